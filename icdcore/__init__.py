@@ -1,0 +1,17 @@
+"""ICD Workbench: ECG analysis around the implantable defibrillator. Not a medical device."""
+
+from icdcore.errors import AnalysisError, IcdError, InputError, MissingDetailsError, ReadError
+from icdcore.recording import Origin, Recording, Source
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AnalysisError",
+    "IcdError",
+    "InputError",
+    "MissingDetailsError",
+    "Origin",
+    "ReadError",
+    "Recording",
+    "Source",
+]

@@ -1,0 +1,53 @@
+"""Standard names and order for a file's leads, and the limb leads that follow from the others."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from icdcore.errors import InputError
+from icdcore.leads import CHEST, ELECTRODES, LIMB, LIMB_WEIGHTS, SCREENING_LEADS, TWELVE, canonical, listed
+from icdcore.recording import Recording
+
+
+def arrange(recording: Recording, *, screening_ecg: bool = False) -> Recording:
+    recording = _name_bipolar_vectors(replace(recording, leads=tuple(map(canonical, recording.leads))))
+    return _as_screening_ecg(recording) if screening_ecg else _complete_limb_leads(recording)
+
+
+def _as_screening_ecg(recording: Recording) -> Recording:
+    vectors = {vector: recording.lead(n) for n, vector in SCREENING_LEADS.items() if recording.has(n)}
+    if not vectors:
+        raise InputError(
+            f"A screening ECG has leads I, II and III, but this file has {listed(recording.leads)}. "
+            "Rename the leads, or do not mark it as a screening ECG."
+        )
+    return recording.with_leads(vectors)
+
+
+def _name_bipolar_vectors(recording: Recording) -> Recording:
+    """Wang's electrodes a1–a3 and vectors A1–A3 differ only in case; only vectors obey A2 = A1 + A3."""
+    if not recording.has(*ELECTRODES):
+        return recording
+    first, second, third = np.nan_to_num(np.diff(recording.take(ELECTRODES)))
+    if np.std(second - first - third) >= 0.2 * np.std(second):
+        return recording
+    names = dict(zip(ELECTRODES, ("alternate", "secondary", "primary"), strict=True))
+    note = "A1, A2 and A3 were read as the alternate, secondary and primary vectors, since A2 = A1 + A3."
+    return replace(
+        recording,
+        leads=tuple(names.get(name, name) for name in recording.leads),
+        warnings=(*recording.warnings, note),
+    )
+
+
+def _complete_limb_leads(recording: Recording) -> Recording:
+    """Any two limb leads fix the other four. Without chest leads it may be a screening ECG: leave it."""
+    signals = dict(zip(recording.leads, recording.signals_mv, strict=True))
+    known = [name for name in LIMB if name in signals][:2]
+    if len(known) < 2 or not any(name in signals for name in CHEST):
+        return recording
+    computed = tuple(name for name in LIMB if name not in signals)
+    unmix = np.linalg.inv([LIMB_WEIGHTS[name] for name in known])
+    signals |= {name: (LIMB_WEIGHTS[name] @ unmix) @ recording.take(known) for name in computed}
+    ordered = {name: signals[name] for name in TWELVE if name in signals} | signals
+    return replace(recording.with_leads(ordered), computed_leads=computed)

@@ -1,0 +1,43 @@
+"""Lead names, and the linear relations between leads."""
+
+import re
+from collections.abc import Iterable
+
+LIMB = ("I", "II", "III", "aVR", "aVL", "aVF")
+CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
+TWELVE = LIMB + CHEST
+INDEPENDENT = ("I", "II", *CHEST)
+VECTORS = ("primary", "secondary", "alternate")
+ELECTRODES = ("a1", "a2", "a3")
+
+# Each limb lead as weights on I and II (Einthoven, Goldberger).
+LIMB_WEIGHTS = {
+    "I": (1.0, 0.0),
+    "II": (0.0, 1.0),
+    "III": (-1.0, 1.0),
+    "aVR": (-0.5, -0.5),
+    "aVL": (1.0, -0.5),
+    "aVF": (-0.5, 1.0),
+}
+# Each S-ICD vector as weights on primary and alternate.
+VECTOR_WEIGHTS = {"primary": (1.0, 0.0), "secondary": (1.0, 1.0), "alternate": (0.0, 1.0)}
+# Each S-ICD vector as the difference of two electrodes.
+VECTOR_ELECTRODES = {"primary": ("a1", "a2"), "secondary": ("a1", "a3"), "alternate": ("a2", "a3")}
+# What an ECG cart calls the vectors when its limb electrodes sit at the S-ICD positions.
+SCREENING_LEADS = {"III": "primary", "II": "secondary", "I": "alternate"}
+
+_CANONICAL = {name.lower(): name for name in TWELVE + VECTORS + ELECTRODES}
+_CANONICAL |= {"di": "I", "dii": "II", "diii": "III", "mli": "I", "mlii": "II", "mliii": "III"}
+_DRESS = re.compile(r"\(.*?\)|\b(?:lead|ecg|ekg|vector)\b|^lead", re.IGNORECASE)
+
+
+def canonical(label: str) -> str:
+    """The standard spelling of a lead name (`Lead avr` is `aVR`); other labels are only trimmed."""
+    key = re.sub(r"\s+", "", _DRESS.sub("", label.replace("_", " ").strip())).lower()
+    return _CANONICAL.get(key, label.strip())
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names as they stand in a sentence: `I, II and V1`."""
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last
