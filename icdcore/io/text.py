@@ -82,7 +82,7 @@ def _names_and_units(head: list[list[str]], width: int) -> tuple[list[str] | Non
     rows = [cells[:width] for cells in head[-2:] if len(cells) >= width and not any(cells[width:])]
     if rows and all(_is_unit(cell) for cell in rows[-1] if cell):
         units = [cell.strip("()[]'") for cell in rows.pop()]
-    if not rows or _RATE_LINE.search(" ".join(rows[-1])):
+    if not rows or _RATE_LINE.search(line := " ".join(rows[-1])) or "=" in line:
         return None, units
     names = [cell.strip("'") for cell in rows[-1]]
     for n, name in enumerate(names):

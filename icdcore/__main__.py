@@ -1,0 +1,3 @@
+from icdcore.cli import main
+
+raise SystemExit(main())

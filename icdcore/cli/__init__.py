@@ -1,0 +1,21 @@
+"""The `icdcore` command."""
+
+import sys
+from collections.abc import Sequence
+
+from icdcore.cli.dashboard import is_dashboard_call, start_dashboard
+from icdcore.cli.parser import build_parser
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if is_dashboard_call(arguments):
+        return start_dashboard(arguments)
+    options = build_parser().parse_args(arguments)
+
+    # Imported late: SciPy takes a second, which --help should not wait for.
+    from icdcore.cli.commands import run
+
+    return run(options)

@@ -1,0 +1,19 @@
+"""Start the dashboard from any directory."""
+
+import runpy
+import sys
+from pathlib import Path
+
+
+def is_dashboard_call(arguments: list[str]) -> bool:
+    """No arguments, or Streamlit's own, which all look like `--section.option`."""
+    return not arguments or (arguments[0].startswith("--") and "." in arguments[0].partition("=")[0])
+
+
+def start_dashboard(streamlit_options: list[str]) -> int:
+    """Streamlit reads the privacy settings from the .streamlit folder beside the script."""
+    package = Path(__file__).resolve().parents[1]
+    installed, checkout = package / "dashboard" / "app.py", package.parent / "app.py"
+    sys.argv = ["streamlit", "run", str(installed if installed.exists() else checkout), *streamlit_options]
+    runpy.run_module("streamlit", run_name="__main__")
+    return 0

@@ -1,0 +1,62 @@
+"""Print one result a file, as text or JSON, and go on after a failure."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from icdcore.errors import IcdError, MissingDetailsError
+
+_FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit"}
+
+
+@dataclass(frozen=True)
+class Answer:
+    data: dict[str, Any]
+    lines: list[str]
+    warnings: tuple[str, ...]
+
+
+def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_json: bool) -> int:
+    """The exit status: 1 if any file failed."""
+    status = 0
+    for file in files:
+        try:
+            result = answer(file)
+        except Exception as error:  # even a fault of ours must not stop the other files
+            status = 1
+            if as_json:
+                _print(json.dumps({"file": file, "error": _message(error)}))
+            else:
+                print(f"{file or 'icdcore'}: {_message(error)}", file=sys.stderr)
+            continue
+        warnings = list(dict.fromkeys(result.warnings))
+        if as_json:
+            _print(json.dumps({"file": file, **_rounded(result.data), "warnings": warnings}, allow_nan=False))
+        else:
+            lines = [*result.lines, *(f"Warning: {warning}" for warning in warnings)]
+            _print("\n  ".join([file or "Typed values", *lines]))
+    return status
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, MissingDetailsError):
+        return f"{error} Add {' and '.join(_FLAGS[detail] for detail in error.missing)}."
+    if isinstance(error, IcdError):
+        return str(error)
+    return f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."
+
+
+def _print(text: str) -> None:
+    # A Windows pipe may not have µ or the minus sign.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.replace("−", "-").encode(encoding, "replace").decode(encoding), flush=True)
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(item) for item in value]
+    return round(float(value), 9) if isinstance(value, float) else value

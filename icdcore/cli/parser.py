@@ -1,0 +1,82 @@
+"""Commands and flags. Scripts rely on them: add freely, never rename."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+
+from icdcore import __version__
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="icdcore",
+        description="ICD Workbench, for research and teaching; not a medical device. Without a command it "
+        "starts the dashboard, and passes on Streamlit options such as --server.port.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, files: str | int, correctable: bool = True) -> ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.add_argument("files", nargs=files, metavar="FILE", help="a WFDB record is named by its .hea")
+        sub.add_argument("--json", action="store_true", help="print one JSON object a line")
+        sub.add_argument("--rate-hz", type=float, help="sampling rate, for files that do not state it")
+        sub.add_argument(
+            "--unit", type=str.lower, choices=("uv", "mv"), help="for files that do not state it"
+        )
+        sub.add_argument("--leads", type=_names, metavar="I,II,...", help="a name for each channel")
+        sub.add_argument("--screening-ecg", action="store_true", help="leads I, II and III are S-ICD vectors")
+        if correctable:
+            sub.add_argument(
+                "--correct",
+                type=_correction,
+                action="append",
+                default=[],
+                metavar="NAME=VALUE",
+                help="correct a measurement, such as qt_ms=410, t_mv.V1=0.2 or pr_ms=none; repeatable",
+            )
+        return sub
+
+    command("info", "What is in a file, and is it good enough?", "+", correctable=False)
+    command("measure", "Rate, intervals and amplitudes.", "+")
+
+    score = command("score", "Left-sided S-ICD eligibility, from files or five typed values.", "*")
+    score.add_argument("--hr-bpm", type=float, help="heart rate")
+    score.add_argument("--qt-ms", type=float, help="QT interval, uncorrected")
+    score.add_argument("--t-max-mv", type=float, help="size of the largest T wave in any lead")
+    score.add_argument("--t-v1-mv", type=float, help="T amplitude in V1, negative if inverted")
+    score.add_argument("--qrs-v3-mv", type=float, help="peak-to-peak QRS amplitude in V3")
+
+    transform = command("transform", "12-lead ECG to S-ICD vectors, or back.", 1, correctable=False)
+    transform.add_argument("--to", choices=("sicd", "12-lead"), required=True)
+    transform.add_argument("--side", choices=("left", "right"), default="left", help="default: left")
+    transform.add_argument(
+        "--posture", choices=("supine", "standing"), default="supine", help="default: supine"
+    )
+    transform.add_argument("--vectors", type=_names, metavar="A,B", help="the two to rebuild 12 leads from")
+    transform.add_argument("--keep-baseline", action="store_true", help="skip the 0.5 Hz high-pass")
+    transform.add_argument("--out", required=True, metavar="F.csv")
+
+    screen = command("screen", "Template screening of recorded or derived S-ICD vectors.", "+")
+    screen.add_argument(
+        "--side", choices=("left", "right"), help="default: left if recorded, both if derived"
+    )
+    screen.add_argument("--standing", metavar="FILE", help="the same patient's standing recording")
+    screen.add_argument("--derived", action="store_true", help="derive vectors even if some are recorded")
+    screen.add_argument("--profile", type=str.upper, choices=tuple("ABCDEF"), help="default: by the QRS peak")
+    screen.add_argument("--gain-mm-per-mv", type=int, choices=(5, 10, 20), help="default: by the QRS peak")
+    screen.add_argument("--shift-ms", type=float, default=0.0, help="slide the profile later")
+    screen.add_argument("--filter", choices=("none", "device", "high-pass"), default="none")
+    screen.add_argument("--high-pass-hz", type=float, default=9.0, help="for --filter high-pass; default: 9")
+    return parser
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+def _correction(text: str) -> tuple[str, float | None]:
+    name, _, value = text.partition("=")
+    try:
+        return name, None if value.lower() == "none" else float(value)
+    except ValueError:
+        raise ArgumentTypeError(f"'{text}' is not NAME=VALUE, as in qt_ms=410") from None

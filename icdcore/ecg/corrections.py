@@ -1,0 +1,78 @@
+"""The user's corrections to a measurement."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+
+from icdcore.ecg.amplitudes import with_values
+from icdcore.ecg.quantities import quantity
+from icdcore.ecg.results import Boundaries, Measurements, MedianBeat
+from icdcore.errors import AnalysisError, InputError
+
+BOUNDARY_LABELS = {
+    "p_onset_ms": "P onset",
+    "qrs_onset_ms": "QRS onset",
+    "qrs_end_ms": "QRS end",
+    "t_end_ms": "T end",
+}
+# An interval is corrected by moving its far boundary, so that pictures and screening follow it.
+INTERVAL_BOUNDARIES = {"pr_ms": "p_onset_ms", "qrs_ms": "qrs_end_ms", "qt_ms": "t_end_ms"}
+
+
+def correct(measured: Measurements, corrections: Mapping[str, float | None]) -> Measurements:
+    """Apply all of a user's corrections to the result of `measure`; dependent values follow.
+
+    Keys are fields of `Boundaries` or names from `Measurements.values`. None says that there is no
+    P wave, or no measurable T end.
+    """
+    if not corrections:
+        return measured
+    if measured.median is None or measured.boundaries is None:
+        raise AnalysisError("No beat was measured, so there is nothing to correct. Open a cleaner recording.")
+
+    bounds = asdict(measured.boundaries) | {k: v for k, v in corrections.items() if k in BOUNDARY_LABELS}
+    if bounds["qrs_onset_ms"] is None:
+        raise InputError("QRS onset cannot be empty. Enter a time.")
+    given = {}
+    for name, value in corrections.items():
+        if name in INTERVAL_BOUNDARIES:
+            sign = -1 if name == "pr_ms" else 1
+            moved = None if value is None else bounds["qrs_onset_ms"] + sign * quantity(name).check(value)
+            bounds[INTERVAL_BOUNDARIES[name]] = moved
+        elif name not in BOUNDARY_LABELS:
+            what = quantity(name)
+            if name not in measured.values():
+                raise InputError(f"{what.label} cannot be corrected: the recording has no such lead.")
+            if value is None:
+                raise InputError(f"{what.label} cannot be empty. Enter a value.")
+            given[name] = what.check(value)
+
+    _check_order(bounds, measured.median)
+    result = with_values(measured, Boundaries(**bounds), given)
+    for name in INTERVAL_BOUNDARIES:
+        if (interval := getattr(result, name)) not in (None, getattr(measured, name)):
+            quantity(name).check(interval)
+    return replace(result, corrected=tuple(corrections))
+
+
+def label(name: str) -> str:
+    """The clinical name of a boundary or a value."""
+    return BOUNDARY_LABELS.get(name) or quantity(name).label
+
+
+def _check_order(bounds: Mapping[str, float | None], median: MedianBeat) -> None:
+    if bounds["qrs_end_ms"] is None:
+        raise InputError("QRS end cannot be empty. Enter a time.")
+    first, last = median.times_ms[[0, -1]]
+    previous = None
+    for name, time_ms in bounds.items():
+        if time_ms is None:
+            continue
+        if not first <= time_ms <= last:
+            raise InputError(
+                f"{label(name)} at {time_ms:g} ms is off the median beat. Keep it within {first:g} to {last:g} ms."
+            )
+        if previous and time_ms <= previous[1]:
+            raise InputError(
+                f"{label(name)} must come after {label(previous[0])} ({previous[1]:g} ms). Move one of them."
+            )
+        previous = name, time_ms

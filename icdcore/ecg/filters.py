@@ -1,0 +1,130 @@
+"""Filters shared by the analyses. Signals have a row a lead."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import interpolate, ndimage, signal
+
+from icdcore.recording import Floats, Ints
+
+_T = TypeVar("_T", bound=np.generic)
+
+
+@lru_cache(maxsize=64)
+def _butterworth(rate_hz: float, low_hz: float | None, high_hz: float | None, order: int) -> Floats:
+    if low_hz and high_hz:
+        return signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
+    return signal.butter(order, low_hz or high_hz, "high" if low_hz else "low", fs=rate_hz, output="sos")
+
+
+def band(
+    signals: Floats, rate_hz: float, low_hz: float | None, high_hz: float | None, order: int = 2
+) -> Floats:
+    """Butterworth filter run in both directions, so that no wave moves. None leaves that side open."""
+    sections = _butterworth(rate_hz, low_hz, high_hz, order)
+    pad = min(round(rate_hz / (low_hz or high_hz or 1)), signals.shape[-1] - 1)
+    padded = np.concatenate([signals[..., pad:0:-1], signals, signals[..., -2 : -pad - 2 : -1]], axis=-1)
+    # Starting each pass from its first value spares the step that a zero initial state would see.
+    for _ in range(2):
+        start = padded[..., :1]
+        padded = (signal.sosfilt(sections, padded - start) + (0 if low_hz else start))[..., ::-1]
+    return padded[..., pad : padded.shape[-1] - pad]
+
+
+def band_forward(signals: Floats, rate_hz: float, low_hz: float, high_hz: float | None) -> Floats:
+    """First-order edges run forwards only, as a device filters in real time."""
+    return signal.sosfilt(_butterworth(rate_hz, low_hz, high_hz, 1), signals - signals[..., :1])
+
+
+def resample(signals: Floats, rate_hz: float, new_rate_hz: float) -> Floats:
+    """Band-limited resampling that keeps the time of every sample, whatever the ratio."""
+    if rate_hz == new_rate_hz:
+        return signals
+    ratio = Fraction(new_rate_hz / rate_hz).limit_denominator(200)
+    # An offset would leak through the filter's ripple as a tone.
+    offset = signals.mean(axis=-1, keepdims=True)
+    result = offset + signal.resample_poly(
+        signals - offset, ratio.numerator, ratio.denominator, axis=-1, window=("kaiser", 8.0), padtype="edge"
+    )
+    drift = rate_hz * ratio / new_rate_hz
+    if abs(drift - 1) < 1e-9:
+        return result
+    wanted = np.arange(round(result.shape[-1] / drift)) * drift
+    return np.array([np.interp(wanted, np.arange(len(row)), row) for row in result])
+
+
+def bridge_gaps(signals: Floats) -> Floats:
+    """Straight lines in place of NaN, so that filters can run. A lead with no sample becomes zero."""
+    gaps = np.isnan(signals)
+    if not gaps.any():
+        return signals
+    bridged = np.nan_to_num(signals)
+    for row, gap in zip(bridged, gaps, strict=True):
+        if gap.any() and not gap.all():
+            row[gap] = np.interp(np.flatnonzero(gap), np.flatnonzero(~gap), row[~gap])
+    return bridged
+
+
+def smooth(signals: Floats, samples: int) -> Floats:
+    """Centred moving average over an odd number of samples."""
+    return ndimage.uniform_filter1d(signals, samples | 1, axis=-1, mode="nearest")
+
+
+def blur(signals: Floats, sigma: float, order: int = 0) -> Floats:
+    """Gaussian smoothing, with `sigma` in samples; order 1 gives the smoothed slope per sample."""
+    return ndimage.gaussian_filter1d(signals, sigma, order=order, mode="nearest", truncate=3.5)
+
+
+def remove_mains(signals: Floats, rate_hz: float) -> tuple[Floats, float | None]:
+    """Notch out 50 or 60 Hz, but only where there is hum, and say which."""
+    second = round(rate_hz)
+    blocks = signals[:, : signals.shape[1] // second * second].reshape(len(signals), -1, second)[:, :60]
+    frequencies = (50.0, 60.0, 55.0)
+    phases = 2 * np.pi * np.outer(np.arange(second) / rate_hz, frequencies)
+    taper = np.hanning(second)[:, None] * 4 / second
+    *hum, between = median(
+        np.hypot(blocks @ (np.cos(phases) * taper), blocks @ (np.sin(phases) * taper)), 1
+    ).T
+    excess = (np.array(hum) - 4 * between).max(axis=1)
+    if excess.max() < 0.01:
+        return signals, None
+    mains_hz = frequencies[excess.argmax()]
+    return signal.filtfilt(
+        *signal.iirnotch(mains_hz, 30, rate_hz), signals, method="gust", irlen=4 * second
+    ), mains_hz
+
+
+def windows(signals: NDArray[_T], centres: Ints, before: int, after: int) -> NDArray[_T]:
+    """A stretch around each centre, as lead × centre × sample. The end values repeat past the ends."""
+    return np.take(signals, centres[:, None] + np.arange(-before, after), axis=-1, mode="clip")
+
+
+def remove_baseline(signals: Floats, knots: Ints, half_width: int) -> Floats:
+    """Subtract a cubic spline through the mean level around each knot."""
+    knots = knots[(knots >= 0) & (knots < signals.shape[-1])]
+    levels = windows(signals, knots, half_width, half_width + 1).mean(axis=-1)
+    if len(knots) < 2:
+        return signals - (levels if len(knots) else signals[:, :1])
+    spline = interpolate.CubicSpline(knots, levels, axis=1, bc_type="natural")
+    # Past the outer knots the drift goes on straight for one interval, to cover the last T wave.
+    position = np.arange(signals.shape[-1])
+    baseline = spline(np.clip(position, knots[0], knots[-1]))
+    for outer, inner, part in ((0, 1, np.s_[: knots[0]]), (-1, -2, np.s_[knots[-1] :])):
+        reach = np.minimum((position[part] - knots[outer]) / (knots[outer] - knots[inner]), 1)
+        baseline[:, part] += np.outer(levels[:, outer] - levels[:, inner], reach)
+    return signals - baseline
+
+
+def median(values: Floats, axis: int = -1) -> Floats:
+    """As numpy's, but several times faster on many short rows."""
+    ordered = np.sort(np.moveaxis(values, axis, -1))
+    count = ordered.shape[-1]
+    return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
+
+
+def across_leads(signals: Floats) -> Floats:
+    """Root mean square over the leads; of slopes, this is the spatial velocity."""
+    return np.sqrt(np.einsum("i...,i...->...", signals, signals) / len(signals))

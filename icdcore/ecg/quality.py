@@ -1,0 +1,146 @@
+"""Warnings about the signal itself: electrodes, gains and noise."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from icdcore.ecg import filters
+from icdcore.ecg.results import Measurements
+from icdcore.leads import LIMB, LIMB_WEIGHTS, TWELVE, VECTORS, listed
+from icdcore.recording import Bools, Floats, Ints, Recording
+
+_FLAT_SHARE = 0.02
+_NOISY_MV = 0.04
+_WANDER_MV_PER_S = 0.5
+_PLAUSIBLE_MV = (0.2, 12.0)
+_LIMB_ERROR_SHARE, _LIMB_ERROR_MV = 0.04, 0.005
+
+
+def check_quality(recording: Recording, measured: Measurements | None = None) -> tuple[str, ...]:
+    """A sentence for each fault. Arm-lead reversal is judged only when `measured` is given."""
+    signals, rate_hz = filters.bridge_gaps(recording.signals_mv), recording.rate_hz
+    spans = _usual_spans(signals, rate_hz)
+    flat = spans <= _FLAT_SHARE * np.median(spans)
+    gaps = np.isnan(recording.signals_mv).any(axis=1)
+
+    def live_leads_where(test: Callable[[Floats, float], bool]) -> Bools:
+        rows = zip(recording.signals_mv, flat, strict=True)
+        return np.array([not is_flat and test(row[np.isfinite(row)], rate_hz) for row, is_flat in rows])
+
+    faults = {
+        "Flat: {}. Check the electrodes; results that use a flat lead are wrong.": flat,
+        "Gaps in {}. Beats that a gap touches are left out.": gaps & ~flat,
+        "The signal stops for over 2 s in {}. An electrode may have come off.": live_leads_where(_stalls),
+        "Clipped: {}. Peaks are cut off, so amplitudes read too low.": live_leads_where(_clipped),
+        "Noisy: {}. Check the boundaries; noise can also fail a vector.": live_leads_where(_noisy),
+        "The baseline wanders strongly in {}. T amplitudes may be off.": live_leads_where(_wanders),
+    }
+    leads = np.array(recording.leads)
+    warnings = [text.format(listed(leads[where])) for text, where in faults.items() if where.any()]
+    checks = (
+        _missing(recording),
+        _amplitude(spans[~flat]),
+        _limb_law(recording),
+        _arm_reversal(measured) if measured else None,
+    )
+    return (*filter(None, checks), *warnings)
+
+
+def _seconds(signals: Floats, rate_hz: float, length_s: float = 1.0) -> Floats:
+    size = min(round(rate_hz * length_s), signals.shape[-1])
+    return signals[..., : signals.shape[-1] // size * size].reshape(*signals.shape[:-1], -1, size)
+
+
+def _usual_spans(signals: Floats, rate_hz: float) -> Floats:
+    return np.asarray(np.quantile(np.ptp(_seconds(signals, rate_hz, 2), axis=-1), 0.6, axis=-1))
+
+
+def _runs(mask: Bools) -> tuple[Ints, Ints]:
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def _stalls(row: Floats, rate_hz: float) -> bool:
+    starts, stops = _runs(np.diff(row) == 0)
+    return bool(np.any(stops - starts > 2 * rate_hz))
+
+
+def _clipped(row: Floats, rate_hz: float) -> bool:
+    """The signal runs into its extreme value and stays there, where a true peak would round off."""
+    span, centre, lag = np.ptp(row), np.median(row), max(1, round(0.004 * rate_hz))
+    for extreme in (row.min(), row.max()):
+        starts, stops = _runs(row == extreme)
+        inside = (starts >= lag) & (abs(extreme - centre) > 0.1 * span)
+        starts, lengths = starts[inside], (stops - starts)[inside]
+        abrupt = np.abs(row[starts - lag] - extreme) > 0.02 * span
+        if np.sum(abrupt & (lengths >= max(2, 0.008 * rate_hz))) >= 3 or np.any(lengths > 0.2 * rate_hz):
+            return True
+    return False
+
+
+def _noisy(row: Floats, rate_hz: float) -> bool:
+    """Noise above 20 Hz, from the median deviation so that the QRS does not count."""
+    fast = np.abs(_seconds(filters.band(row, rate_hz, 20, None), rate_hz))
+    return bool(1.48 * np.quantile(filters.median(fast), 0.75) > _NOISY_MV)
+
+
+def _wanders(row: Floats, rate_hz: float) -> bool:
+    levels = filters.median(_seconds(row, rate_hz))
+    return len(levels) > 2 and bool(np.quantile(np.abs(np.diff(levels)), 0.75) > _WANDER_MV_PER_S)
+
+
+def _missing(recording: Recording) -> str | None:
+    absent = [name for name in TWELVE if not recording.has(name)]
+    if not absent or len(absent) == len(TWELVE) or any(map(recording.has, VECTORS)):
+        return None
+    return f"Missing from the 12 leads: {listed(absent)}. Tmax comes from the leads that are there."
+
+
+def _amplitude(spans: Floats) -> str | None:
+    largest = np.sort(spans)[-min(2, len(spans) // 4 + 1)] if len(spans) else 1.0
+    if _PLAUSIBLE_MV[0] <= largest <= _PLAUSIBLE_MV[1]:
+        return None
+    return (
+        f"Implausible amplitude: the larger leads span {largest:.3g} mV, where an ECG spans about 1 to 4 mV. "
+        "Check the unit (µV or mV) and the gain."
+    )
+
+
+def _limb_law(recording: Recording) -> str | None:
+    names = [n for n in LIMB if recording.has(n) and n not in recording.computed_leads]
+    if len(names) < 3:
+        return None
+    limb = filters.band(filters.bridge_gaps(recording.take(names)), recording.rate_hz, 1, 20)
+    weights = np.array([LIMB_WEIGHTS[name] for name in names])
+    error = (limb[2:] - weights[2:] @ np.linalg.solve(weights[:2], limb[:2])).std(axis=1)
+    size = np.sqrt(np.mean(limb**2))
+    broken = error > max(_LIMB_ERROR_SHARE * size, min(_LIMB_ERROR_MV, size / 3))
+    if not broken.any():
+        return None
+    return (
+        f"The limb leads break Einthoven's law: {listed(np.array(names[2:])[broken])} cannot be rebuilt from "
+        f"{listed(names[:2])}. Lead names or gains are probably wrong, and then so is every amplitude, "
+        "score and screening result."
+    )
+
+
+def _arm_reversal(measured: Measurements) -> str | None:
+    """Swapped arm electrodes turn lead I upside down, P wave and all, but leave V6 as it is."""
+    median, bounds = measured.median, measured.boundaries
+    if median is None or bounds is None or not {"I", "V6"} <= measured.waves.keys():
+        return None
+    first, lateral = (median.signals_mv[median.leads.index(name)] for name in ("I", "V6"))
+    qrs = np.s_[median.index(bounds.qrs_onset_ms) : median.index(bounds.qrs_end_ms)]
+    opposed = first[qrs] @ lateral[qrs] < 0
+    negative = first[qrs].max() < -first[qrs].min()
+    if bounds.p_onset_ms is None:
+        reversed_arms = opposed and negative
+    else:
+        p_wave = first[median.index(bounds.p_onset_ms) : qrs.start][:55]
+        reversed_arms = p_wave.mean() < (p_wave[0] + p_wave[-1]) / 2 and (opposed or negative)
+    if not reversed_arms:
+        return None
+    return (
+        "Lead I looks inverted: the arm electrodes may be reversed. Unless there is dextrocardia or "
+        "a right axis to explain it, record the ECG again."
+    )

@@ -1,0 +1,43 @@
+"""Example recordings that open without a network."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from importlib.resources import files
+
+from icdcore.examples.simulator import Heart, simulate_ecg
+from icdcore.io import read_draft
+from icdcore.recording import Recording
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    story: str
+    build: Callable[[], Recording]
+
+    def load(self) -> Recording:
+        return replace(self.build(), name=self.title)
+
+
+def _pydicom_ecg() -> Recording:
+    # Read from the package itself: pydicom's own helper downloads a file that it cannot find.
+    content = files("pydicom").joinpath("data/test_files/waveform_ecg.dcm").read_bytes()
+    return read_draft({"waveform_ecg.dcm": content}).complete()
+
+
+def _simulated(what: str, story: str, heart: Heart) -> Example:
+    return Example(f"Simulated: {what}", story, lambda: simulate_ecg(heart).recording)
+
+
+EXAMPLES = {
+    "real": Example("Real 12-lead ECG", "An anonymous resting ECG that ships with pydicom.", _pydicom_ecg),
+    "sinus": _simulated("sinus rhythm", "Narrow QRS and modest T waves.", Heart()),
+    "tall-t": _simulated("tall T waves", "T waves that rival the QRS.", Heart(t_scale=4.2)),
+    "af-lbbb": _simulated(
+        "AF with LBBB", "No P wave, and a wide QRS.", Heart("af", hr_bpm=84, qrs_ms=150, qt_ms=430)
+    ),
+    "paced": _simulated(
+        "ventricular pacing", "A spike before each QRS.", Heart("paced", hr_bpm=60, qrs_ms=170, qt_ms=470)
+    ),
+    "ectopy": _simulated("ectopy", "Every fourth beat is a PVC.", Heart(ectopic_every=4)),
+}

@@ -1,0 +1,22 @@
+"""Can this patient have a subcutaneous ICD? Scores, lead transforms and template screening."""
+
+from icdcore.sicd.scores import Eligibility, score, score_measured
+from icdcore.sicd.screening import Screening, screen
+from icdcore.sicd.settings import ScreeningSettings
+from icdcore.sicd.table import screening_csv
+from icdcore.sicd.transforms import agreement, recorded_vectors, to_sicd, to_twelve_lead, without_wander
+
+__all__ = [
+    "Eligibility",
+    "Screening",
+    "ScreeningSettings",
+    "agreement",
+    "recorded_vectors",
+    "score",
+    "score_measured",
+    "screen",
+    "screening_csv",
+    "to_sicd",
+    "to_twelve_lead",
+    "without_wander",
+]

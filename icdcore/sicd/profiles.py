@@ -1,0 +1,56 @@
+"""The six screening profiles, as Wang et al. 2019 digitised the manufacturer's tool.
+
+They are not a manufacturer's specification.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from icdcore.recording import Floats
+
+GAINS_MM_PER_MV = (5, 10, 20)
+QRS_BOX_MS, STEP_MS, LENGTH_MS = 160.0, 240.0, 600.0
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Heights in mV at `gain_mm_per_mv`, symmetric about the baseline; time runs from QRS onset."""
+
+    name: str
+    peak_zone_mv: float
+    qrs_limit_mv: float
+    step_limit_mv: float
+    tail_mv: float
+    gain_mm_per_mv: int = 10
+
+    def at_gain(self, gain_mm_per_mv: int) -> "Profile":
+        """The same outline on paper, which a higher gain fills with a smaller signal."""
+        scale = self.gain_mm_per_mv / gain_mm_per_mv
+        return replace(
+            self,
+            peak_zone_mv=self.peak_zone_mv * scale,
+            qrs_limit_mv=self.qrs_limit_mv * scale,
+            step_limit_mv=self.step_limit_mv * scale,
+            tail_mv=self.tail_mv * scale,
+            gain_mm_per_mv=gain_mm_per_mv,
+        )
+
+    def limit_mv(self, times_ms: Floats) -> Floats:
+        """The outline's height. Before the QRS it is the tail's, against which P waves are judged."""
+        tail = self.tail_mv * np.sqrt(np.maximum(1 - ((times_ms - STEP_MS) / (LENGTH_MS - STEP_MS)) ** 2, 0))
+        zones = [times_ms < 0, times_ms <= QRS_BOX_MS, times_ms <= STEP_MS]
+        return np.select(zones, [self.tail_mv, self.qrs_limit_mv, self.step_limit_mv], tail)
+
+
+PROFILES = {
+    profile.name: profile
+    for profile in (
+        Profile("A", 0.50, 0.65, 0.30, 0.20),
+        Profile("B", 0.60, 0.80, 0.35, 0.25),
+        Profile("C", 0.75, 1.00, 0.45, 0.35),
+        Profile("D", 0.95, 1.25, 0.55, 0.40),
+        Profile("E", 1.20, 1.50, 0.65, 0.50),
+        Profile("F", 1.45, 1.75, 0.80, 0.55),
+    )
+}

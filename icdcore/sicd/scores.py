@@ -1,0 +1,151 @@
+"""Left-sided S-ICD eligibility scores of Wang et al. 2019 (preprint, doi 10.1101/19009175).
+
+The paper gives no unit for the QRS amplitude in V3; it is taken as mV. Its ridge models have no
+published coefficients, so there is no right-sided score.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from icdcore.ecg.quantities import Quantity, quantity
+from icdcore.ecg.results import Measurements
+from icdcore.errors import AnalysisError, InputError
+from icdcore.leads import listed
+from icdcore.recording import Floats, Origin
+
+# The calculator's inputs, and the measured value that fills each.
+INPUTS = {
+    "hr_bpm": "hr_bpm",
+    "qt_ms": "qt_ms",
+    "t_max_mv": "t_max_mv",
+    "t_v1_mv": "t_mv.V1",
+    "qrs_v3_mv": "qrs_mv.V3",
+}
+R_OVER_T_LIMIT = 3.0  # below it, screening fails more often (Olde Nordkamp et al. 2014)
+LIMITS = (
+    "The scores come from 101 adults with congenital heart disease, 45% of them eligible on the left. "
+    "In other patients they did little better than chance (AUC about 0.55). They do not replace screening."
+)
+
+
+def input_quantity(name: str) -> Quantity:
+    return quantity(INPUTS[name])
+
+
+def probability(score: ArrayLike) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-np.asarray(score))))
+
+
+@dataclass(frozen=True)
+class ScoreModel:
+    """A logistic model: the score is the log-odds of passing screening."""
+
+    label: str
+    intercept: float
+    weights: Mapping[str, float]
+    threshold: float
+    sensitivity: float
+    specificity: float
+    origin: Origin
+
+    def contributions(self, values: Mapping[str, float]) -> dict[str, float]:
+        return {name: weight * values[name] for name, weight in self.weights.items()}
+
+    def sweep(self, values: Mapping[str, float], **varied: Floats) -> Floats:
+        """The score with some inputs replaced by arrays, which broadcast against each other."""
+        total = self.intercept + np.zeros(np.broadcast_shapes(*(grid.shape for grid in varied.values())))
+        return total + sum(weight * varied.get(name, values[name]) for name, weight in self.weights.items())
+
+    def flip_value(self, values: Mapping[str, float], name: str) -> float | None:
+        """The value of one input at which the verdict changes; None if no patient could have it."""
+        if name not in self.weights:
+            return None
+        value = values[name] + (self.threshold - float(self.sweep(values))) / self.weights[name]
+        limits = input_quantity(name)
+        return value if limits.low <= value <= limits.high else None
+
+    @property
+    def accuracy_in_words(self) -> str:
+        return (
+            f"Of 100 patients who pass screening it calls {self.sensitivity * 100:.0f} eligible (sensitivity). "
+            f"Of 100 who fail it catches only {self.specificity * 100:.0f} (specificity)."
+        )
+
+
+# The paper's QT coefficients are per second.
+MODELS = {
+    "lasso": ScoreModel(
+        "Lasso",
+        0.61,
+        {"hr_bpm": -0.016, "qt_ms": 2.4 / 1000, "t_max_mv": -1.4, "t_v1_mv": -0.03},
+        threshold=-0.5,
+        sensitivity=0.91,
+        specificity=0.30,
+        origin=Origin.PUBLISHED,
+    ),
+    "elastic_net": ScoreModel(
+        "Elastic net",
+        0.06,
+        {"hr_bpm": -0.008, "qt_ms": 1.6 / 1000, "t_max_mv": -0.7, "t_v1_mv": -0.1, "qrs_v3_mv": -0.003},
+        threshold=-0.5,
+        sensitivity=0.96,
+        specificity=0.10,
+        origin=Origin.PUBLISHED,
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Score:
+    model: ScoreModel
+    score: float
+    probability: float
+    eligible: bool
+
+
+@dataclass(frozen=True)
+class Eligibility:
+    inputs: Mapping[str, float]
+    scores: Mapping[str, Score]
+    warnings: tuple[str, ...]
+
+
+def score(*, hr_bpm: float, qt_ms: float, t_max_mv: float, t_v1_mv: float, qrs_v3_mv: float) -> Eligibility:
+    """Both published scores. An impossible value, such as a QT in seconds, raises InputError."""
+    values = dict(zip(INPUTS, (hr_bpm, qt_ms, t_max_mv, t_v1_mv, qrs_v3_mv), strict=True))
+    for name, value in values.items():
+        input_quantity(name).check(value)
+    if qt_ms >= 60_000 / hr_bpm:
+        raise InputError(
+            f"A QT of {qt_ms:g} ms is longer than a whole beat at {hr_bpm:g} bpm. Check both values."
+        )
+    warnings = []
+    if abs(t_v1_mv) > t_max_mv + 0.005:
+        warnings.append(
+            "The T wave in V1 is larger than Tmax, which is the largest of all leads. Check both."
+        )
+
+    scores = {}
+    for name, model in MODELS.items():
+        # Rounded so that a score exactly on the threshold is not lost to binary fractions.
+        value = round(float(model.sweep(values)), 12)
+        scores[name] = Score(model, value, float(probability(value)), value >= model.threshold)
+    return Eligibility(values, scores, tuple(warnings))
+
+
+def measured_inputs(measured: Measurements) -> dict[str, float | None]:
+    values = measured.values()
+    return {name: values.get(source) for name, source in INPUTS.items()}
+
+
+def score_measured(measured: Measurements) -> Eligibility:
+    values = measured_inputs(measured)
+    if absent := [input_quantity(name).label for name, value in values.items() if value is None]:
+        raise AnalysisError(
+            f"The scores need values that this recording does not give: {listed(absent)}. "
+            "Open a 12-lead ECG, or type the values."
+        )
+    return score(**{name: value for name, value in values.items() if value is not None})

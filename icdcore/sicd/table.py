@@ -1,0 +1,44 @@
+"""A screening as a table, a row for each side, posture and vector."""
+
+import csv
+from io import StringIO
+
+from icdcore.sicd.screening import Screening
+
+FORMAT_VERSION = 1
+
+
+def screening_rows(screening: Screening) -> list[dict[str, object]]:
+    band = screening.settings.band_hz
+    return [
+        {
+            "side": cell.side,
+            "posture": cell.posture,
+            "vector": cell.vector,
+            "verdict": "pass" if cell.passed else "fail",
+            "verdict_by": "automatic" if cell.user_verdict is None else "user",
+            "automatic_verdict": "pass" if cell.fit.passed else "fail",
+            "reasons": "; ".join(cell.fit.reasons),
+            "margin_mv": round(cell.fit.margin_mv, 3),
+            "profile": cell.fit.profile.name,
+            "gain_mm_per_mv": cell.fit.profile.gain_mm_per_mv,
+            "qrs_peak_mv": round(cell.fit.peak_mv, 3),
+            "t_over_r": None if cell.fit.t_over_r is None else round(cell.fit.t_over_r, 3),
+            "beats": len(cell.fit.complexes.beats_mv),
+            "beats_left_out": len(cell.fit.complexes.ectopic_mv),
+            "shift_ms": screening.settings.shift_ms,
+            "filter": f"{band[0]:g} to {band[1]:g} Hz" if band else "none",
+            "source": str(screening.source),
+            "simulated": "yes" if screening.simulated else "no",
+            "format_version": FORMAT_VERSION,
+        }
+        for cell in screening.cells
+    ]
+
+
+def screening_csv(screening: Screening) -> str:
+    rows, text = screening_rows(screening), StringIO()
+    writer = csv.DictWriter(text, rows[0].keys(), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()

@@ -1,0 +1,159 @@
+"""12-lead ECG to S-ICD vectors and back, by the matrices of Wang et al. 2019 (doi 10.1101/19009175).
+
+Departures from the paper: the limb-lead coefficients are folded onto I and II, their rounding error
+is spread so that the leads obey their identities exactly, and the constants are dropped.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from icdcore.ecg import filters
+from icdcore.errors import AnalysisError, InputError
+from icdcore.leads import (
+    INDEPENDENT,
+    LIMB_WEIGHTS,
+    TWELVE,
+    VECTOR_ELECTRODES,
+    VECTOR_WEIGHTS,
+    VECTORS,
+    listed,
+)
+from icdcore.recording import Floats, Recording, Source
+from icdcore.sicd import wang_matrices
+
+SIDES = ("left", "right")
+POSTURES = ("supine", "standing")
+RECONSTRUCTION = (
+    "A 12-lead ECG from S-ICD vectors is a reconstruction, poor in V2 to V4, and never diagnostic."
+)
+
+_BASELINE_HZ = 0.5
+_LIMB = np.array(list(LIMB_WEIGHTS.values()))
+_VECTORS = np.array([VECTOR_WEIGHTS[name] for name in VECTORS])
+
+
+def check_position(side: str, posture: str) -> None:
+    if side not in SIDES or posture not in POSTURES:
+        raise InputError(
+            f"There is no position '{side}, {posture}'. Use left or right, and supine or standing."
+        )
+
+
+@cache
+def forward_matrix(side: str, posture: str) -> Floats:
+    """Each vector's weights on I, II and V1 to V6.
+
+    Six limb leads hold two signals, so their printed coefficients are huge and cancel. Applied as
+    printed they would magnify any noise that differs between the leads 18 to 61 times.
+    """
+    check_position(side, posture)
+    printed = np.array([wang_matrices.TO_SICD[side, posture][name] for name in VECTORS])
+    folded = np.hstack([printed[:, :6] @ _LIMB, printed[:, 6:]])
+    return _VECTORS @ np.linalg.pinv(_VECTORS) @ folded
+
+
+@cache
+def inverse_matrix(side: str, posture: str) -> Floats:
+    """Each of the 12 leads' weights on the alternate and secondary vectors."""
+    check_position(side, posture)
+    printed = np.array(
+        [wang_matrices.TO_TWELVE[side, posture][name] for name in ("alternate", "secondary")]
+    ).T
+    return np.vstack([_LIMB @ np.linalg.pinv(_LIMB) @ printed[:6], printed[6:]])
+
+
+def recorded_vectors(recording: Recording) -> Recording | None:
+    """The S-ICD vectors that a recording holds, by name or as electrodes. Two give the third."""
+    found = {name: recording.lead(name) for name in VECTORS if recording.has(name)}
+    for name, (plus, minus) in VECTOR_ELECTRODES.items():
+        if name not in found and recording.has(plus, minus):
+            found[name] = recording.lead(plus) - recording.lead(minus)
+    if len(found) == 2:
+        basis = np.linalg.solve([VECTOR_WEIGHTS[name] for name in found], np.array(list(found.values())))
+        found = dict(zip(VECTORS, _VECTORS @ basis, strict=True)) | found
+    return recording.with_leads({name: found[name] for name in VECTORS if name in found}) if found else None
+
+
+def to_sicd(recording: Recording, side: str = "left", posture: str = "supine") -> Recording:
+    """The primary, secondary and alternate vectors that a 12-lead ECG predicts."""
+    matrix = forward_matrix(side, posture)
+    if absent := [name for name in INDEPENDENT if not recording.has(name)]:
+        raise AnalysisError(
+            f"Deriving S-ICD vectors needs leads I, II and V1 to V6, and the recording lacks {listed(absent)}. "
+            "Open a full 12-lead ECG, or correct the lead names."
+        )
+    _refuse_flat(recording, INDEPENDENT)
+    return _derived(recording, VECTORS, matrix @ recording.take(INDEPENDENT))
+
+
+def to_twelve_lead(
+    recording: Recording, side: str = "left", posture: str = "supine", vectors: tuple[str, str] | None = None
+) -> Recording:
+    """A 12-lead reconstruction from two S-ICD vectors: those given, or else any two that hold a signal."""
+    matrix = inverse_matrix(side, posture)
+    held = recorded_vectors(recording)
+    if held is None or len(held.leads) < 2:
+        raise AnalysisError(
+            "Rebuilding a 12-lead ECG needs two S-ICD vectors. Name the leads primary, secondary or "
+            "alternate, or mark the file as a screening ECG if they are labelled I, II and III."
+        )
+    spans = held.peak_to_peak_mv()
+    pair = vectors or tuple(sorted(("alternate", "secondary", "primary"), key=lambda n: not spans[n])[:2])
+    if len(pair) != 2 or len(set(pair) & set(VECTORS)) != 2:
+        raise InputError(f"Choose two different vectors from {listed(VECTORS)}.")
+    _refuse_flat(held, pair)
+    primary, alternate = np.linalg.solve([VECTOR_WEIGHTS[name] for name in pair], held.take(pair))
+    result = _derived(recording, TWELVE, matrix @ np.array([alternate, primary + alternate]))
+    return replace(result, warnings=(*result.warnings, RECONSTRUCTION))
+
+
+def _refuse_flat(recording: Recording, needed: tuple[str, ...]) -> None:
+    spans = recording.peak_to_peak_mv()
+    if flat := [name for name in needed if not spans[name]]:
+        raise AnalysisError(
+            f"The transform needs {listed(flat)}, where there is no signal. Check the electrodes and record again."
+        )
+
+
+def _derived(recording: Recording, leads: tuple[str, ...], signals_mv: Floats) -> Recording:
+    return replace(recording, signals_mv=signals_mv, leads=leads, computed_leads=(), source=Source.DERIVED)
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Pearson's r (None when a lead is flat) and the RMS difference between recorded and derived."""
+
+    r: float | None
+    rmse_uv: float | None
+
+
+def without_wander(recording: Recording) -> Recording:
+    """High-passed at 0.5 Hz. Electrodes drift on their own, which no transform can predict."""
+    level = filters.band(filters.bridge_gaps(recording.signals_mv), recording.rate_hz, _BASELINE_HZ, None)
+    return replace(recording, signals_mv=np.where(np.isnan(recording.signals_mv), np.nan, level))
+
+
+def agreement(recorded: Recording, derived: Recording) -> dict[str, Agreement]:
+    """For each lead that two simultaneous recordings share, after `without_wander`."""
+    if (recorded.rate_hz, recorded.samples) != (derived.rate_hz, derived.samples):
+        raise AnalysisError("The recordings differ in rate or length. Compare only simultaneous ones.")
+    recorded, derived = without_wander(recorded), without_wander(derived)
+    result = {}
+    for name in filter(recorded.has, derived.leads):
+        pair = np.array([recorded.lead(name), derived.lead(name)])
+        pair = pair[:, np.isfinite(pair).all(axis=0)]
+        r = float(np.corrcoef(pair)[0, 1]) if pair.size and pair.std(axis=1).min() > 1e-9 else None
+        result[name] = Agreement(
+            r, float(1000 * np.sqrt(np.mean((pair[0] - pair[1]) ** 2))) if pair.size else None
+        )
+    return result
+
+
+def recorded_counterpart(recording: Recording, derived: Recording) -> Recording | None:
+    """The recorded leads that a paired recording holds for a transform's output, if any."""
+    if derived.leads == VECTORS:
+        return recorded_vectors(recording)
+    held = {name: recording.lead(name) for name in derived.leads if recording.has(name)}
+    return recording.with_leads(held) if held else None
