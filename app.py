@@ -1,0 +1,3 @@
+from icdcore.ui.navigation import navigate
+
+navigate()

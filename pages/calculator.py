@@ -1,0 +1,92 @@
+import pandas as pd
+import streamlit as st
+
+from icdcore import IcdError, sicd
+from icdcore.leads import listed
+from icdcore.plots.eligibility import contributions_figure, curve_figure, map_figure
+from icdcore.sicd import wording
+from icdcore.sicd.scores import INPUTS, LIMITS, MODELS, input_quantity, probability
+from icdcore.ui import show
+from icdcore.ui.banner import banner, example_button
+from icdcore.ui.calculator import input_fields
+from icdcore.ui.case import current
+from icdcore.ui.navigation import begin_page
+
+begin_page("Eligibility calculator", "How likely is left-sided S-ICD eligibility, and what would change it?")
+
+if case := current():
+    banner(case)
+headline = st.container()
+fields = input_fields(case)
+values = {name: value for name, value in fields.items() if value is not None}
+if empty := [input_quantity(name).label for name in INPUTS if name not in values]:
+    st.info(f"Type {listed(empty)}, or open a 12-lead ECG on Home.")
+    if case is None:
+        example_button("real", "Try a real 12-lead ECG")
+    st.stop()
+try:
+    result = sicd.score(**values)
+except IcdError as error:
+    show.error(f"Not scored. {error}")
+    st.stop()
+
+with headline:
+    show.answer(wording.eligibility_sentence(result))
+show.warnings(result.warnings)
+for column, score in zip(st.columns(2, border=True), result.scores.values(), strict=True):
+    verdict = ":blue[✓ Eligible]" if score.eligible else ":orange[✗ Not eligible]"
+    column.markdown(f"**{score.model.label}: {verdict}** :gray-badge[{score.model.origin}]")
+    with column.container(horizontal=True):
+        st.metric("Probability of passing", f"{score.probability:.0%}")
+        st.metric("Score", f"{score.score:.3f}")
+    cut = score.model.threshold
+    column.caption(
+        f"Eligible from a score of {cut:g}, which is {probability(cut):.0%}. {score.model.accuracy_in_words}"
+    )
+if case and case.measured and case.measured.r_over_t_max:
+    st.markdown(
+        f"In the recording, {wording.ratio_sentence(case.measured.r_over_t_max)} (Olde Nordkamp et al. 2014)"
+    )
+st.caption(f"Wang et al. 2019, preprint. {LIMITS} No right-sided score is published.")
+
+st.subheader("What if?", anchor=False)
+model = MODELS[
+    st.radio(
+        "Model",
+        MODELS,
+        format_func=lambda n: MODELS[n].label,
+        horizontal=True,
+        key="model",
+        persist_state="session",
+    )
+]
+labels = {name: input_quantity(name).label for name in INPUTS}
+
+left, right = st.columns([3, 2])
+with left:
+    st.markdown("**Each input’s contribution**")
+    show.chart(contributions_figure(model, values), on_paper=False)
+with right:
+    st.markdown("**Where the verdict would flip**, changing one input")
+    flips = {name: model.flip_value(values, name) for name in model.weights}
+    rows = {
+        labels[name]: {
+            "Now": input_quantity(name).text(values[name]),
+            "Flips at": "no possible value" if flip is None else input_quantity(name).text(flip),
+        }
+        for name, flip in flips.items()
+    }
+    st.table(pd.DataFrame.from_dict(rows, orient="index"))
+
+left, right = st.columns(2)
+with left:
+    across = st.selectbox(
+        "Probability against", labels, 2, labels.__getitem__, key="across", persist_state="session"
+    )
+    show.chart(curve_figure(model, values, across), on_paper=False)
+with right:
+    others = [name for name in labels if name != across]
+    up = st.selectbox(
+        "Map it together with", others, 0, labels.__getitem__, key="up", persist_state="session"
+    )
+    show.chart(map_figure(model, values, across, up), on_paper=False)

@@ -1,0 +1,64 @@
+import streamlit as st
+
+from icdcore.examples import EXAMPLES
+from icdcore.leads import TWELVE
+from icdcore.plots.median_beat import amplitudes_figure, intervals_figure
+from icdcore.plots.traces import ecg_figure
+from icdcore.ui import overview, show
+from icdcore.ui.banner import banner, example_button
+from icdcore.ui.case import current, make_current
+from icdcore.ui.corrections import correction_panel
+from icdcore.ui.navigation import begin_page
+from icdcore.ui.opening import opener
+
+begin_page("ICD Workbench", "Open an ECG once, and every page uses it.")
+
+box, case = opener("home", make_current), current()
+if box.pending is not None:
+    box.details_form()
+    st.stop()
+
+upload, examples = (
+    st.columns([4, 1], vertical_alignment="bottom") if case else (st.container(), st.container())
+)
+with upload:
+    box.upload_box("Drop an ECG: delimited text, DICOM, or a WFDB header with its signal file")
+with examples, st.popover("Examples", width="stretch") if case else st.container():
+    st.markdown("Try an example:")
+    with st.container(horizontal=True):
+        for name in EXAMPLES:
+            example_button(name, on_open=box.accept)
+if case is None:
+    st.caption("Files are analysed in this session’s memory. Nothing is kept or sent elsewhere.")
+    st.stop()
+
+recording, measured = case.recording, case.measured
+banner(case)
+if measured is None:
+    show.error(case.problem)
+else:
+    overview.value_row(measured)
+    show.warnings(measured.warnings)
+    overview.analysis_cards(case)
+
+st.subheader("The ECG", anchor=False)
+st.markdown(show.plain(overview.what_was_read(recording)))
+with st.container(horizontal=True, vertical_alignment="center"):
+    three_by_four = recording.has(*TWELVE) and not st.toggle(
+        "Every lead at full length", key="all-leads", persist_state="session"
+    )
+    if case.draft is not None:
+        st.button("Change how the file is read", on_click=box.ask, args=(case.draft, case.details))
+start_s = show.start_time(recording, case.key("start"))
+show.chart(
+    ecg_figure(recording, start_s, three_by_four=three_by_four, beats=measured.beats if measured else None)
+)
+
+if measured is not None:
+    st.subheader("Measurements on the median beat", anchor=False)
+    picture, controls = st.columns([3, 2])
+    with picture:
+        show.chart(intervals_figure(measured))
+    with controls:
+        correction_panel(case)
+    show.chart(amplitudes_figure(measured))

@@ -1,0 +1,100 @@
+from itertools import combinations
+
+import pandas as pd
+import streamlit as st
+
+from icdcore import IcdError, Origin, io, sicd
+from icdcore.leads import INDEPENDENT, VECTORS, listed
+from icdcore.plots.traces import ecg_figure
+from icdcore.sicd.transforms import POSTURES, RECONSTRUCTION, SIDES
+from icdcore.ui import show
+from icdcore.ui.banner import require_case
+from icdcore.ui.navigation import begin_page
+
+begin_page("Lead transform", "What would the S-ICD see, and what did the 12-lead ECG look like?")
+case = require_case()
+recording = case.recording
+
+directions = {"sicd": "12-lead to S-ICD", "12-lead": "S-ICD to 12-lead"}
+only_vectors = not recording.has(*INDEPENDENT) and sicd.recorded_vectors(recording) is not None
+headline = st.container()
+with st.container(horizontal=True, gap="large"):
+    to = st.radio(
+        "Direction",
+        directions,
+        int(only_vectors),
+        directions.__getitem__,
+        horizontal=True,
+        key=case.key("to"),
+        persist_state="session",
+    )
+    side = st.radio(
+        "Side",
+        SIDES,
+        0,
+        str.capitalize,
+        horizontal=True,
+        key=case.key("transform-side"),
+        persist_state="session",
+    )
+    posture = st.radio(
+        "Posture",
+        POSTURES,
+        0,
+        str.capitalize,
+        horizontal=True,
+        key=case.key("posture"),
+        persist_state="session",
+    )
+    pair = None
+    if to == "12-lead":
+        pair = st.selectbox(
+            "From",
+            list(combinations(VECTORS, 2)),
+            2,
+            listed,
+            width=240,
+            key=case.key("pair"),
+            persist_state="session",
+        )
+
+try:
+    result = case.remember(
+        "transform", (to, side, posture, pair), lambda: sicd.transform(recording, to, side, posture, pair)
+    )
+except IcdError as error:
+    show.error(error)
+    st.stop()
+
+derived = result.derived
+what = "The three S-ICD vectors" if to == "sicd" else "A 12-lead reconstruction"
+correlations = [match.r for match in result.agreement.values() if match.r is not None]
+against = (
+    f" Against the recorded leads, r runs from {min(correlations):.2f} to {max(correlations):.2f}."
+    if correlations
+    else ""
+)
+with headline:
+    show.answer(f"{what}, derived for the {side} side, {posture}.{against}")
+show.warnings([RECONSTRUCTION] if to == "12-lead" else [])
+
+start_s = show.start_time(derived, case.key("start"))
+show.chart(ecg_figure(derived, start_s, three_by_four=to == "12-lead", overlay=result.recorded))
+if result.agreement:
+    table = {
+        lead: {
+            "Correlation r": "none" if match.r is None else f"{match.r:.3f}",
+            "RMSE (µV)": "none" if match.rmse_uv is None else f"{match.rmse_uv:.0f}",
+        }
+        for lead, match in result.agreement.items()
+    }
+    st.table(pd.DataFrame(table))
+
+file_name = f"derived-{to}-{side}-{posture}{'-simulated' * derived.simulated}.csv"
+st.download_button(
+    "Download the derived leads (CSV)", lambda: io.to_csv(derived), file_name, "text/csv", on_click="ignore"
+)
+st.caption(
+    f"Matrices as {Origin.PUBLISHED} by Wang et al. 2019, fitted on adults with congenital heart disease. "
+    "Baseline wander is removed at 0.5 Hz."
+)

@@ -12,7 +12,7 @@ from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES
 from icdcore.errors import AnalysisError, IcdError, InputError, MissingDetailsError
 from icdcore.recording import Recording
-from icdcore.sicd import scores, transforms, wording
+from icdcore.sicd import scores, wording
 from icdcore.sicd.table import screening_rows
 
 
@@ -60,9 +60,8 @@ def _info(options: Namespace, file: str) -> Answer:
         "computed_leads": recording.computed_leads,
         "peak_to_peak_mv": spans,
     }
-    lines = [
-        f"{recording.file_format}, {recording.samples} samples at {recording.rate_hz:g} Hz ({recording.duration_s:.1f} s)"
-    ]
+    size = f"{recording.samples} samples at {recording.rate_hz:g} Hz ({recording.duration_s:.1f} s)"
+    lines = [f"{recording.file_format}, {size}"]
     lines += [f"{lead:<10}{_cell(span)} mV peak to peak" for lead, span in spans.items()]
     return Answer(data, lines, _signal_warnings(recording))
 
@@ -125,18 +124,21 @@ def _score(options: Namespace, file: str | None) -> Answer:
 
 def _transform(options: Namespace, file: str) -> Answer:
     recording = _read(options, file)
-    if options.to == "sicd":
-        derived = sicd.to_sicd(recording, options.side, options.posture)
-    else:
-        derived = sicd.to_twelve_lead(recording, options.side, options.posture, options.vectors)
-    recorded = transforms.recorded_counterpart(recording, derived)
-    agreement = sicd.agreement(recorded, derived) if recorded else {}
+    result = sicd.transform(
+        recording,
+        options.to,
+        options.side,
+        options.posture,
+        options.vectors,
+        keep_baseline=options.keep_baseline,
+    )
+    derived, agreement = result.derived, result.agreement
 
     out = Path(options.out)
     if out.exists() and out.samefile(file):
         raise InputError("--out names the input file, which would be lost. Choose another name.")
     try:
-        out.write_text(io.to_csv(derived if options.keep_baseline else sicd.without_wander(derived)), "utf-8")
+        out.write_text(io.to_csv(derived), "utf-8")
     except OSError as error:
         raise InputError(f"{out} cannot be written: {error.strerror}. Choose another --out.") from error
 

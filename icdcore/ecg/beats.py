@@ -78,7 +78,7 @@ def _select(peaks: Ints, strength: Floats, sharpness: Floats, swings: Floats) ->
                 continue
             if not sure[kept[-1]]:
                 kept.pop()
-        kept.append(n)
+        kept.append(int(n))
     return peaks[kept]
 
 

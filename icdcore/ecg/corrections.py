@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from typing import Any
 
 from icdcore.ecg.amplitudes import with_values
 from icdcore.ecg.quantities import quantity
@@ -29,7 +30,9 @@ def correct(measured: Measurements, corrections: Mapping[str, float | None]) -> 
     if measured.median is None or measured.boundaries is None:
         raise AnalysisError("No beat was measured, so there is nothing to correct. Open a cleaner recording.")
 
-    bounds = asdict(measured.boundaries) | {k: v for k, v in corrections.items() if k in BOUNDARY_LABELS}
+    bounds: dict[str, Any] = asdict(measured.boundaries) | {
+        k: v for k, v in corrections.items() if k in BOUNDARY_LABELS
+    }
     if bounds["qrs_onset_ms"] is None:
         raise InputError("QRS onset cannot be empty. Enter a time.")
     given = {}
@@ -69,7 +72,8 @@ def _check_order(bounds: Mapping[str, float | None], median: MedianBeat) -> None
             continue
         if not first <= time_ms <= last:
             raise InputError(
-                f"{label(name)} at {time_ms:g} ms is off the median beat. Keep it within {first:g} to {last:g} ms."
+                f"{label(name)} at {time_ms:g} ms is off the median beat. "
+                f"Keep it within {first:g} to {last:g} ms."
             )
         if previous and time_ms <= previous[1]:
             raise InputError(

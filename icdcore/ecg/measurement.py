@@ -51,7 +51,7 @@ def measure(recording: Recording) -> Measurements:
         return replace(result, warnings=("Gaps interrupt every beat. Open a recording with fewer gaps.",))
 
     onset, bounds = _delineate(stack[rows], median[rows], beats, used, intervals)
-    times_ms = (np.arange(median.shape[1]) - onset) * MS_PER_SAMPLE
+    times_ms = np.arange(-onset, median.shape[1] - onset, dtype=np.float64) * MS_PER_SAMPLE
     result = replace(
         result,
         beats=Beats(beats / RATE_HZ, (beats + onset - _BEFORE) / RATE_HZ, dominant),

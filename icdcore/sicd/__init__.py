@@ -1,16 +1,17 @@
 """Can this patient have a subcutaneous ICD? Scores, lead transforms and template screening."""
 
+from icdcore.sicd.comparison import Transformed, transform
 from icdcore.sicd.scores import Eligibility, score, score_measured
 from icdcore.sicd.screening import Screening, screen
 from icdcore.sicd.settings import ScreeningSettings
 from icdcore.sicd.table import screening_csv
-from icdcore.sicd.transforms import agreement, recorded_vectors, to_sicd, to_twelve_lead, without_wander
+from icdcore.sicd.transforms import recorded_vectors, to_sicd, to_twelve_lead
 
 __all__ = [
     "Eligibility",
     "Screening",
     "ScreeningSettings",
-    "agreement",
+    "Transformed",
     "recorded_vectors",
     "score",
     "score_measured",
@@ -18,5 +19,5 @@ __all__ = [
     "screening_csv",
     "to_sicd",
     "to_twelve_lead",
-    "without_wander",
+    "transform",
 ]

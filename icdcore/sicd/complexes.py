@@ -49,10 +49,10 @@ def cut_complexes(
 
     judged = _judged(onsets_s * 1000, dominant, qt_ms)
     whole = (onsets >= samples(30)) & (onsets + samples(qt_ms) <= signals.shape[1])
-    in_gap = (filters.windows(prepared.gaps, onsets, _BEFORE, _AFTER) & judged).any(axis=-1)
+    gaps = filters.windows(prepared.gaps, onsets, _BEFORE, _AFTER)
     result = {}
-    for name, rows, touched in zip(vectors.leads, beats_mv, in_gap, strict=True):
-        used = dominant & whole & ~touched
+    for name, rows, gap in zip(vectors.leads, beats_mv, gaps, strict=True):
+        used = dominant & whole & ~(gap & judged).any(axis=1)
         if not used.any():
             raise AnalysisError(f"The {name} vector holds no whole beat. Open a recording without gaps.")
         ectopic = rows[~dominant & whole]

@@ -70,8 +70,8 @@ class ScoreModel:
     @property
     def accuracy_in_words(self) -> str:
         return (
-            f"Of 100 patients who pass screening it calls {self.sensitivity * 100:.0f} eligible (sensitivity). "
-            f"Of 100 who fail it catches only {self.specificity * 100:.0f} (specificity)."
+            f"Of 100 patients who pass screening it calls {self.sensitivity * 100:.0f} eligible "
+            f"(sensitivity). Of 100 who fail it catches only {self.specificity * 100:.0f} (specificity)."
         )
 
 

@@ -20,6 +20,7 @@ from icdcore.sicd.transforms import POSTURES, SIDES, check_position, recorded_ve
 PRE_SCREEN = (
     "The vectors are derived from a 12-lead ECG, so this is a pre-screen. Only recorded screening decides."
 )
+SIDE_ASSUMED = "The side of the recorded vectors was not given, so they are reported as left."
 UNVALIDATED = "This automatic reading of the screening tool has not been compared with clinic screenings."
 
 Position = tuple[str, str, str]  # side, posture, vector
@@ -133,8 +134,9 @@ def screen(
     if held is None:
         if not derived and not recording.has(*INDEPENDENT):
             raise AnalysisError(
-                f"Screening needs S-ICD vectors or a 12-lead ECG, and the recording has {listed(recording.leads)}. "
-                "If leads I, II and III were recorded at the S-ICD positions, mark it as a screening ECG."
+                f"Screening needs S-ICD vectors or a 12-lead ECG, and the recording has "
+                f"{listed(recording.leads)}. If leads I, II and III were recorded at the S-ICD positions, "
+                "mark it as a screening ECG (--screening-ecg, or Change how the file is read on Home)."
             )
         inputs = {
             (which, posture): (to_sicd(ecg, which, posture), timing)
@@ -144,7 +146,7 @@ def screen(
     else:
         inputs = {(side or "left", "supine"): (held, supine[1])}
         if side is None:
-            warnings.append("The side of the recorded vectors was not given, so they are reported as left.")
+            warnings.append(SIDE_ASSUMED)
         if standing is None:
             warnings.append("Only the supine recording was screened. A vector must also pass standing.")
         else:

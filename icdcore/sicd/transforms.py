@@ -4,12 +4,11 @@ Departures from the paper: the limb-lead coefficients are folded onto I and II, 
 is spread so that the leads obey their identities exactly, and the constants are dropped.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from icdcore.ecg import filters
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import (
     INDEPENDENT,
@@ -29,7 +28,6 @@ RECONSTRUCTION = (
     "A 12-lead ECG from S-ICD vectors is a reconstruction, poor in V2 to V4, and never diagnostic."
 )
 
-_BASELINE_HZ = 0.5
 _LIMB = np.array(list(LIMB_WEIGHTS.values()))
 _VECTORS = np.array([VECTOR_WEIGHTS[name] for name in VECTORS])
 
@@ -81,8 +79,8 @@ def to_sicd(recording: Recording, side: str = "left", posture: str = "supine") -
     matrix = forward_matrix(side, posture)
     if absent := [name for name in INDEPENDENT if not recording.has(name)]:
         raise AnalysisError(
-            f"Deriving S-ICD vectors needs leads I, II and V1 to V6, and the recording lacks {listed(absent)}. "
-            "Open a full 12-lead ECG, or correct the lead names."
+            f"Deriving S-ICD vectors needs leads I, II and V1 to V6, and the recording lacks "
+            f"{listed(absent)}. Open a full 12-lead ECG, or correct the lead names."
         )
     _refuse_flat(recording, INDEPENDENT)
     return _derived(recording, VECTORS, matrix @ recording.take(INDEPENDENT))
@@ -113,47 +111,10 @@ def _refuse_flat(recording: Recording, needed: tuple[str, ...]) -> None:
     spans = recording.peak_to_peak_mv()
     if flat := [name for name in needed if not spans[name]]:
         raise AnalysisError(
-            f"The transform needs {listed(flat)}, where there is no signal. Check the electrodes and record again."
+            f"The transform needs {listed(flat)}, where there is no signal. "
+            "Check the electrodes and record again."
         )
 
 
 def _derived(recording: Recording, leads: tuple[str, ...], signals_mv: Floats) -> Recording:
     return replace(recording, signals_mv=signals_mv, leads=leads, computed_leads=(), source=Source.DERIVED)
-
-
-@dataclass(frozen=True)
-class Agreement:
-    """Pearson's r (None when a lead is flat) and the RMS difference between recorded and derived."""
-
-    r: float | None
-    rmse_uv: float | None
-
-
-def without_wander(recording: Recording) -> Recording:
-    """High-passed at 0.5 Hz. Electrodes drift on their own, which no transform can predict."""
-    level = filters.band(filters.bridge_gaps(recording.signals_mv), recording.rate_hz, _BASELINE_HZ, None)
-    return replace(recording, signals_mv=np.where(np.isnan(recording.signals_mv), np.nan, level))
-
-
-def agreement(recorded: Recording, derived: Recording) -> dict[str, Agreement]:
-    """For each lead that two simultaneous recordings share, after `without_wander`."""
-    if (recorded.rate_hz, recorded.samples) != (derived.rate_hz, derived.samples):
-        raise AnalysisError("The recordings differ in rate or length. Compare only simultaneous ones.")
-    recorded, derived = without_wander(recorded), without_wander(derived)
-    result = {}
-    for name in filter(recorded.has, derived.leads):
-        pair = np.array([recorded.lead(name), derived.lead(name)])
-        pair = pair[:, np.isfinite(pair).all(axis=0)]
-        r = float(np.corrcoef(pair)[0, 1]) if pair.size and pair.std(axis=1).min() > 1e-9 else None
-        result[name] = Agreement(
-            r, float(1000 * np.sqrt(np.mean((pair[0] - pair[1]) ** 2))) if pair.size else None
-        )
-    return result
-
-
-def recorded_counterpart(recording: Recording, derived: Recording) -> Recording | None:
-    """The recorded leads that a paired recording holds for a transform's output, if any."""
-    if derived.leads == VECTORS:
-        return recorded_vectors(recording)
-    held = {name: recording.lead(name) for name in derived.leads if recording.has(name)}
-    return recording.with_leads(held) if held else None

@@ -1,0 +1,1 @@
+"""Plotly figures from results. They serve the pages and are not part of the stable API."""

@@ -1,0 +1,127 @@
+"""What drives an eligibility score, and what would change it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+
+from icdcore.plots import style
+from icdcore.recording import Floats
+from icdcore.sicd.scores import ScoreModel, input_quantity, probability
+
+_USUAL = {
+    "hr_bpm": (40, 130),
+    "qt_ms": (280, 560),
+    "t_max_mv": (0.05, 1.8),
+    "t_v1_mv": (-1, 1),
+    "qrs_v3_mv": (0.3, 4.5),
+}
+_LAYOUT = {
+    "height": 370,
+    "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+    "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom"},
+}
+
+
+def _grid(name: str, *include: float | None) -> Floats:
+    """The input's usual range, widened to hold the given values."""
+    ends = [*_USUAL[name], *(value for value in include if value is not None)]
+    pad, limits = 0.04 * np.ptp(ends), input_quantity(name)
+    return np.linspace(max(min(ends) - pad, limits.low), min(max(ends) + pad, limits.high), 61)
+
+
+def _axis(name: str) -> dict[str, object]:
+    return {"title": f"{input_quantity(name).label} ({input_quantity(name).unit})"}
+
+
+def contributions_figure(model: ScoreModel, values: Mapping[str, float]) -> go.Figure:
+    terms = model.contributions(values)
+    names = [f"{input_quantity(n).label}, {input_quantity(n).text(values[n])}" for n in terms]
+    amounts = [model.intercept, *terms.values()]
+    waterfall = go.Waterfall(
+        orientation="h",
+        y=["Constant", *names, "Score"],
+        x=[*amounts, 0],
+        measure=["relative"] * len(amounts) + ["total"],
+        text=[f"{amount:+.3f}" for amount in (*amounts, sum(amounts))],
+        textposition="outside",
+        cliponaxis=False,
+        increasing_marker_color=style.BLUE,
+        decreasing_marker_color=style.ORANGE,
+        totals_marker_color=style.GREY,
+        hoverinfo="skip",
+    )
+    reached = np.append(np.cumsum(amounts), [0, model.threshold])
+    figure = go.Figure(waterfall, _LAYOUT)
+    figure.update_layout(
+        xaxis={"title": "Score (log-odds)", "range": [reached.min() - 0.4, reached.max() + 0.4]},
+        yaxis_autorange="reversed",
+    )
+    figure.add_vline(
+        model.threshold,
+        line={"dash": "dash", "color": style.GREY},
+        annotation_text="eligible from here →",
+        annotation_position="top",
+    )
+    return figure
+
+
+def curve_figure(model: ScoreModel, values: Mapping[str, float], name: str) -> go.Figure:
+    flip = model.flip_value(values, name)
+    grid, cut = _grid(name, values[name], flip), 100 * probability(model.threshold)
+    traces = [
+        style.line(grid, 100 * probability(model.sweep(values, **{name: grid})), style.BLUE, 3),
+        style.line(grid[[0, -1]], [cut, cut], style.GREY, dash="dash", name="Eligible above"),
+        style.markers(
+            [values[name]],
+            [100 * probability(model.sweep(values))],
+            style.ORANGE,
+            "circle",
+            13,
+            name="This patient",
+        ),
+    ]
+    if flip is not None:
+        traces.append(style.markers([flip], [cut], style.GREY, "diamond", 11, name="Verdict flips"))
+    y_axis = {"title": "Probability of passing", "range": [0, 100], "ticksuffix": "%"}
+    return go.Figure(traces, _LAYOUT | {"xaxis": _axis(name), "yaxis": y_axis})
+
+
+def map_figure(model: ScoreModel, values: Mapping[str, float], across: str, up: str) -> go.Figure:
+    x, y = _grid(across, values[across]), _grid(up, values[up])
+    percent = 100 * probability(model.sweep(values, **{across: x[None, :], up: y[:, None]}))
+    cut = float(100 * probability(model.threshold))
+    surface = {"x": x, "y": y, "z": percent.astype(np.float32)}
+    traces = [
+        go.Heatmap(
+            **surface,
+            zmin=0,
+            zmax=100,
+            zsmooth="best",
+            colorscale=[[0, "#e8914d"], [cut / 100, "#ffffff"], [1, style.BLUE]],
+            colorbar={"ticksuffix": "%", "thickness": 12},
+            hovertemplate="%{z:.0f}%<extra></extra>",
+        ),
+        go.Contour(
+            **surface,
+            contours={"start": cut, "end": cut, "size": 1, "coloring": "none"},
+            line={"color": style.INK, "width": 2, "dash": "dash"},
+            name="Decision boundary",
+            hoverinfo="skip",
+        ),
+        style.markers([values[across]], [values[up]], style.INK, "circle", 13, name="This patient"),
+    ]
+    figure = go.Figure(
+        traces,
+        _LAYOUT
+        | {"xaxis": _axis(across) | {"range": x[[0, -1]]}, "yaxis": _axis(up) | {"range": y[[0, -1]]}},
+    )
+    for pick, text, holds in (
+        (np.argmax, "Eligible", percent.max() >= cut),
+        (np.argmin, "Not eligible", percent.min() < cut),
+    ):
+        row, column = np.unravel_index(pick(percent), percent.shape)
+        if holds:
+            corner = {"xanchor": "right" if column else "left", "yanchor": "top" if row else "bottom"}
+            figure.add_annotation(style.label(x[column], y[row], text, size=14, **corner))
+    return figure

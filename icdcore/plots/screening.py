@@ -1,0 +1,86 @@
+"""Beats inside their screening profile."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from icdcore.plots import style
+from icdcore.sicd.complexes import TIMES_MS
+from icdcore.sicd.profiles import LENGTH_MS, QRS_BOX_MS
+from icdcore.sicd.screening import Cell, Screening
+from icdcore.sicd.template import Fit
+
+_FROM_MS, _PITCH_S, _REACH = -300, 1.0, 2.0
+_MAX_DRAWN = 40
+
+
+def profiles_figure(screening: Screening, cells: Sequence[Cell]) -> go.Figure:
+    """The vectors of one side and posture, each at its own gain, as the tool is laid on paper."""
+    traces, labels = [], []
+    for column, cell in enumerate(cells):
+        left = column * _PITCH_S + 0.03
+        traces += _panel(cell.fit, left - _FROM_MS / 1000)
+        verdict = ("✓ pass" if cell.passed else "✗ fail") + ("" if cell.user_verdict is None else " (yours)")
+        colour = style.BLUE if cell.passed else style.ORANGE
+        backing: style.Item = {"bgcolor": "rgba(255,255,255,0.8)"}
+        labels.append(
+            style.label(
+                left, _REACH + 0.35, f"{cell.vector} {verdict}", colour=colour, yanchor="top", **backing
+            )
+        )
+        text = f"Profile {cell.fit.profile.name}, {cell.fit.profile.gain_mm_per_mv} mm/mV"
+        labels.append(style.label(left, -_REACH - 0.15, text, size=11, yanchor="bottom", **backing))
+    origin = style.provenance(screening.source, screening.simulated)
+    note = f"{cells[0].side.capitalize()}, {cells[0].posture} · 25 mm/s · {origin}"
+    width_px = 480 if len({cell.posture for cell in screening.cells}) > 1 else 700
+    return style.paper(
+        traces, labels, (0, 3 * _PITCH_S), (-_REACH - 0.2, _REACH + 0.4), note=note, width_px=width_px
+    )
+
+
+def _panel(fit: Fit, zero_s: float) -> list[go.Scatter]:
+    profile, complexes = fit.profile, fit.complexes
+    scale, start_s = profile.gain_mm_per_mv / 10, zero_s + fit.shift_ms / 1000
+    along = np.arange(0, LENGTH_MS + 1, 2.0)
+    edge = scale * profile.limit_mv(along)
+    traces = [
+        style.line(
+            start_s + np.r_[along, along[::-1], 0] / 1000,
+            np.r_[edge, -edge[::-1], edge[0]],
+            style.BLUE,
+            fill="toself",
+            fillcolor="rgba(0,114,178,0.14)",
+        )
+    ]
+    for times_s, height in (
+        (np.array([0, QRS_BOX_MS]), profile.peak_zone_mv),
+        (np.array([_FROM_MS, 0]), profile.tail_mv),
+    ):
+        x = style.strokes([start_s + times_s / 1000] * 2)
+        traces.append(
+            style.line(x, style.strokes([[scale * height] * 2, [-scale * height] * 2]), style.BLUE, 1, "dot")
+        )
+
+    # Of a long recording, the beats that breach come first.
+    drawn = np.argsort(~fit.breaches.any(axis=1), kind="stable")[:_MAX_DRAWN]
+    shown = (TIMES_MS >= _FROM_MS) | fit.breaches.any(axis=0)
+    x = zero_s + np.maximum(TIMES_MS, _FROM_MS - 20)[shown] / 1000
+    beats = scale * np.where(complexes.judged, complexes.beats_mv, np.nan)[drawn][:, shown]
+    ectopic = (
+        scale
+        * np.where(
+            (TIMES_MS >= -60) & (complexes.qt_ms + 60 >= TIMES_MS), complexes.ectopic_mv[:_MAX_DRAWN], np.nan
+        )[:, shown]
+    )
+    traces.append(
+        style.line(style.strokes([x] * len(ectopic)), style.strokes(ectopic), style.GREY, 0.8, "dash")
+    )
+    traces.append(style.line(style.strokes([x] * len(beats)), style.strokes(beats), style.INK, 0.8))
+    outside = np.where(fit.breaches[drawn][:, shown], beats, np.nan)
+    if np.isfinite(outside).any():
+        traces.append(style.line(style.strokes([x] * len(beats)), style.strokes(outside), style.ORANGE, 2))
+        beat, sample = np.unravel_index(np.nanargmax(np.abs(outside)), outside.shape)
+        height = np.clip(outside[beat, sample], -_REACH, _REACH)
+        traces.append(style.markers([x[sample]], [height], style.ORANGE, "circle-open", 20))
+    return traces

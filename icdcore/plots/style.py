@@ -1,0 +1,107 @@
+"""Colours (Okabe and Ito's, safe for colour blindness) and ECG paper."""
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+INK, GREY = "#1a1a1a", "#757575"
+BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#D55E00", "#007a59", "#a8508a"
+MV_AS_SECONDS = 0.4  # 1 mV is 10 mm, which is 0.4 s at 25 mm/s
+
+Item = dict[str, Any]
+
+
+def paper(
+    traces: Iterable[go.Scatter],
+    labels: Iterable[Item],
+    x_range: tuple[float, float],
+    y_range: tuple[float, float],
+    *,
+    note: str,
+    width_px: int = 980,
+    time_axis: bool = False,
+    legend: bool = False,
+) -> go.Figure:
+    """Seconds across and mV up on a square millimetre grid; the height suits a plot `width_px` wide."""
+    grid = {
+        "gridcolor": "#efb4b4",
+        "zeroline": False,
+        "constrain": "domain",
+        "tick0": 0,
+        "showticklabels": False,
+    }
+    fine = {"showgrid": True, "gridcolor": "#fbe9e9"}
+    x_axis = grid | {"range": x_range, "dtick": 0.2, "minor": fine | {"dtick": 0.04}}
+    y_axis = grid | {"range": y_range, "dtick": 0.5, "minor": fine | {"dtick": 0.1}}
+    if time_axis:
+        x_axis |= {"showticklabels": True, "ticklabelstep": 5, "ticksuffix": " s", "tickangle": 0}
+    aspect = (y_range[1] - y_range[0]) * MV_AS_SECONDS / (x_range[1] - x_range[0])
+    caption = label(0, 1, note, xref="x domain", yref="y domain", yanchor="bottom", colour=GREY, size=11)
+    bottom = 6 + 20 * time_axis + 30 * legend
+    layout = {
+        "template": "none",
+        "height": round(np.clip(width_px * aspect, 140, 2400)) + 24 + bottom,
+        "margin": {"l": 4, "r": 4, "t": 24, "b": bottom},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "#fffdfd",
+        "font": {"color": INK},
+        "xaxis": x_axis,
+        "yaxis": y_axis | {"scaleanchor": "x", "scaleratio": MV_AS_SECONDS},
+        "annotations": [*labels, caption],
+        "showlegend": legend,
+        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
+        "hovermode": False,
+    }
+    return go.Figure(list(traces), layout)
+
+
+def label(x: float, y: float, text: str, *, colour: str = INK, size: int = 13, **extra: Any) -> Item:
+    """Plain text: a lead name from a file must not turn into Plotly markup."""
+    return {
+        "x": float(x),
+        "y": float(y),
+        "text": escape(text, quote=False).replace("\n", "<br>"),
+        "showarrow": False,
+        "xanchor": "left",
+        "align": "left",
+        "font": {"color": colour, "size": size},
+    } | extra
+
+
+def line(
+    x: ArrayLike, y: ArrayLike, colour: str, width: float = 1.2, dash: str = "solid", **extra: Any
+) -> go.Scatter:
+    """One trace; NaN lifts the pen, so many strokes cost no more than one."""
+    return go.Scatter(
+        x=np.asarray(x, np.float32),
+        y=np.asarray(y, np.float32),
+        mode="lines",
+        line={"color": colour, "width": width, "dash": dash},
+        **{"showlegend": "name" in extra} | extra,
+    )
+
+
+def markers(x: ArrayLike, y: ArrayLike, colour: str, symbol: str, size: int = 8, **extra: Any) -> go.Scatter:
+    return go.Scatter(
+        x=np.asarray(x, np.float32),
+        y=np.asarray(y, np.float32),
+        mode="markers",
+        marker={"color": colour, "symbol": symbol, "size": size},
+        **{"showlegend": "name" in extra} | extra,
+    )
+
+
+def strokes(rows: Iterable[ArrayLike]) -> np.ndarray:
+    """Rows joined by NaN, for `line`."""
+    return np.concatenate([np.append(row, np.nan) for row in rows] or [np.array([])])
+
+
+def provenance(source: str, simulated: bool) -> str:
+    """How a picture names its signal. A simulated one is never called recorded."""
+    if simulated:
+        return "SIMULATED, derived" if source == "derived" else "SIMULATED"
+    return str(source)

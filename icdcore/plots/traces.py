@@ -1,0 +1,113 @@
+"""A recording as it would print on ECG paper."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from icdcore.ecg.results import Beats
+from icdcore.leads import TWELVE
+from icdcore.plots import style
+from icdcore.recording import Floats, Recording
+
+PAGE_S = 10.0
+_MARGIN_S = 0.4
+_PULSE_S = np.array([0.04, 0.1, 0.1, 0.3, 0.3, 0.36])
+_PULSE_MV = np.array([0, 0, 1, 1, 0, 0])
+
+
+def ecg_figure(
+    recording: Recording,
+    start_s: float = 0.0,
+    *,
+    three_by_four: bool = False,
+    beats: Beats | None = None,
+    overlay: Recording | None = None,
+) -> go.Figure:
+    """Ten seconds from `start_s`. `overlay` is the recorded counterpart of a derived recording."""
+    first = round(start_s * recording.rate_hz)
+    count = min(round(PAGE_S * recording.rate_hz), recording.samples - first)
+    pieces = _pieces(recording, first, count, three_by_four)
+    rows = pieces[-1][1] + 1
+    spans = [np.ptp(np.nan_to_num(wave)) for *_, wave in pieces]
+    pitch = float(np.clip(np.ceil(2 * np.quantile(spans, 0.75)) / 2 + 0.5, 2, 5))
+
+    traces: list[go.Scatter] = []
+    labels = []
+    for name, row, at, wave in pieces:
+        x0, y0 = at / recording.rate_hz, -row * pitch
+        if overlay is not None and overlay.has(name):
+            recorded = _centred(overlay.lead(name)[at : at + len(wave)])
+            traces.append(_trace(recorded + y0, x0, recording.rate_hz, "Recorded", not traces))
+        kind = "Derived" if overlay is not None else None
+        traces.append(_trace(wave + y0, x0, recording.rate_hz, kind, row == 0))
+        if at > first:
+            traces.append(style.line([x0, x0], [y0 - 0.25, y0 + 0.25], style.BLUE, 2))
+        labels.append(style.label(x0 + 0.02, y0 + 0.4 * pitch, name, colour=style.BLUE))
+
+    levels = -pitch * np.arange(rows)
+    # Room for the tallest waves of the outer rows, but not for a wrong unit.
+    drawn = np.nan_to_num(np.concatenate([trace.y for trace in traces]))
+    top = float(np.clip(drawn.max(), 1.2, 6)) + 0.4
+    bottom = levels[-1] - float(np.clip(levels[-1] - drawn.min(), 0.8, 6)) - 0.2
+    left = start_s - _MARGIN_S
+    traces.append(
+        style.line(
+            style.strokes([left + _PULSE_S] * rows), style.strokes(_PULSE_MV + levels[:, None]), style.INK
+        )
+    )
+    end_s = start_s + count / recording.rate_hz
+    if beats is not None:
+        traces += _beat_marks(beats, start_s, end_s, top - 0.15)
+    return style.paper(
+        traces,
+        labels,
+        (left, max(end_s, start_s + 5)),
+        (bottom, top),
+        note=f"25 mm/s, 10 mm/mV · {style.provenance(recording.source, recording.simulated)}",
+        time_axis=True,
+        legend=overlay is not None or beats is not None,
+    )
+
+
+def _pieces(
+    recording: Recording, first: int, count: int, three_by_four: bool
+) -> list[tuple[str, int, int, Floats]]:
+    """Each stretch to draw, as its lead, row, first sample and values."""
+    places = [(name, row, first, count) for row, name in enumerate(recording.leads)]
+    if three_by_four:
+        quarter = count // 4
+        places = [(name, n % 3, first + n // 3 * quarter, quarter) for n, name in enumerate(TWELVE)]
+        places.append(("II", 3, first, count))
+    return [(name, row, at, _centred(recording.lead(name)[at : at + size])) for name, row, at, size in places]
+
+
+def _centred(wave: Floats) -> Floats:
+    return wave - np.nanmedian(wave) if np.isfinite(wave).any() else wave
+
+
+def _trace(wave: Floats, x0: float, rate_hz: float, kind: str | None, in_legend: bool) -> go.Scatter:
+    colour, width = {"Derived": (style.BLUE, 1.1), "Recorded": ("#e8a33d", 2.8)}.get(
+        kind or "", (style.INK, 1.0)
+    )
+    return go.Scatter(
+        y=wave.astype(np.float32),
+        x0=x0,
+        dx=1 / rate_hz,
+        mode="lines",
+        line={"color": colour, "width": width},
+        name=kind,
+        legendgroup=kind,
+        showlegend=kind is not None and in_legend,
+    )
+
+
+def _beat_marks(beats: Beats, start_s: float, end_s: float, level: float) -> list[go.Scatter]:
+    shown = (beats.times_s >= start_s) & (beats.times_s <= end_s)
+    kinds = (
+        ("Usual beat", beats.dominant, style.BLUE, "triangle-down"),
+        ("Ectopic or distorted beat", ~beats.dominant, style.ORANGE, "x"),
+    )
+    return [
+        style.markers(times, np.full(len(times), level), colour, symbol, name=name)
+        for name, which, colour, symbol in kinds
+        if len(times := beats.times_s[shown & which])
+    ]

@@ -1,0 +1,75 @@
+"""A transform as it is shown and exported: free of wander, and beside any recorded leads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from icdcore.ecg import filters
+from icdcore.errors import InputError
+from icdcore.recording import Floats, Recording
+from icdcore.sicd.transforms import recorded_vectors, to_sicd, to_twelve_lead
+
+_BASELINE_HZ = 0.5
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Pearson's r and the RMS difference of a recorded and a derived lead; None if one is flat."""
+
+    r: float | None
+    rmse_uv: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Transformed:
+    """`recorded` holds the same leads as `derived`, where the recording is a paired one."""
+
+    derived: Recording
+    recorded: Recording | None
+    agreement: Mapping[str, Agreement]
+
+
+def transform(
+    recording: Recording,
+    to: str,
+    side: str = "left",
+    posture: str = "supine",
+    vectors: tuple[str, str] | None = None,
+    *,
+    keep_baseline: bool = False,
+) -> Transformed:
+    """Transform to `sicd` or `12-lead`.
+
+    Electrodes drift on their own, which no matrix predicts, so both signals are high-passed at 0.5 Hz
+    unless `keep_baseline` is set.
+    """
+    if to == "sicd":
+        derived, recorded = to_sicd(recording, side, posture), recorded_vectors(recording)
+    elif to == "12-lead":
+        derived = to_twelve_lead(recording, side, posture, vectors)
+        held = {name: recording.lead(name) for name in derived.leads if recording.has(name)}
+        recorded = recording.with_leads(held) if held else None
+    else:
+        raise InputError(f"There is no transform to '{to}'. Use sicd or 12-lead.")
+    if not keep_baseline:
+        derived, recorded = _without_wander(derived), recorded and _without_wander(recorded)
+    if recorded is None:
+        return Transformed(derived, None, {})
+    return Transformed(
+        derived, recorded, {n: _agreement(recorded.lead(n), derived.lead(n)) for n in recorded.leads}
+    )
+
+
+def _without_wander(recording: Recording) -> Recording:
+    level = filters.band(filters.bridge_gaps(recording.signals_mv), recording.rate_hz, _BASELINE_HZ, None)
+    return replace(recording, signals_mv=np.where(np.isnan(recording.signals_mv), np.nan, level))
+
+
+def _agreement(recorded: Floats, derived: Floats) -> Agreement:
+    both = np.isfinite(recorded) & np.isfinite(derived)
+    recorded, derived = recorded[both], derived[both]
+    if not both.any() or min(recorded.std(), derived.std()) < 1e-9:
+        return Agreement(None, None)
+    rmse_mv = np.sqrt(np.mean((recorded - derived) ** 2))
+    return Agreement(float(np.corrcoef(recorded, derived)[0, 1]), float(1000 * rmse_mv))

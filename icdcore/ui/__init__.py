@@ -1,0 +1,1 @@
+"""The dashboard's widgets and session state: the only part of the package that imports Streamlit."""

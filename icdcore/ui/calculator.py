@@ -1,0 +1,59 @@
+"""The calculator's five fields, which follow the open recording and can be typed over."""
+
+import streamlit as st
+
+from icdcore.leads import listed
+from icdcore.sicd.scores import INPUTS, input_quantity, measured_inputs
+from icdcore.ui.case import Case
+
+_HELP = {
+    "hr_bpm": "Mean ventricular rate of the resting ECG.",
+    "qt_ms": "As measured, not corrected for rate.",
+    "t_max_mv": "The size of the largest T wave in any of the 12 leads, upright or inverted. 1 mm is 0.1 mV.",
+    "t_v1_mv": "From the PR baseline; negative if the T wave is inverted.",
+    "qrs_v3_mv": "From the highest to the lowest point of the complex.",
+}
+_STEPS = {"hr_bpm": 1.0, "qt_ms": 5.0}
+
+
+def _key(name: str) -> str:
+    return f"calculator-{name}"
+
+
+def _fill(values: dict[str, float | None]) -> None:
+    for name, value in values.items():
+        st.session_state[_key(name)] = value
+
+
+def input_fields(case: Case | None) -> dict[str, float | None]:
+    measured = (
+        dict.fromkeys(INPUTS) if case is None or case.measured is None else measured_inputs(case.measured)
+    )
+    # A new recording refills every field; a correction refills only what it changed.
+    owner = case and case.key("calculator")
+    last_owner, last = st.session_state.get("calculator-filled", (None, measured))
+    _fill({name: value for name, value in measured.items() if owner != last_owner or value != last[name]})
+    st.session_state["calculator-filled"] = owner, measured
+
+    values = {}
+    for column, name in zip(st.columns(len(INPUTS), vertical_alignment="bottom"), INPUTS, strict=True):
+        what = input_quantity(name)
+        values[name] = column.number_input(
+            f"{what.label.replace(' amplitude', '')} ({what.unit})",
+            value=None,
+            step=_STEPS.get(name, 0.05),
+            format="%.2f" if what.unit == "mV" else "%.4g",
+            help=_HELP[name],
+            key=_key(name),
+            persist_state="session",
+        )
+
+    if any(value is not None for value in measured.values()):
+        typed = [input_quantity(name).label for name in INPUTS if values[name] != measured[name]]
+        if not typed:
+            st.caption("Filled from the recording. Type over a value to see what would change.")
+        else:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.caption(f"Typed by you, for this page only: {listed(typed)}.", width="content")
+                st.button("Refill from the recording", on_click=_fill, args=(measured,))
+    return values

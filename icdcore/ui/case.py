@@ -1,0 +1,92 @@
+"""The open recording and the work done on it. It lives in one visitor's session and nowhere else."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+from uuid import uuid4
+
+import streamlit as st
+
+from icdcore import ecg, sicd
+from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
+from icdcore.errors import AnalysisError
+from icdcore.io import Draft
+from icdcore.recording import Recording
+
+_T = TypeVar("_T")
+_TWINS = INTERVAL_BOUNDARIES | {boundary: interval for interval, boundary in INTERVAL_BOUNDARIES.items()}
+
+
+@dataclass(eq=False)
+class Case:
+    """`details` turned `draft` into `recording`. `problem` says why there is no measurement."""
+
+    recording: Recording
+    draft: Draft | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+    standing: "Case | None" = None
+    screening_options: dict[str, Any] = field(default_factory=dict)
+    overruled: dict[tuple[str, ...], bool] = field(default_factory=dict)
+    corrections: dict[str, float | None] = field(default_factory=dict)
+    problem: str | None = None
+    _id: str = field(default_factory=lambda: uuid4().hex)
+    _memo: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.automatic: ecg.Measurements | None = None
+        try:
+            self.automatic = ecg.measure(self.recording)
+        except AnalysisError as error:
+            self.problem = str(error)
+        if self.automatic is not None and self.automatic.median is None:
+            self.problem, self.automatic = self.automatic.warnings[0], None
+        self.measured = self.automatic
+        self.signal_warnings = self.recording.warnings + ecg.check_quality(self.recording, self.automatic)
+
+    def key(self, name: str) -> str:
+        """A widget key that ends with this case, so that no setting passes to the next patient."""
+        return f"{name}-{self._id}"
+
+    def correct(self, name: str, value: float | None) -> None:
+        """An interval and its boundary are one correction: the later replaces the earlier."""
+        self.set_corrections(
+            {k: v for k, v in self.corrections.items() if k != _TWINS.get(name)} | {name: value}
+        )
+
+    def set_corrections(self, corrections: Mapping[str, float | None]) -> None:
+        assert self.automatic is not None
+        self.measured = ecg.correct(self.automatic, corrections)
+        self.corrections = dict(corrections)
+
+    def overrule(self, place: tuple[str, ...], verdict: bool | None) -> None:
+        self.overruled.pop(place, None)
+        if verdict is not None:
+            self.overruled[place] = verdict
+
+    def screening(self) -> sicd.Screening:
+        """With the screening page's choices and the user's verdicts, so that every page agrees."""
+        standing, options = self.standing.recording if self.standing else None, self.screening_options
+        result = self.remember(
+            "screening",
+            (standing, *options.items()),
+            lambda: sicd.screen(self.recording, standing=standing, measured=self.measured, **options),
+        )
+        # Verdicts on recorded vectors and on derived ones are kept apart.
+        places = {cell.position: (result.source, *cell.position) for cell in result.cells}
+        return result.overrule({at: self.overruled[p] for at, p in places.items() if p in self.overruled})
+
+    def remember(self, slot: str, inputs: Hashable, compute: Callable[[], _T]) -> _T:
+        """The last result in this slot, while its inputs and the measurement are the same."""
+        inputs = inputs, self.measured
+        if slot not in self._memo or self._memo[slot][0] != inputs:
+            self._memo[slot] = inputs, compute()
+        result: _T = self._memo[slot][1]
+        return result
+
+
+def current() -> Case | None:
+    return st.session_state.get("case")
+
+
+def make_current(case: Case) -> None:
+    st.session_state["case"] = case

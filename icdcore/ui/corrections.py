@@ -1,0 +1,73 @@
+"""Widgets that correct a boundary or a value."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from icdcore.ecg.corrections import BOUNDARY_LABELS
+from icdcore.ecg.quantities import quantity
+from icdcore.errors import IcdError
+from icdcore.ui import show
+from icdcore.ui.case import Case
+
+
+def correction_panel(case: Case) -> None:
+    measured = case.measured
+    assert measured is not None and measured.boundaries is not None
+    # Fields are renewed by each accepted correction, so that they all show its effect.
+    version = st.session_state.setdefault(case.key("version"), 0)
+
+    def attempt(change: Callable[[], None]) -> None:
+        try:
+            change()
+            st.session_state[case.key("version")] += 1
+        except IcdError as error:
+            st.session_state[case.key("refused")] = f"Not applied. {error}"
+
+    def field(
+        text: str, name: str, value: float | None, step: float, decimals: int, hint: str | None = None
+    ) -> None:
+        key = case.key(f"{name}-{version}")
+        # Streamlit lets a field be emptied only if it was created empty.
+        st.session_state.setdefault(key, value)
+        st.number_input(
+            text,
+            value=None,
+            step=step,
+            format=f"%.{decimals}f",
+            placeholder="none",
+            help=hint,
+            key=key,
+            on_change=lambda: attempt(lambda: case.correct(name, st.session_state[key])),
+        )
+
+    st.markdown("**Move a boundary** (ms)")
+    columns = st.columns(2) + st.columns(2)
+    for column, (name, text) in zip(columns, BOUNDARY_LABELS.items(), strict=True):
+        with column:
+            hint = "Empty the field if there is no P wave." if name == "p_onset_ms" else None
+            field(text, name, getattr(measured.boundaries, name), 2.0, 0, hint)
+
+    st.markdown("**Or type a value**")
+    values = measured.values()
+    left, right = st.columns(2)
+    name = left.selectbox(
+        "Measurement", values, format_func=lambda n: quantity(n).label, key=case.key("which")
+    )
+    what = quantity(name)
+    with right:
+        field(
+            f"Value ({what.unit})" if what.unit else "Value",
+            name,
+            values[name],
+            10.0**-what.decimals,
+            what.decimals,
+        )
+
+    if refused := st.session_state.pop(case.key("refused"), None):
+        show.error(refused)
+    st.button(
+        "Undo all corrections",
+        disabled=not case.corrections,
+        on_click=lambda: attempt(lambda: case.set_corrections({})),
+    )

@@ -1,0 +1,72 @@
+"""Home's summary of a case: its values, and what each analysis makes of it."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from icdcore import sicd
+from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
+from icdcore.ecg.quantities import quantity
+from icdcore.ecg.results import GLOBAL_VALUES, Measurements
+from icdcore.errors import IcdError
+from icdcore.leads import listed
+from icdcore.recording import Recording
+from icdcore.sicd import wording
+from icdcore.sicd.screening import SIDE_ASSUMED
+from icdcore.ui import show
+from icdcore.ui.case import Case
+from icdcore.ui.navigation import PAGES, script
+
+
+def what_was_read(recording: Recording) -> str:
+    count = len(recording.leads)
+    text = (
+        f"{count} lead{'s' * (count > 1)} ({', '.join(recording.leads)}), {recording.duration_s:.1f} s "
+        f"at {recording.rate_hz:g} Hz; {recording.file_format}."
+    )
+    if recording.computed_leads:
+        text += f" Computed from the other limb leads: {listed(recording.computed_leads)}."
+    return text
+
+
+def value_row(measured: Measurements) -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        for name in GLOBAL_VALUES:
+            what, value = quantity(name), getattr(measured, name)
+            yours = {name, INTERVAL_BOUNDARIES.get(name)} & set(measured.corrected)
+            st.metric(
+                what.label + " (yours)" * bool(yours),
+                "none" if value is None else what.text(value),
+                width="content",
+            )
+
+
+def analysis_cards(case: Case) -> None:
+    measured = case.measured
+    assert measured is not None
+
+    def transform() -> str:
+        if held := sicd.recorded_vectors(case.recording):
+            return f"The file holds recorded S-ICD vectors: {listed(held.leads)}."
+        sicd.to_sicd(case.recording)
+        return "The three S-ICD vectors can be derived, for either side and posture."
+
+    def screening() -> str:
+        result = case.screening()
+        return wording.screening_sentence(result) + f" {SIDE_ASSUMED}" * (SIDE_ASSUMED in result.warnings)
+
+    answers: dict[str, Callable[[], str]] = {
+        "calculator": lambda: wording.eligibility_sentence(sicd.score_measured(measured)),
+        "screening": screening,
+        "transform": lambda: case.remember("vectors", None, transform),
+    }
+    for column, (page, answer) in zip(st.columns(len(answers), border=True), answers.items(), strict=True):
+        column.page_link(script(page), label=f"**{PAGES[page]}**", icon=":material/arrow_forward:")
+        column.markdown(show.plain(_or_why_not(answer)))
+
+
+def _or_why_not(answer: Callable[[], str]) -> str:
+    try:
+        return answer()
+    except IcdError as error:
+        return f"Not available. {error}"

@@ -1,0 +1,47 @@
+"""Small display helpers. Whatever may quote a file goes through `plain`."""
+
+import re
+from collections.abc import Iterable
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from icdcore.plots.traces import PAGE_S
+from icdcore.recording import Recording
+
+_CHART = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
+
+
+def plain(text: object) -> str:
+    """Text that Markdown shows as it is. Word joiners stop links and emoji that ignore escapes."""
+    joined = re.sub(r"(?<=[:@])(?=\S)|(?<=www)(?=\.)", "\N{WORD JOINER}", str(text), flags=re.IGNORECASE)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+
+
+def error(message: object) -> None:
+    st.error(plain(message), icon=":material/error:")
+
+
+def warnings(messages: Iterable[str]) -> None:
+    if lines := [plain(message) for message in dict.fromkeys(messages)]:
+        st.warning(
+            lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines),
+            icon=":material/warning:",
+        )
+
+
+def answer(sentence: str) -> None:
+    st.markdown(f"#### {plain(sentence)}", anchors=False)
+
+
+def chart(figure: go.Figure, *, on_paper: bool = True, key: str | None = None) -> None:
+    """Paper stays white in the dark theme."""
+    st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=_CHART, key=key)
+
+
+def start_time(recording: Recording, key: str) -> float:
+    """Where to start drawing; asked only of a recording longer than one sheet."""
+    last = int(recording.duration_s - PAGE_S + 0.9)
+    if last < 1:
+        return 0.0
+    return float(st.slider("Show 10 s from (s)", 0, last, key=key, persist_state="session"))

@@ -1,0 +1,29 @@
+"""`python -m validation [PART...]` recomputes results.json and the tables in docs/validation.md."""
+
+import json
+import sys
+from pathlib import Path
+
+from validation import beats, intervals, quality, screening, speed, tables, transforms
+
+PARTS = {
+    module.__name__.split(".")[-1]: module.run
+    for module in (intervals, beats, transforms, screening, quality, speed)
+}
+RESULTS = Path(__file__).with_name("results.json")
+PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(PARTS):
+        raise SystemExit(f"No part is named {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
+    results = json.loads(RESULTS.read_text("utf-8")) if names else {}
+    for name in names or PARTS:
+        print(name, flush=True)
+        results[name] = json.loads(json.dumps(PARTS[name]()), parse_float=lambda text: round(float(text), 5))
+    RESULTS.write_text(json.dumps(results, indent=1) + "\n", "utf-8")
+    PAGE.write_text(tables.fill(PAGE.read_text("utf-8"), results), "utf-8")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,54 @@
+"""The public recordings, found through the environment variable ICDCORE_DATA."""
+
+import os
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import wfdb
+
+from icdcore import Recording, ecg, io
+from icdcore.leads import TWELVE
+
+
+def folder() -> Path:
+    if not os.environ.get("ICDCORE_DATA"):
+        raise SystemExit("Set ICDCORE_DATA to the folder of public recordings: see docs/validation.md.")
+    return Path(os.environ["ICDCORE_DATA"])
+
+
+@dataclass(frozen=True)
+class Record:
+    """One patient. No threshold for a wave boundary was tuned on the `held_out` ones."""
+
+    recording: Recording
+    measured: ecg.Measurements
+    reference: dict[str, float]
+    atrial_arrhythmia: bool
+    held_out: bool
+
+
+@cache
+def twelve_lead(database: str) -> list[Record]:
+    """All records of `ludb` or `chapman`."""
+    table = pd.read_csv(folder() / database / "reference.csv", dtype={"record": str})
+    records = []
+    for n, row in enumerate(table.to_dict("records")):
+        path = folder() / database / row["record"]
+        if database == "ludb":
+            # Its header gains scale every lead to 1 mV; the stored integers are µV.
+            stored = wfdb.rdrecord(str(path), physical=False)
+            recording = Recording(stored.d_signal.T / 1000, stored.fs, TWELVE, row["record"])
+            atrial = any(line.startswith("Rhythm: Atrial f") for line in stored.comments)
+        else:
+            recording, atrial = io.read(path.with_suffix(".hea")), row["rhythm"] in ("AFIB", "AFL")
+        reference = {
+            str(k): float(v) for k, v in row.items() if str(k).endswith(("_ms", "_bpm")) and pd.notna(v)
+        }
+        records.append(Record(recording, ecg.measure(recording), reference, atrial, held_out=n % 2 == 1))
+    return records
+
+
+def paired() -> Recording:
+    return io.read(folder() / "paired" / "15leads.txt", rate_hz=500, unit="uv")

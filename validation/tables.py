@@ -1,0 +1,123 @@
+"""Write the results into docs/validation.md, between its `<!-- name -->` and `<!-- end -->` marks."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from icdcore.ecg.quantities import quantity
+from validation.intervals import OTHER_RATES_HZ, TARGETS
+
+_REFERENCES = {"ludb": "Cardiologists (LUDB)", "chapman": "GE MUSE (Chapman)"}
+_DATABASES = {"ludb": "LUDB", "chapman": "Chapman"}
+
+
+def _table(head: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    names = list(head)
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [names, ["---"] * len(names), *rows])
+
+
+def _intervals(found: dict[str, Any]) -> str:
+    others = [*(f"{rate} Hz" for rate in OTHER_RATES_HZ), "lead II"]
+    rows = [
+        [
+            _REFERENCES[database],
+            f"{quantity(name).label}, {quantity(name).unit}",
+            f"≤ {by['target']}",
+            f"**{by['held_out']['mae']:.1f}**",
+            f"{by['all']['mae']:.1f}",
+            f"{by['all']['bias']:+.1f}",
+            f"{by['all']['measured']} of {by['all']['of']}",
+            *(f"{by[group]['mae']:.1f}" for group in others),
+        ]
+        for database in TARGETS
+        for name, by in found[database].items()
+    ]
+    invented = found["pr_in_af_or_flutter"]
+    return (
+        _table(["Reference", "Value", "Target", "Held out", "All", "Bias", "Measured", *others], rows)
+        + f"\n\nA PR interval was given for {invented['given']} of the {invented['of']} records labelled "
+        "atrial fibrillation or flutter."
+    )
+
+
+def _beats(found: dict[str, Any]) -> str:
+    return (
+        f"F1 is **{found['f1']:.4f}** over {found['beats']} beats (target ≥ 0.995). It is "
+        f"{found['f1_with_flutter']:.4f} if detections during ventricular flutter count as false.\n\n"
+    ) + _table(["Record", *found["records"]], [["F1", *(f"{f1:.4f}" for f1 in found["records"].values())]])
+
+
+def _transforms(found: dict[str, Any]) -> str:
+    tables = [
+        _table(
+            [title, *found[to]],
+            [
+                ["r", *(f"{match['r']:.3f}" for match in found[to].values())],
+                ["RMSE, µV", *(f"{match['rmse_uv']:.0f}" for match in found[to].values())],
+            ],
+        )
+        for to, title in (("sicd", "To S-ICD"), ("12-lead", "To 12 leads"))
+    ]
+    noise = (
+        f"Independent noise of 10 µV in each lead moves a derived vector by at most "
+        f"{found['worst_noise_uv']:.1f} µV RMS, over all sides and postures (target < 20)."
+    )
+    return "\n\n".join([*tables, noise])
+
+
+def _screening(found: dict[str, Any]) -> str:
+    rows = [
+        [
+            _DATABASES[database],
+            by["records"],
+            *(f"{by[side]} ({by[side] / by['records']:.0%})" for side in ("left", "right")),
+            *by["left_failures"].values(),
+        ]
+        for database, by in found.items()
+    ]
+    return _table(["Database", "Records", "Pass left", "Pass right", *found["ludb"]["left_failures"]], rows)
+
+
+def _quality(found: dict[str, Any]) -> str:
+    faults = {
+        "einthoven": ("Einthoven's law", "LUDB read with its header gains"),
+        "arms": ("Arm-lead reversal", "the arm leads swapped by computation"),
+    }
+    rows = [
+        [*faults[name], *(f"{by[kind]['warned']} of {by[kind]['of']}" for kind in ("faulty", "sound"))]
+        for name, by in found.items()
+    ]
+    return _table(["Warning", "Fault", "Warned with it", "Warned without it"], rows)
+
+
+def _speed(found: dict[str, Any]) -> str:
+    ours, peer = found["ours_ms"], f"NeuroKit2 {found['neurokit_version']}"
+    rows = [
+        [name, f"{ms:.1f}", f"{ms / ours:.1f}×"]
+        for name, ms in (
+            ("`icdcore.ecg.measure`", ours),
+            (f"{peer}: clean, find beats, delineate", found["neurokit_ms"]),
+            (f"{peer}: delineate only", found["neurokit_delineation_ms"]),
+        )
+    ]
+    return (
+        _table(["12 leads, 10 s", "ms", "Ratio"], rows)
+        + f"\n\n{found['records']} records; {found['machine']}."
+    )
+
+
+_WRITERS = {
+    "intervals": _intervals,
+    "beats": _beats,
+    "transforms": _transforms,
+    "screening": _screening,
+    "quality": _quality,
+    "speed": _speed,
+}
+
+
+def fill(page: str, results: dict[str, Any]) -> str:
+    def block(match: re.Match[str]) -> str:
+        return f"<!-- {match[1]} -->\n{_WRITERS[match[1]](results[match[1]])}\n<!-- end -->"
+
+    return re.sub(r"<!-- (\w+) -->.*?<!-- end -->", block, page, flags=re.DOTALL)
