@@ -13,7 +13,7 @@ _HZ = RATE_HZ / _DECIMATION
 # Heights on the strength curve, where the usual QRS of the last and next few seconds reaches 1.
 _SURE, _CLEAR, _FAINT = 0.4, 0.22, 0.15
 _REFRACTORY_S = 0.2
-_T_WAVE_S = 0.4
+_P_WAVE_S, _T_WAVE_S = 0.28, 0.4
 
 
 def find_beats(signals_mv: Floats) -> Ints:
@@ -75,8 +75,9 @@ def _select(peaks: Ints, strength: Floats, sharpness: Floats, swings: Floats) ->
         if kept and peaks[n] - peaks[kept[-1]] < _T_WAVE_S * _HZ:
             share = heights[n] / min(heights[kept[-1]], 1.2)
             if share < 0.55 or (share < 0.9 and sharpness[n] < 0.6 * sharpness[kept[-1]]):
-                continue
-            if not sure[kept[-1]]:
+                continue  # a T wave
+            tall_p = peaks[n] - peaks[kept[-1]] < _P_WAVE_S * _HZ and heights[kept[-1]] < 0.75 * heights[n]
+            if tall_p or not sure[kept[-1]]:
                 kept.pop()
         kept.append(int(n))
     return peaks[kept]

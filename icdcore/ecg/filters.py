@@ -49,7 +49,7 @@ def resample(signals: Floats, rate_hz: float, new_rate_hz: float) -> Floats:
     result = offset + signal.resample_poly(
         signals - offset, ratio.numerator, ratio.denominator, axis=-1, window=("kaiser", 8.0), padtype="edge"
     )
-    drift = rate_hz * ratio / new_rate_hz
+    drift = rate_hz * float(ratio) / new_rate_hz
     if abs(drift - 1) < 1e-9:
         return result
     wanted = np.arange(round(result.shape[-1] / drift)) * drift

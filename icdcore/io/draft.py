@@ -8,7 +8,7 @@ import numpy as np
 from icdcore.errors import InputError, MissingDetailsError, ReadError
 from icdcore.io.montage import arrange
 from icdcore.io.units import mv_per_unit
-from icdcore.leads import ELECTRODES, INDEPENDENT, TWELVE, listed
+from icdcore.leads import ELECTRODES, INDEPENDENT, TWELVE, canonical, listed
 from icdcore.recording import Floats, Recording
 
 _USUAL_ORDER = {8: INDEPENDENT, 12: TWELVE, 15: TWELVE + ELECTRODES}
@@ -97,7 +97,7 @@ class Draft:
         recording = Recording(
             self.values * factors[:, None],
             float(self.rate_hz or rate_hz or 0),
-            _distinct(leads or self.suggested_leads),
+            _distinct([canonical(name) for name in leads or self.suggested_leads]),
             name=self.name,
             file_format=self.file_format,
             warnings=tuple(warnings),

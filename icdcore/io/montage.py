@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from icdcore.errors import InputError
-from icdcore.leads import CHEST, ELECTRODES, LIMB, LIMB_WEIGHTS, SCREENING_LEADS, TWELVE, canonical, listed
+from icdcore.leads import CHEST, ELECTRODES, LIMB, LIMB_WEIGHTS, SCREENING_LEADS, TWELVE, listed
 from icdcore.recording import Recording
 
 
 def arrange(recording: Recording, *, screening_ecg: bool = False) -> Recording:
-    recording = _name_bipolar_vectors(replace(recording, leads=tuple(map(canonical, recording.leads))))
+    recording = _name_bipolar_vectors(recording)
     return _as_screening_ecg(recording) if screening_ecg else _complete_limb_leads(recording)
 
 

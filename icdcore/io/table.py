@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from icdcore.recording import Floats
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null"}
 _PROBE_LINES = 300
 
@@ -36,16 +37,16 @@ def decode(content: bytes) -> str:
 
 
 def parse(text: str) -> Table:
-    lines = text.replace("\N{MINUS SIGN}", "-").replace("\N{NO-BREAK SPACE}", " ").splitlines()
+    lines = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").splitlines()
     numbered = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and line[0] != "#"]
     separator, width = _layout([line for _, line in numbered[:_PROBE_LINES]])
     rows = [(n, cells) for n, line in numbered if any(cells := _split(line, separator))]
-    start = next(k for k, (_, cells) in enumerate(rows) if _is_numeric(cells))
+    start = next(k for k, (_, cells) in enumerate(rows) if _starts_body(cells, width))
     head = [_split(line.lstrip("# "), separator) for line in lines[: rows[start][0] - 1]]
     head = [cells for cells in head if any(cells)]
 
     body = rows[start:]
-    _refuse_ambiguous_commas(body)
+    _refuse_thousands(body)
     columns = np.array([_numbers(n, cells, width) for n, cells in body]).T
     # A separator at the end of each line makes a column without a name or a value.
     named = max((k + 1 for cells in head[-1:] for k, cell in enumerate(cells) if cell), default=0)
@@ -66,6 +67,14 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _is_numeric(cells: list[str]) -> bool:
     return any(cells) and all(_NUMBER.fullmatch(cell) or cell.lower() in _GAPS for cell in cells)
+
+
+def _starts_body(cells: list[str], width: int) -> bool:
+    """A first row with one bad cell is a bad row, not a row of names."""
+    return (
+        _is_numeric(cells)
+        or sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > max(width, len(cells)) / 2
+    )
 
 
 def _layout(lines: list[str]) -> tuple[str, int]:
@@ -92,19 +101,21 @@ def _has_decimal_commas(lines: list[str]) -> bool:
     return len(pairs) > len(lines) / 2 and any(re.search(r"^-0,|,0\d", pair) for pair in pairs)
 
 
-def _refuse_ambiguous_commas(body: list[tuple[int, list[str]]]) -> None:
-    """Commas are decimal, unless each could as well group thousands, as in `1,250`."""
-    example = None
+def _refuse_thousands(body: list[tuple[int, list[str]]]) -> None:
+    """Among whole numbers, `1,250` or `1.250` may be a thousand times what it would be read as."""
+    example, has_integers = None, False
     for number, cells in body:
         for cell in cells:
-            if "," in cell:
-                if not _GROUPED.fullmatch(cell):
-                    return
+            if _GROUPED.fullmatch(cell):
                 example = example or (number, cell)
-    if example:
+            elif "," in cell or "." in cell:
+                return
+            else:
+                has_integers |= cell.lstrip("-").isdigit()
+    if example and has_integers:
         raise ReadError(
-            f"On line {example[0]}, the comma in {example[1]} could mark thousands or decimals. "
-            "Save the file without thousands separators, and with a decimal point."
+            f"On line {example[0]}, the mark in {example[1]} could separate thousands or decimals. "
+            "Save the file without thousands separators."
         )
 
 

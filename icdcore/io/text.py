@@ -80,7 +80,7 @@ def _names_and_units(head: list[list[str]], width: int) -> tuple[list[str] | Non
     """Column names from the last line of text, or from the one above a line of units."""
     units = [""] * width
     rows = [cells[:width] for cells in head[-2:] if len(cells) >= width and not any(cells[width:])]
-    if rows and all(_is_unit(cell) for cell in rows[-1] if cell):
+    if rows and all(_is_unit(cell) for cell in rows[-1] if cell.strip("-")):
         units = [cell.strip("()[]'") for cell in rows.pop()]
     if not rows or _RATE_LINE.search(line := " ".join(rows[-1])) or "=" in line:
         return None, units

@@ -64,8 +64,7 @@ def _judged(onsets_ms: Floats, dominant: Bools, qt_ms: float) -> Bools:
     intervals = np.diff(onsets_ms)
     # An ectopic beat is wider: it starts sooner and its T wave ends later than the dominant timing says.
     slack = np.where(dominant, 0.0, 100.0)
-    usual = float(np.median(intervals))
-    # The beat before the first one may have been cut off, leaving only its T wave.
-    first = np.append(-usual, slack[:-1] - intervals) + qt_ms + _CLEARANCE_MS
+    # Nothing before the first beat is judged: it may hold the T wave of a beat that was cut off.
+    first = np.append(0, slack[:-1] - intervals + qt_ms + _CLEARANCE_MS)
     last = np.minimum(np.append(intervals - slack[1:] / 2 - _CLEARANCE_MS, np.inf), qt_ms)
     return (np.minimum(first, 0)[:, None] <= TIMES_MS) & (last[:, None] >= TIMES_MS)

@@ -25,6 +25,7 @@ def screening_rows(screening: Screening) -> list[dict[str, object]]:
             "qrs_peak_mv": round(cell.fit.peak_mv, 3),
             "t_over_r": None if cell.fit.t_over_r is None else round(cell.fit.t_over_r, 3),
             "beats": len(cell.fit.complexes.beats_mv),
+            "beats_outside": cell.fit.beats_outside,
             "beats_left_out": len(cell.fit.complexes.ectopic_mv),
             "shift_ms": screening.settings.shift_ms,
             "filter": f"{band[0]:g} to {band[1]:g} Hz" if band else "none",

@@ -47,6 +47,10 @@ class Fit:
         return self.margin_mv >= 0
 
     @property
+    def beats_outside(self) -> int:
+        return int(self.breaches.any(axis=1).sum())
+
+    @property
     def tightest(self) -> Reason:
         return min(self.margins_mv, key=self.margins_mv.__getitem__)
 

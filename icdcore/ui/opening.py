@@ -158,9 +158,13 @@ class Opener:
         return details | {"leads": tuple(name.strip() for name in details["leads"].split(","))}
 
 
-def opener(name: str, on_open: Callable[[Case], None]) -> Opener:
-    result: Opener = st.session_state.setdefault(f"opener-{name}", Opener(name, on_open))
-    return result
+def opener(slot: str, on_open: Callable[[Case], None], owner: Case | None = None) -> Opener:
+    """The session's box in this slot. One that belongs to a case is dropped with it."""
+    name = owner.key(slot) if owner else slot
+    box: Opener | None = st.session_state.get(f"opener-{slot}")
+    if box is None or box.name != name:
+        box = st.session_state[f"opener-{slot}"] = Opener(name, on_open)
+    return box
 
 
 def _may_be_screening_ecg(draft: io.Draft) -> bool:

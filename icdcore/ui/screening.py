@@ -60,7 +60,7 @@ def standing_panel(case: Case) -> None:
         case.standing = standing
         case.overruled = {place: v for place, v in case.overruled.items() if "standing" not in place}
 
-    box = opener(case.key("standing"), attach)
+    box = opener("standing", attach, case)
     if box.pending is not None:
         box.details_form()
     elif case.standing is not None:
@@ -94,6 +94,8 @@ def _verdict(cell: Cell) -> str:
     fit = cell.fit
     mark = ":blue[**✓ Pass**]" if cell.passed else ":orange[**✗ Fail**]"
     why = f"nearest limit: {fit.tightest}" if fit.passed else ", ".join(fit.reasons)
+    if fit.beats_outside:
+        why += f" ({fit.beats_outside} of {len(fit.complexes.beats_mv)} beats)"
     if cell.user_verdict is not None:
         mark += " :violet-badge[your verdict]"
         why = f"automatic: {'pass' if fit.passed else 'fail'}, {why}"

@@ -1,0 +1,129 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from icdcore import sicd
+from icdcore.cli import main
+from icdcore.leads import TWELVE, VECTORS
+from tests import files
+
+TYPED = ["--hr-bpm", 70, "--qt-ms", 430, "--t-max-mv", 0.6, "--t-v1-mv", 0.1, "--qrs-v3-mv", 1.5]
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments, status=0):
+        assert main([*map(str, arguments), "--json"]) == status
+        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+    return run
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(recording, name="ecg.csv"):
+        (tmp_path / name).write_bytes(files.text_files(recording)["ecg.csv"])
+        return tmp_path / name
+
+    return save
+
+
+def test_info(run, save, sinus):
+    (result,) = run("info", path := save(sinus))
+    expected = {"file": str(path), "rate_hz": 500, "samples": 5000, "leads": list(TWELVE), "warnings": []}
+    assert result.items() >= expected.items()
+    assert result["peak_to_peak_mv"]["II"] == pytest.approx(np.ptp(sinus.lead("II")), abs=0.001)
+
+
+def test_measure(run, save, sinus):
+    (result,) = run("measure", save(sinus), "--correct", "pr_ms=none")
+    assert (result["hr_bpm"], result["pr_ms"]) == (pytest.approx(70, abs=1), None)
+    assert result.keys() >= {"qrs_ms", "qt_ms", "qtc_ms", "t_max_mv", "r_over_t_max"}
+    assert tuple(result["qrs_mv"]) == tuple(result["t_mv"]) == TWELVE
+    assert len(result["beat_times_s"]) == 12
+
+
+def test_a_failing_file_does_not_stop_the_rest(run, save, sinus, tmp_path):
+    (bare := tmp_path / "bare.csv").write_bytes(files.text_file(sinus))
+    lost, undescribed, good = run("measure", tmp_path / "lost.csv", bare, save(sinus), status=1)
+    assert lost.keys() == {"file", "error"}
+    assert "Add --rate-hz and --unit" in undescribed["error"]
+    assert run("measure", bare, "--rate-hz", 500, "--unit", "uv")[0]["qt_ms"] == good["qt_ms"]
+
+
+def test_score(run, save, sinus):
+    (typed,) = run("score", *TYPED)
+    assert (typed["lasso"]["score"], typed["elastic_net"]["score"]) == (-0.321, -0.2465)
+    assert (typed["lasso"]["eligible"], typed["lasso"]["probability"]) == (
+        True,
+        pytest.approx(0.4204, abs=1e-4),
+    )
+    assert run("score", save(sinus), "--correct", "t_mv.V2=2")[0]["lasso"]["eligible"] is False
+    assert "seconds" in run("score", *TYPED, "--qt-ms", 0.43, status=1)[0]["error"]
+    assert "--qrs-v3-mv" in run("score", *TYPED[:-2], status=1)[0]["error"]
+
+
+def test_transform_there_and_back(run, save, sinus, tmp_path):
+    vectors, twelve = tmp_path / "vectors.csv", tmp_path / "twelve.csv"
+    run(
+        "transform", save(sinus), "--to", "sicd", "--side", "right", "--posture", "standing", "--out", vectors
+    )
+    table = pd.read_csv(vectors)
+    assert list(table) == ["time_s", "primary (mV)", "secondary (mV)", "alternate (mV)"]
+    assert (
+        np.corrcoef(table["primary (mV)"], sicd.to_sicd(sinus, "right", "standing").lead("primary"))[0, 1]
+        > 0.98
+    )
+    assert (
+        "never diagnostic" in run("transform", vectors, "--to", "12-lead", "--out", twelve)[0]["warnings"][-1]
+    )
+    assert list(pd.read_csv(twelve)) == ["time_s", *(f"{lead} (mV)" for lead in TWELVE)]
+
+
+def test_transform_never_overwrites_its_input(run, save, sinus):
+    before = (path := save(sinus)).read_bytes()
+    run("transform", path, "--to", "sicd", "--out", path, status=1)
+    assert path.read_bytes() == before
+
+
+def test_screen(run, save, sinus):
+    (derived,) = run("screen", save(sinus))
+    assert (derived["source"], derived["left"]["eligible"], derived["right"]["eligible"]) == (
+        "derived",
+        True,
+        True,
+    )
+    assert tuple(derived["left"]["vectors"]) == VECTORS
+    primary = derived["left"]["vectors"]["primary"]
+    assert (primary["passed"], primary["reasons"], primary["margin"] > 0) == (True, [], True)
+
+    vectors = sicd.to_sicd(sinus)
+    small = vectors.with_leads({name: vectors.lead(name) / 20 for name in VECTORS})
+    (recorded,) = run("screen", save(vectors), "--side", "right", "--standing", save(small, "standing.csv"))
+    assert (recorded["source"], recorded["right"]["eligible"], "left" in recorded) == (
+        "recorded",
+        False,
+        False,
+    )
+    assert recorded["right"]["vectors"]["primary"]["reasons"] == ["small QRS"]
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("info", "5000 samples at 500 Hz"),
+        ("measure", "70 bpm"),
+        ("score", "(specificity)"),
+        ("screen", "Pre-screen"),
+    ],
+)
+def test_text_output_is_readable(capsys, save, sinus, command, words):
+    assert main([command, str(save(sinus))]) == 0
+    assert words in capsys.readouterr().out
+
+
+def test_wrong_header_gains_are_warned_of_by_every_command(run, data):
+    for command in ("info", "measure", "score", "screen"):
+        assert "Einthoven" in run(command, data / "ludb" / "1.hea")[0]["warnings"][0]

@@ -1,0 +1,41 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from icdcore import io
+from icdcore.examples import simulate_ecg
+
+
+def _unavailable(reason):
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = os.environ.get("ICDCORE_DATA")
+    if not folder or not Path(folder).is_dir():
+        _unavailable("ICDCORE_DATA does not name the folder of public recordings")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        _unavailable("Chromium is not on PATH")
+    return path
+
+
+@pytest.fixture(scope="session")
+def paired(data):
+    return io.read(data / "paired" / "15leads.txt", rate_hz=500, unit="uv")
+
+
+@pytest.fixture(scope="session")
+def sinus():
+    """Simulated: 70 bpm, PR 160, QRS 92 and QT 390 ms."""
+    return simulate_ecg().recording

@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+
+from icdcore.ecg import filters
+
+
+@pytest.mark.parametrize("rate_hz", [128, 257, 360, 977, 999.7, 2000])
+def test_resampling_keeps_time_to_the_end(rate_hz):
+    def wave(hz):
+        return 5 + np.sin(2 * np.pi * 7 * np.arange(round(60 * hz)) / hz)[None]
+
+    assert filters.resample(wave(rate_hz), rate_hz, 500)[:, 100:29900] == pytest.approx(
+        wave(500)[:, 100:29900], abs=0.003
+    )
+
+
+@pytest.mark.parametrize(("hz", "gain"), [(0.05, 0), (0.5, 0.5), (10, 1)])
+def test_the_high_pass_has_butterworths_gain_and_no_delay(hz, gain):
+    wave = np.sin(2 * np.pi * hz * np.arange(20000) / 500)
+    assert filters.band(wave + 9, 500, 0.5, None)[5000:15000] == pytest.approx(
+        gain * wave[5000:15000], abs=0.001
+    )
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 10])
+def test_median_is_numpys(count):
+    values = np.random.default_rng(count).normal(size=(3, count, 5))
+    assert filters.median(values, axis=1) == pytest.approx(np.median(values, axis=1))

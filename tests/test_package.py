@@ -1,0 +1,37 @@
+import importlib
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+# Released names: add to this, never take away.
+PUBLIC = {
+    "icdcore": "AnalysisError IcdError InputError MissingDetailsError Origin ReadError Recording Source",
+    "icdcore.io": "Draft read read_draft to_csv",
+    "icdcore.ecg": "Boundaries Measurements WANG_INPUTS check_quality correct measure",
+    "icdcore.sicd": "Eligibility Screening ScreeningSettings Transformed recorded_vectors score "
+    "score_measured screen screening_csv to_sicd to_twelve_lead transform",
+    "icdcore.examples": "EXAMPLES Heart simulate_ecg",
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_the_public_surface_is_deliberate(name):
+    module = importlib.import_module(name)
+    assert sorted(module.__all__) == PUBLIC[name].split()
+    assert all(hasattr(module, item) for item in module.__all__)
+
+
+def test_only_the_ui_needs_streamlit():
+    code = f"import sys, icdcore.cli.commands, {', '.join(PUBLIC)}; sys.exit('streamlit' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_python_example_in_the_docs_runs(capsys):
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text("utf-8"), re.DOTALL)
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
