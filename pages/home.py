@@ -38,7 +38,6 @@ if measured is None:
     show.error(case.problem)
 else:
     overview.value_row(measured)
-    show.warnings(measured.warnings)
     overview.analysis_cards(case)
 
 st.subheader("The ECG", anchor=False)

@@ -44,7 +44,7 @@ def _message(error: Exception) -> str:
     if isinstance(error, MissingDetailsError):
         return f"{error} Add {' and '.join(_FLAGS[detail] for detail in error.missing)}."
     if isinstance(error, IcdError):
-        return str(error)
+        return str(error).replace("as a screening ECG", "as a screening ECG (--screening-ecg)")
     return f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."
 
 

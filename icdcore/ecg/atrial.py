@@ -13,7 +13,7 @@ _MIN_SHARE_OF_QRS = 0.004
 _FLUTTER_CYCLES = np.arange(samples(170), samples(290))
 
 
-def is_irregular(intervals: Ints) -> bool:
+def is_irregular(intervals: Ints | Floats) -> bool:
     """Most intervals differ from the one before, as in AF; an odd premature beat does not count."""
     return len(intervals) > 2 and bool(np.median(np.abs(np.diff(intervals))) > 0.08 * np.median(intervals))
 

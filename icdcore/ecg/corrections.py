@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from icdcore.ecg.amplitudes import with_values
+from icdcore.ecg.caveats import value_caveats
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import Boundaries, Measurements, MedianBeat
 from icdcore.errors import AnalysisError, InputError
@@ -54,7 +55,8 @@ def correct(measured: Measurements, corrections: Mapping[str, float | None]) -> 
     for name in INTERVAL_BOUNDARIES:
         if (interval := getattr(result, name)) not in (None, getattr(measured, name)):
             quantity(name).check(interval)
-    return replace(result, corrected=tuple(corrections))
+    lasting = tuple(w for w in measured.warnings if w not in value_caveats(measured))
+    return replace(result, corrected=tuple(corrections), warnings=lasting + value_caveats(result))
 
 
 def label(name: str) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from icdcore.ecg import atrial, delineation, filters
 from icdcore.ecg.amplitudes import with_values
 from icdcore.ecg.beats import find_beats
-from icdcore.ecg.caveats import caveats
+from icdcore.ecg.caveats import signal_caveats, value_caveats
 from icdcore.ecg.grouping import group_beats
 from icdcore.ecg.prepare import MS_PER_SAMPLE, RATE_HZ, Prepared, prepare, remove_baseline, samples
 from icdcore.ecg.results import Beats, Boundaries, Measurements, MedianBeat
@@ -59,7 +59,7 @@ def measure(recording: Recording) -> Measurements:
         median=MedianBeat(recording.leads, median, times_ms, len(used)),
     )
     result = with_values(result, bounds, {})
-    return replace(result, warnings=caveats(result, prepared, intervals))
+    return replace(result, warnings=signal_caveats(result, prepared) + value_caveats(result))
 
 
 def _recurs(dominant: Bools) -> bool:

@@ -27,18 +27,21 @@ def ecg_figure(
     count = min(round(PAGE_S * recording.rate_hz), recording.samples - first)
     pieces = _pieces(recording, first, count, three_by_four)
     rows = pieces[-1][1] + 1
-    spans = [np.ptp(np.nan_to_num(wave)) for *_, wave in pieces]
+    under = {
+        (name, at): _centred(overlay.lead(name)[at : at + len(wave)])
+        for name, _, at, wave in pieces
+        if overlay is not None and overlay.has(name)
+    }
+    spans = [np.ptp(np.nan_to_num(wave)) for wave in (*(piece[-1] for piece in pieces), *under.values())]
     pitch = float(np.clip(np.ceil(2 * np.quantile(spans, 0.75)) / 2 + 0.5, 2, 5))
 
     traces: list[go.Scatter] = []
     labels = []
     for name, row, at, wave in pieces:
         x0, y0 = at / recording.rate_hz, -row * pitch
-        if overlay is not None and overlay.has(name):
-            recorded = _centred(overlay.lead(name)[at : at + len(wave)])
-            traces.append(_trace(recorded + y0, x0, recording.rate_hz, "Recorded", not traces))
-        kind = "Derived" if overlay is not None else None
-        traces.append(_trace(wave + y0, x0, recording.rate_hz, kind, row == 0))
+        if (name, at) in under:
+            traces.append(_trace(under[name, at] + y0, x0, recording.rate_hz, "Recorded", traces))
+        traces.append(_trace(wave + y0, x0, recording.rate_hz, "Derived" if under else None, traces))
         if at > first:
             traces.append(style.line([x0, x0], [y0 - 0.25, y0 + 0.25], style.BLUE, 2))
         labels.append(style.label(x0 + 0.02, y0 + 0.4 * pitch, name, colour=style.BLUE))
@@ -84,7 +87,9 @@ def _centred(wave: Floats) -> Floats:
     return wave - np.nanmedian(wave) if np.isfinite(wave).any() else wave
 
 
-def _trace(wave: Floats, x0: float, rate_hz: float, kind: str | None, in_legend: bool) -> go.Scatter:
+def _trace(
+    wave: Floats, x0: float, rate_hz: float, kind: str | None, earlier: list[go.Scatter]
+) -> go.Scatter:
     colour, width = {"Derived": (style.BLUE, 1.1), "Recorded": ("#e8a33d", 2.8)}.get(
         kind or "", (style.INK, 1.0)
     )
@@ -96,7 +101,7 @@ def _trace(wave: Floats, x0: float, rate_hz: float, kind: str | None, in_legend:
         line={"color": colour, "width": width},
         name=kind,
         legendgroup=kind,
-        showlegend=kind is not None and in_legend,
+        showlegend=kind is not None and all(trace.name != kind for trace in earlier),
     )
 
 

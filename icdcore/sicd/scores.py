@@ -35,6 +35,10 @@ def input_quantity(name: str) -> Quantity:
     return quantity(INPUTS[name])
 
 
+def _qt_fits(values: Mapping[str, float]) -> bool:
+    return values["qt_ms"] < 60_000 / values["hr_bpm"]
+
+
 def probability(score: ArrayLike) -> Floats:
     return np.asarray(1 / (1 + np.exp(-np.asarray(score))))
 
@@ -65,7 +69,7 @@ class ScoreModel:
             return None
         value = values[name] + (self.threshold - float(self.sweep(values))) / self.weights[name]
         limits = input_quantity(name)
-        return value if limits.low <= value <= limits.high else None
+        return value if limits.low <= value <= limits.high and _qt_fits({**values, name: value}) else None
 
     @property
     def accuracy_in_words(self) -> str:
@@ -118,7 +122,7 @@ def score(*, hr_bpm: float, qt_ms: float, t_max_mv: float, t_v1_mv: float, qrs_v
     values = dict(zip(INPUTS, (hr_bpm, qt_ms, t_max_mv, t_v1_mv, qrs_v3_mv), strict=True))
     for name, value in values.items():
         input_quantity(name).check(value)
-    if qt_ms >= 60_000 / hr_bpm:
+    if not _qt_fits(values):
         raise InputError(
             f"A QT of {qt_ms:g} ms is longer than a whole beat at {hr_bpm:g} bpm. Check both values."
         )

@@ -136,7 +136,7 @@ def screen(
             raise AnalysisError(
                 f"Screening needs S-ICD vectors or a 12-lead ECG, and the recording has "
                 f"{listed(recording.leads)}. If leads I, II and III were recorded at the S-ICD positions, "
-                "mark it as a screening ECG (--screening-ecg, or Change how the file is read on Home)."
+                "mark it as a screening ECG ."
             )
         inputs = {
             (which, posture): (to_sicd(ecg, which, posture), timing)
@@ -162,7 +162,23 @@ def screen(
     )
     if left_out := max(len(cell.fit.complexes.ectopic_mv) for cell in cells):
         warnings.append(f"Ectopic or distorted beats left out of the screening: {left_out}.")
+    warnings += filter(None, (_doubt(cells, which) for which in SIDES))
     return Screening(cells, settings, source, recording.simulated or upright[0].simulated, tuple(warnings))
+
+
+def _doubt(cells: tuple[Cell, ...], side: str) -> str | None:
+    """One artefact is enough to fail a vector, so say when a side fails on a minority of its beats."""
+    fits: dict[str, list[Fit]] = {}
+    for cell in cells:
+        if cell.side == side:
+            fits.setdefault(cell.vector, []).append(cell.fit)
+    nearly = [name for name, postures in fits.items() if all(f.usual_beat_fits for f in postures)]
+    if not nearly or any(all(f.passed for f in postures) for postures in fits.values()):
+        return None
+    return (
+        f"On the {side}, most beats of {listed(nearly)} fit. "
+        "If the others are noise or wander, a cleaner recording may pass."
+    )
 
 
 def _standing_vectors(standing: Recording, supine: Recording) -> Recording:

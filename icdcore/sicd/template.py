@@ -37,6 +37,7 @@ class Fit:
     t_over_r: float | None
     margins_mv: dict[Reason, float]
     breaches: Bools
+    usual_beat_fits: bool
 
     @property
     def margin_mv(self) -> float:
@@ -88,7 +89,8 @@ def fit(complexes: Complexes, settings: ScreeningSettings) -> Fit:
         margins = {reason: float(room.min(where=part, initial=np.inf)) for reason, part in parts.items()}
         margins = {r: m for r, m in margins.items() if np.isfinite(m)} | {Reason.SMALL_QRS: reach}
         ratio = t_peak / peak if peak > 1e-6 else None
-        fits.append(Fit(profile, settings.shift_ms, complexes, peak, ratio, margins, room < 0))
+        usual_fits = bool(reach >= 0 and np.median(room.min(axis=1)) >= 0)
+        fits.append(Fit(profile, settings.shift_ms, complexes, peak, ratio, margins, room < 0, usual_fits))
     return max(fits, key=lambda candidate: candidate.margin_mv)
 
 

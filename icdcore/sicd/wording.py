@@ -31,7 +31,7 @@ def screening_sentence(screening: Screening) -> str:
             passing = f"{listed(side.passing)} pass; the best is {best}"
             text = passing if len(side.passing) > 1 else f"only {best} passes"
         else:
-            reasons = dict.fromkeys(reason for v in side.vectors.values() for reason in v.reasons)
+            reasons = dict.fromkeys(v.reasons[0] for v in side.vectors.values() if v.reasons)
             text = "no vector passes" + (f" ({', '.join(reasons)})" if reasons else "")
         yours = ", with your overruling" if any(v.overruled for v in side.vectors.values()) else ""
         parts.append(f"On the {name}, {text}{yours}.")

@@ -25,7 +25,7 @@ def banner(case: Case) -> None:
     if case.corrections:
         badges += f" :violet-badge[Corrected by you] {show.plain(listed(map(label, case.corrections)))}"
     st.markdown(f"**{show.plain(case.recording.name.strip())}** {badges}")
-    show.warnings(case.signal_warnings)
+    show.warnings(case.signal_warnings + (case.measured.warnings if case.measured else ()))
 
 
 def require_case() -> Case:

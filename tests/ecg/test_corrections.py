@@ -32,6 +32,12 @@ def test_tmax_and_its_ratio_follow_a_typed_amplitude(measured):
     assert result.r_over_t_max == pytest.approx(-measured.waves["V1"].lowest[1] / 2)
 
 
+def test_warnings_follow_the_corrected_values(measured):
+    doubtful = correct(measured, {"pr_ms": None, "qt_ms": 700})
+    assert ["no PR" in doubtful.warnings[0], "extreme" in doubtful.warnings[1]] == [True, True]
+    assert correct(doubtful, {"pr_ms": 160, "qt_ms": 400}).warnings == ()
+
+
 def test_every_value_can_be_corrected(measured):
     for name, value in measured.values().items():
         assert correct(measured, {name: value * 1.1}).values()[name] == pytest.approx(value * 1.1), name

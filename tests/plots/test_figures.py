@@ -46,6 +46,14 @@ def test_a_simulation_is_called_simulated_in_every_picture(sinus):
     assert all("SIMULATED" in texts(figure) for figure in figures)
 
 
+@pytest.mark.parametrize("three_by_four", [False, True])
+def test_an_overlay_names_each_kind_once(sinus, three_by_four):
+    figure = ecg_figure(
+        sinus, three_by_four=three_by_four, overlay=sinus.with_leads({"V2": sinus.lead("V2")})
+    )
+    assert sorted(trace.name for trace in figure.data if trace.showlegend) == ["Derived", "Recorded"]
+
+
 def test_a_lead_name_is_not_markup(sinus):
     recording = sinus.with_leads({"<a href='x'>II</a>": sinus.lead("II")})
     assert "<a" not in texts(ecg_figure(recording)) + texts(amplitudes_figure(ecg.measure(recording)))

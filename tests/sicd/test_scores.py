@@ -38,6 +38,8 @@ def test_the_verdict_flips_at_the_flip_value(name):
 
 def test_an_input_that_cannot_flip_the_verdict_says_so():
     assert [model.flip_value(EXAMPLE, "qrs_v3_mv") for model in MODELS.values()] == [None, None]
+    # It would take a QT longer than the beat.
+    assert MODELS["lasso"].flip_value(EXAMPLE | {"hr_bpm": 120, "qt_ms": 330}, "qt_ms") is None
 
 
 @pytest.mark.parametrize(

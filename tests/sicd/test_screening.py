@@ -93,6 +93,13 @@ def test_impossible_settings_are_refused(settings):
         ScreeningSettings(**settings)
 
 
+@pytest.mark.parametrize(
+    ("signal", "doubted"), [(wave(tall_beat=4), True), (wave(t=0.5), False), (wave(), False)]
+)
+def test_a_side_that_fails_on_a_few_beats_is_doubted(signal, doubted):
+    assert ("most beats of primary fit" in sicd.screen(vectors(primary=signal)).warnings[-1]) == doubted
+
+
 def test_a_vector_must_pass_in_every_posture():
     supine = vectors(primary=wave(), secondary=wave(r=0.8), alternate=wave(t=0.5))
     standing = vectors(primary=wave(), secondary=wave(t=0.5), alternate=wave())
