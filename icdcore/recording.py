@@ -103,6 +103,10 @@ class Recording:
             computed_leads=tuple(name for name in self.computed_leads if name in signals_mv),
         )
 
+    def only(self, leads: Sequence[str]) -> Self:
+        """The same recording, cut down to these leads in this order."""
+        return self.with_leads(dict(zip(leads, self.take(leads), strict=True)))
+
     def peak_to_peak_mv(self) -> dict[str, float | None]:
         """Each lead's range as stored; None for a lead that is all gaps."""
         ranges = np.fmax.reduce(self.signals_mv, axis=1) - np.fmin.reduce(self.signals_mv, axis=1)

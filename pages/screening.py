@@ -28,18 +28,14 @@ if not derived:
     with st.container(horizontal=True, gap="large"):
         if case.recording.has(*INDEPENDENT):
             sources = ("Recorded", "Derived from the 12 leads")
-            derived = (
-                st.radio("Vectors", sources, horizontal=True, key=case.key("source"), persist_state="session")
-                != "Recorded"
-            )
+            derived = st.radio("Vectors", sources, horizontal=True, **case.kept("source")) != "Recorded"
         if not derived:
             side = st.radio(
                 "Side of the sternum where they were recorded",
                 SIDES,
                 format_func=str.capitalize,
                 horizontal=True,
-                key=case.key("side"),
-                persist_state="session",
+                **case.kept("side"),
             )
 grid = st.container()
 with st.expander("Profile, gain, alignment and filter"):

@@ -20,43 +20,13 @@ only_vectors = not recording.has(*INDEPENDENT) and sicd.recorded_vectors(recordi
 headline = st.container()
 with st.container(horizontal=True, gap="large"):
     to = st.radio(
-        "Direction",
-        directions,
-        int(only_vectors),
-        directions.__getitem__,
-        horizontal=True,
-        key=case.key("to"),
-        persist_state="session",
+        "Direction", directions, int(only_vectors), directions.__getitem__, horizontal=True, **case.kept("to")
     )
-    side = st.radio(
-        "Side",
-        SIDES,
-        0,
-        str.capitalize,
-        horizontal=True,
-        key=case.key("transform-side"),
-        persist_state="session",
-    )
-    posture = st.radio(
-        "Posture",
-        POSTURES,
-        0,
-        str.capitalize,
-        horizontal=True,
-        key=case.key("posture"),
-        persist_state="session",
-    )
+    side = st.radio("Side", SIDES, 0, str.capitalize, horizontal=True, **case.kept("transform-side"))
+    posture = st.radio("Posture", POSTURES, 0, str.capitalize, horizontal=True, **case.kept("posture"))
     pair = None
     if to == "12-lead":
-        pair = st.selectbox(
-            "From",
-            list(combinations(VECTORS, 2)),
-            2,
-            listed,
-            width=240,
-            key=case.key("pair"),
-            persist_state="session",
-        )
+        pair = st.selectbox("From", list(combinations(VECTORS, 2)), 2, listed, width=240, **case.kept("pair"))
 
 try:
     result = case.remember(

@@ -32,9 +32,7 @@ def _at_rate(record: Record, rate_hz: float) -> Record:
 
 
 def _lead_ii(record: Record) -> Record:
-    return replace(
-        record, measured=ecg.measure(record.recording.with_leads({"II": record.recording.lead("II")}))
-    )
+    return replace(record, measured=ecg.measure(record.recording.only(["II"])))
 
 
 def run() -> dict[str, Any]:

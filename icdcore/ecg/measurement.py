@@ -99,7 +99,7 @@ def _median(stack: Floats, prepared: Prepared, beats: Ints) -> Floats:
 
 def _unbroken_intervals(beats: Ints, prepared: Prepared) -> Ints:
     """A beat may hide in a gap, so an interval that spans one does not count."""
-    blind = np.cumsum(prepared.blind)[np.clip(beats, 0, len(prepared.blind) - 1)]
+    blind = np.take(np.cumsum(prepared.blind), beats, mode="clip")
     return np.diff(beats)[np.diff(blind) < samples(60)]
 
 

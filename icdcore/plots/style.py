@@ -1,4 +1,4 @@
-"""Colours (Okabe and Ito's, safe for colour blindness) and ECG paper."""
+"""Colours (after Okabe and Ito's for colour blindness, some darkened for text) and ECG paper."""
 
 from collections.abc import Iterable
 from html import escape

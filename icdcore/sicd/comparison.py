@@ -48,8 +48,8 @@ def transform(
         derived, recorded = to_sicd(recording, side, posture), recorded_vectors(recording)
     elif to == "12-lead":
         derived = to_twelve_lead(recording, side, posture, vectors)
-        held = {name: recording.lead(name) for name in derived.leads if recording.has(name)}
-        recorded = recording.with_leads(held) if held else None
+        held = list(filter(recording.has, derived.leads))
+        recorded = recording.only(held) if held else None
     else:
         raise InputError(f"There is no transform to '{to}'. Use sicd or 12-lead.")
     if not keep_baseline:

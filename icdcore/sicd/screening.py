@@ -84,12 +84,9 @@ class Screening:
 
     @property
     def sides(self) -> dict[str, SideResult]:
-        grouped: dict[str, dict[str, list[Cell]]] = {}
-        for cell in self.cells:
-            grouped.setdefault(cell.side, {}).setdefault(cell.vector, []).append(cell)
         return {
             side: SideResult({name: _over_postures(cells) for name, cells in vectors.items()})
-            for side, vectors in grouped.items()
+            for side, vectors in _grouped(self.cells).items()
         }
 
     def overrule(self, verdicts: Mapping[Position, bool]) -> Self:
@@ -98,6 +95,14 @@ class Screening:
             raise InputError(f"{', '.join(min(unknown))} was not screened, so it cannot be overruled.")
         cells = (replace(c, user_verdict=verdicts.get(c.position, c.user_verdict)) for c in self.cells)
         return replace(self, cells=tuple(cells))
+
+
+def _grouped(cells: tuple[Cell, ...]) -> dict[str, dict[str, list[Cell]]]:
+    """By side, then by vector: each list holds one vector's postures."""
+    grouped: dict[str, dict[str, list[Cell]]] = {}
+    for cell in cells:
+        grouped.setdefault(cell.side, {}).setdefault(cell.vector, []).append(cell)
+    return grouped
 
 
 def _over_postures(cells: list[Cell]) -> VectorResult:
@@ -136,7 +141,7 @@ def screen(
             raise AnalysisError(
                 f"Screening needs S-ICD vectors or a 12-lead ECG, and the recording has "
                 f"{listed(recording.leads)}. If leads I, II and III were recorded at the S-ICD positions, "
-                "mark it as a screening ECG ."
+                "mark it as a screening ECG."
             )
         inputs = {
             (which, posture): (to_sicd(ecg, which, posture), timing)
@@ -162,18 +167,14 @@ def screen(
     )
     if left_out := max(len(cell.fit.complexes.ectopic_mv) for cell in cells):
         warnings.append(f"Ectopic or distorted beats left out of the screening: {left_out}.")
-    warnings += filter(None, (_doubt(cells, which) for which in SIDES))
+    warnings += filter(None, (_doubt(which, vectors) for which, vectors in _grouped(cells).items()))
     return Screening(cells, settings, source, recording.simulated or upright[0].simulated, tuple(warnings))
 
 
-def _doubt(cells: tuple[Cell, ...], side: str) -> str | None:
+def _doubt(side: str, vectors: dict[str, list[Cell]]) -> str | None:
     """One artefact is enough to fail a vector, so say when a side fails on a minority of its beats."""
-    fits: dict[str, list[Fit]] = {}
-    for cell in cells:
-        if cell.side == side:
-            fits.setdefault(cell.vector, []).append(cell.fit)
-    nearly = [name for name, postures in fits.items() if all(f.usual_beat_fits for f in postures)]
-    if not nearly or any(all(f.passed for f in postures) for postures in fits.values()):
+    nearly = [name for name, cells in vectors.items() if all(cell.fit.usual_beat_fits for cell in cells)]
+    if not nearly or any(_over_postures(cells).passed for cells in vectors.values()):
         return None
     return (
         f"On the {side}, most beats of {listed(nearly)} fit. "
@@ -188,4 +189,4 @@ def _standing_vectors(standing: Recording, supine: Recording) -> Recording:
             f"The standing recording lacks the vectors of the supine one ({listed(supine.leads)}). "
             "Open a standing recording with the same leads."
         )
-    return held.with_leads({name: held.lead(name) for name in supine.leads})
+    return held.only(supine.leads)

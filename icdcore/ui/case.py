@@ -28,6 +28,7 @@ class Case:
     screening_options: dict[str, Any] = field(default_factory=dict)
     overruled: dict[tuple[str, ...], bool] = field(default_factory=dict)
     corrections: dict[str, float | None] = field(default_factory=dict)
+    upload_boxes: dict[str, Any] = field(default_factory=dict)
     problem: str | None = None
     _id: str = field(default_factory=lambda: uuid4().hex)
     _memo: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
@@ -46,6 +47,10 @@ class Case:
     def key(self, name: str) -> str:
         """A widget key that ends with this case, so that no setting passes to the next patient."""
         return f"{name}-{self._id}"
+
+    def kept(self, name: str) -> dict[str, Any]:
+        """Arguments for a widget whose value survives a page switch, but not a change of case."""
+        return {"key": self.key(name), "persist_state": "session"}
 
     def correct(self, name: str, value: float | None) -> None:
         """An interval and its boundary are one correction: the later replaces the earlier."""

@@ -1,6 +1,7 @@
 """Upload a recording, and ask for what its file leaves out."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -65,12 +66,12 @@ class Opener:
         earlier, self.unused = self.unused, {}
         try:
             return io.read_draft(files)
-        except ReadError as error:
-            try:
-                return io.read_draft(earlier | files)
-            except ReadError:
-                self.unused = files
-                raise error from None
+        except ReadError:
+            if earlier:
+                with suppress(ReadError):
+                    return io.read_draft(earlier | files)
+            self.unused = files
+            raise
 
     def details_form(self) -> None:
         draft = self.pending
@@ -159,11 +160,9 @@ class Opener:
 
 
 def opener(slot: str, on_open: Callable[[Case], None], owner: Case | None = None) -> Opener:
-    """The session's box in this slot. One that belongs to a case is dropped with it."""
-    name = owner.key(slot) if owner else slot
-    box: Opener | None = st.session_state.get(f"opener-{slot}")
-    if box is None or box.name != name:
-        box = st.session_state[f"opener-{slot}"] = Opener(name, on_open)
+    """The session's box in this slot. One that belongs to a case is kept on it, and goes with it."""
+    name, home = (owner.key(slot), owner.upload_boxes) if owner else (slot, st.session_state)
+    box: Opener = home.setdefault(f"opener-{slot}", Opener(name, on_open))
     return box
 
 
@@ -178,5 +177,4 @@ def _preview(case: Case) -> None:
         text += f", with a heart rate of {measured.hr_bpm:.0f} bpm and a QRS of {measured.qrs_ms:.0f} ms"
     st.markdown(f"{text}.")
     show.warnings([*case.signal_warnings, *filter(None, [case.problem])])
-    shown = case.recording.with_leads({name: case.recording.lead(name) for name in case.recording.leads[:3]})
-    show.chart(ecg_figure(shown))
+    show.chart(ecg_figure(case.recording.only(case.recording.leads[:3])))

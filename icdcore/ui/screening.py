@@ -1,7 +1,5 @@
 """The screening page's controls and its grid of verdicts."""
 
-from typing import Any
-
 import pandas as pd
 import streamlit as st
 
@@ -18,16 +16,13 @@ _FILTERS = {"none": "None", "device": "Device band, 3–40 Hz", "high-pass": "Hi
 
 
 def settings_panel(case: Case) -> ScreeningSettings:
-    def kept(name: str) -> dict[str, Any]:
-        return {"key": case.key(name), "persist_state": "session"}
-
     first, second, third, fourth = st.columns(4)
-    profile = first.selectbox("Profile", ["Automatic", *PROFILES], **kept("profile"))
+    profile = first.selectbox("Profile", ["Automatic", *PROFILES], **case.kept("profile"))
     gain = second.selectbox(
         "Gain",
         [0, *GAINS_MM_PER_MV],
         format_func=lambda g: f"{g} mm/mV" if g else "Automatic",
-        **kept("gain"),
+        **case.kept("gain"),
     )
     shift_ms = third.slider(
         "Alignment (ms)",
@@ -36,19 +31,19 @@ def settings_panel(case: Case) -> ScreeningSettings:
         0,
         4,
         help="Slides the profile from the QRS onset; positive is later.",
-        **kept("shift"),
+        **case.kept("shift"),
     )
     chosen = fourth.selectbox(
         "Filter",
         _FILTERS,
         format_func=_FILTERS.__getitem__,
         help="Approximations of a device’s filters. The profiles are meant for unfiltered ECGs.",
-        **kept("filter"),
+        **case.kept("filter"),
     )
     high_pass_hz = ScreeningSettings().high_pass_hz
     if chosen == "high-pass":
         high_pass_hz = fourth.slider(
-            "High-pass corner (Hz)", *HIGH_PASS_RANGE_HZ, high_pass_hz, 0.5, **kept("corner")
+            "High-pass corner (Hz)", *HIGH_PASS_RANGE_HZ, high_pass_hz, 0.5, **case.kept("corner")
         )
     return ScreeningSettings(
         profile if profile in PROFILES else None, gain or None, shift_ms, chosen, high_pass_hz

@@ -34,9 +34,9 @@ def answer(sentence: str) -> None:
     st.markdown(f"#### {plain(sentence)}", anchors=False)
 
 
-def chart(figure: go.Figure, *, on_paper: bool = True, key: str | None = None) -> None:
+def chart(figure: go.Figure, *, on_paper: bool = True) -> None:
     """Paper stays white in the dark theme."""
-    st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=_CHART, key=key)
+    st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=_CHART)
 
 
 def start_time(recording: Recording, key: str) -> float:
