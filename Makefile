@@ -14,8 +14,9 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Needs ICDCORE_DATA. Rewrites validation/results.json and the tables in the docs.
+# Needs ICDCORE_DATA. Refits the bundled models, and rewrites validation/results.json and the docs' tables.
 validate: .venv/benchmark.stamp
+	$(BIN)/python -m validation.episode_models
 	$(BIN)/python -m validation
 
 $(BIN)/python:

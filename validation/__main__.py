@@ -4,11 +4,34 @@ import json
 import sys
 from pathlib import Path
 
-from validation import beats, intervals, quality, screening, speed, tables, transforms
+from validation import (
+    beats,
+    episode_controls,
+    episode_speed,
+    episode_stress,
+    episodes,
+    intervals,
+    quality,
+    screening,
+    speed,
+    tables,
+    transforms,
+)
 
 PARTS = {
     module.__name__.split(".")[-1]: module.run
-    for module in (intervals, beats, transforms, screening, quality, speed)
+    for module in (
+        intervals,
+        beats,
+        transforms,
+        screening,
+        quality,
+        speed,
+        episodes,
+        episode_stress,
+        episode_controls,
+        episode_speed,
+    )
 }
 RESULTS = Path(__file__).with_name("results.json")
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"

@@ -14,6 +14,10 @@ from validation.datasets import twelve_lead
 RECORDS, REPEATS = 30, 3
 
 
+def machine() -> str:
+    return f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}"
+
+
 def _ours_s(recording: Recording) -> float:
     start = perf_counter()
     ecg.measure(recording)
@@ -47,5 +51,5 @@ def run() -> dict[str, Any]:
         "neurokit_ms": whole,
         "neurokit_delineation_ms": delineation,
         "neurokit_version": nk.__version__,
-        "machine": f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}",
+        "machine": machine(),
     }

@@ -1,19 +1,15 @@
 """Write the results into docs/validation.md, between its `<!-- name -->` and `<!-- end -->` marks."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
 from icdcore.ecg.quantities import quantity
+from validation import episode_tables
 from validation.intervals import OTHER_RATES_HZ, TARGETS
+from validation.markdown import table
 
 _REFERENCES = {"ludb": "Cardiologists (LUDB)", "chapman": "GE MUSE (Chapman)"}
 _DATABASES = {"ludb": "LUDB", "chapman": "Chapman"}
-
-
-def _table(head: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    names = list(head)
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [names, ["---"] * len(names), *rows])
 
 
 def _intervals(found: dict[str, Any]) -> str:
@@ -34,7 +30,7 @@ def _intervals(found: dict[str, Any]) -> str:
     ]
     invented = found["pr_in_af_or_flutter"]
     return (
-        _table(["Reference", "Value", "Target", "Held out", "All", "Bias", "Measured", *others], rows)
+        table(["Reference", "Value", "Target", "Held out", "All", "Bias", "Measured", *others], rows)
         + f"\n\nA PR interval was given for {invented['given']} of the {invented['of']} records labelled "
         "atrial fibrillation or flutter."
     )
@@ -44,12 +40,12 @@ def _beats(found: dict[str, Any]) -> str:
     return (
         f"F1 is **{found['f1']:.4f}** over {found['beats']} beats (target ≥ 0.995). It is "
         f"{found['f1_with_flutter']:.4f} if detections during ventricular flutter count as false.\n\n"
-    ) + _table(["Record", *found["records"]], [["F1", *(f"{f1:.4f}" for f1 in found["records"].values())]])
+    ) + table(["Record", *found["records"]], [["F1", *(f"{f1:.4f}" for f1 in found["records"].values())]])
 
 
 def _transforms(found: dict[str, Any]) -> str:
     tables = [
-        _table(
+        table(
             [title, *found[to]],
             [
                 ["r", *(f"{match['r']:.3f}" for match in found[to].values())],
@@ -75,7 +71,7 @@ def _screening(found: dict[str, Any]) -> str:
         ]
         for database, by in found.items()
     ]
-    return _table(["Database", "Records", "Pass left", "Pass right", *found["ludb"]["left_failures"]], rows)
+    return table(["Database", "Records", "Pass left", "Pass right", *found["ludb"]["left_failures"]], rows)
 
 
 def _quality(found: dict[str, Any]) -> str:
@@ -87,7 +83,7 @@ def _quality(found: dict[str, Any]) -> str:
         [*faults[name], *(f"{by[kind]['warned']} of {by[kind]['of']}" for kind in ("faulty", "sound"))]
         for name, by in found.items()
     ]
-    return _table(["Warning", "Fault", "Warned with it", "Warned without it"], rows)
+    return table(["Warning", "Fault", "Warned with it", "Warned without it"], rows)
 
 
 def _speed(found: dict[str, Any]) -> str:
@@ -101,7 +97,7 @@ def _speed(found: dict[str, Any]) -> str:
         )
     ]
     return (
-        _table(["12 leads, 10 s", "ms", "Ratio"], rows)
+        table(["12 leads, 10 s", "ms", "Ratio"], rows)
         + f"\n\n{found['records']} records; {found['machine']}."
     )
 
@@ -113,6 +109,10 @@ _WRITERS = {
     "screening": _screening,
     "quality": _quality,
     "speed": _speed,
+    "episodes": episode_tables.episodes,
+    "episode_stress": episode_tables.stress,
+    "episode_controls": episode_tables.controls,
+    "episode_speed": episode_tables.speed,
 }
 
 

@@ -40,6 +40,10 @@ def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_
     return status
 
 
+def cell(value: float | None) -> str:
+    return f"{'-':>7}" if value is None else f"{value:7.2f}"
+
+
 def _message(error: Exception) -> str:
     if isinstance(error, MissingDetailsError):
         return f"{error} Add {' and '.join(_FLAGS[detail] for detail in error.missing)}."

@@ -67,6 +67,23 @@ def build_parser() -> ArgumentParser:
     screen.add_argument("--shift-ms", type=float, default=0.0, help="slide the profile later")
     screen.add_argument("--filter", choices=("none", "device", "high-pass"), default="none")
     screen.add_argument("--high-pass-hz", type=float, default=9.0, help="for --filter high-pass; default: 9")
+
+    episode = command("episode", "Was an ICD therapy appropriate?", "*", correctable=False)
+    episode.add_argument("--channel", help="a name, or a position from 0; default: the most far-field")
+    episode.add_argument("--therapy-s", type=float, help="moment of therapy; default: the end")
+    intervals = episode.add_mutually_exclusive_group()
+    intervals.add_argument("--rr-ms", metavar="300,310,...", help="the device's intervals, up to the therapy")
+    intervals.add_argument("--rr-file", metavar="FILE", help="the same, from a text file")
+    for change in ("add", "remove"):
+        episode.add_argument(
+            f"--{change}-beat-s", type=float, action="append", default=[], metavar="S", help="repeatable"
+        )
+    episode.add_argument(
+        "--model", choices=("public", "table1"), default="public", help="for LDA and QDA; default: public"
+    )
+    episode.add_argument(
+        "--miss-cost", type=float, default=1.0, help="of a withheld shock, for LDA and QDA; default: 1"
+    )
     return parser
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib.resources import files
 
+from icdcore.examples.arrhythmias import simulate_episode
 from icdcore.examples.simulator import Heart, simulate_ecg
 from icdcore.io import read_draft
 from icdcore.recording import Recording
@@ -41,3 +42,20 @@ EXAMPLES = {
     ),
     "ectopy": _simulated("ectopy", "Every fourth beat is a PVC.", Heart(ectopic_every=4)),
 }
+
+
+def _episode(kind: str, what: str, story: str) -> tuple[str, Example]:
+    return kind, Example(f"Simulated: {what}", story, lambda: simulate_episode(kind).recording)
+
+
+# Each ends at the moment of therapy.
+EPISODES = dict(
+    [
+        _episode("vt", "VT", "A sudden, regular run of wide complexes at 200 bpm."),
+        _episode("vf", "VF", "Sinus rhythm breaks down into waves of changing size."),
+        _episode("af", "fast AF", "Narrow complexes, irregular, at about 175 bpm."),
+        _episode("svt", "SVT", "Sudden and regular like VT, but with the usual complexes."),
+        _episode("t-wave-oversensing", "T-wave oversensing", "Tall T waves double a rate of 110 bpm."),
+        _episode("lead-noise", "lead noise", "Bursts of crackle over sinus rhythm."),
+    ]
+)

@@ -1,0 +1,42 @@
+"""The `info` and `measure` commands."""
+
+from argparse import Namespace
+
+from icdcore.cli.inputs import read, read_and_measure, signal_warnings
+from icdcore.cli.output import Answer, cell
+from icdcore.ecg.quantities import quantity
+from icdcore.ecg.results import GLOBAL_VALUES
+
+
+def info(options: Namespace, file: str) -> Answer:
+    recording = read(options, file)
+    spans = recording.peak_to_peak_mv()
+    data = {
+        "format": recording.file_format,
+        "rate_hz": recording.rate_hz,
+        "samples": recording.samples,
+        "duration_s": recording.duration_s,
+        "leads": recording.leads,
+        "computed_leads": recording.computed_leads,
+        "peak_to_peak_mv": spans,
+    }
+    size = f"{recording.samples} samples at {recording.rate_hz:g} Hz ({recording.duration_s:.1f} s)"
+    lines = [f"{recording.file_format}, {size}"]
+    lines += [f"{lead:<10}{cell(span)} mV peak to peak" for lead, span in spans.items()]
+    return Answer(data, lines, signal_warnings(recording))
+
+
+def measure(options: Namespace, file: str) -> Answer:
+    _, measured, warnings = read_and_measure(options, file)
+    data = {name: getattr(measured, name) for name in GLOBAL_VALUES}
+    lines = [f"{quantity(name).label:<12}{quantity(name).text(value)}" for name, value in data.items()]
+    lines.append(f"{'Lead':<10} QRS mV   T mV")
+    lines += [f"{lead:<10}{cell(qrs)}{cell(measured.t_mv[lead])}" for lead, qrs in measured.qrs_mv.items()]
+    data |= {
+        "t_max_lead": measured.t_max_lead,
+        "qrs_mv": measured.qrs_mv,
+        "t_mv": measured.t_mv,
+        "beat_times_s": measured.beats.times_s.tolist(),
+        "corrected": measured.corrected,
+    }
+    return Answer(data, lines, warnings)

@@ -1,0 +1,101 @@
+"""The `episode` command."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from icdcore import episodes, io
+from icdcore.cli.inputs import read
+from icdcore.cli.output import Answer, cell
+from icdcore.episodes import wording
+from icdcore.episodes.discriminant import METHODS
+from icdcore.episodes.headline import Basis
+from icdcore.episodes.metrics import METRICS
+from icdcore.episodes.windows import WINDOWS
+from icdcore.errors import InputError
+
+
+def episode(options: Namespace, file: str | None) -> Answer:
+    intervals = _intervals(options)
+    if file is None and intervals is None:
+        raise InputError("There is nothing to review. Give a FILE, --rr-ms or --rr-file.")
+    recording = None if file is None else read(options, file)
+    measured = episodes.measure_episode(
+        recording,
+        rr_ms=intervals.rr_ms if intervals else None,
+        channel=options.channel,
+        therapy_s=options.therapy_s,
+        added_s=options.add_beat_s,
+        removed_s=options.remove_beat_s,
+    )
+    review = episodes.review(measured, episodes.bundled_model(options.model), options.miss_cost)
+    warnings = tuple(text for part in (recording, intervals, review) if part for text in part.warnings)
+    return Answer(_data(review), _lines(review), warnings)
+
+
+def _intervals(options: Namespace) -> io.Intervals | None:
+    if options.rr_ms is None and options.rr_file is None:
+        return None
+    if len(options.files) > 1:
+        raise InputError("A list of intervals belongs to one episode. Give one FILE with it, or none.")
+    if options.rr_ms is not None:
+        return io.read_intervals(f"ms\n{options.rr_ms}")
+    try:
+        return io.read_intervals(Path(options.rr_file).read_bytes())
+    except OSError as error:
+        raise InputError(f"{options.rr_file} cannot be read: {error.strerror}. Check --rr-file.") from error
+
+
+def _window(review: episodes.Review, name: str) -> dict[str, object]:
+    window = review.episode.windows.get(name)
+    values = {key: getattr(window, key, None) for key in ("start_s", "end_s", "rr_score", "nld_score")}
+    metrics = window.metrics if window else dict.fromkeys(METRICS)
+    return {**values, **metrics, **review.calls.get(name, dict.fromkeys(METHODS))}
+
+
+def _data(review: episodes.Review) -> dict[str, object]:
+    measured, criteria, evidence = review.episode, review.episode.criteria, review.evidence
+    classifier = evidence and {
+        "origin": review.classifier.origin,
+        "margin": evidence.margin,
+        "features": measured.features,
+        "contributions": evidence.contributions,
+    }
+    return {
+        "verdict": review.verdict,
+        "needs_review": review.needs_review,
+        "summary": wording.verdict_sentence(review),
+        "basis": review.basis,
+        "reasons": review.reasons,
+        "review_reasons": review.review_reasons,
+        "flags": measured.flags,
+        "channel": measured.channel,
+        "source": measured.source if measured.channel else None,
+        "therapy_s": measured.therapy_s,
+        "intervals_from": "device" if measured.from_device else "signal",
+        **{key: getattr(criteria, key, None) for key in ("rate_bpm", "onset", "onset_s", "stability_ms")},
+        "morphology_match": criteria.morphology.match if criteria and criteria.morphology else None,
+        "classifier": classifier if review.basis == Basis.CLASSIFIER else None,
+        "model": {"title": review.model.title, "origin": review.model.origin, "limits": review.model.limits},
+        "windows": {name: _window(review, name) for name in WINDOWS},
+        "beat_times_s": measured.beats_s.tolist(),
+        "rr_ms": measured.rr_ms.tolist(),
+    }
+
+
+def _lines(review: episodes.Review) -> list[str]:
+    measured = review.episode
+    lines = [wording.verdict_sentence(review), *review.reasons]
+    lines += [f"Review: {reason}" for reason in review.review_reasons]
+    if measured.channel:
+        lines.append(f"Channel {measured.channel}, therapy at {measured.therapy_s:.2f} s.")
+    if measured.criteria:
+        words = wording.criteria_in_words(measured.criteria)
+        lines += [f"{name:<18}{value} ({meaning})" for name, (value, meaning) in words.items()]
+    if measured.windows:
+        lines.append("Window  Mean RR RR score NLD score  LDA            QDA")
+    for name, window in measured.windows.items():
+        lda, qda = (review.calls[name][method] or "-" for method in METHODS)
+        numbers = f"{window.metrics['mean_rr_ms']:7.0f} {window.rr_score:8.0f}   {cell(window.nld_score)}"
+        lines.append(f"{name:<8}{numbers}  {lda:<15}{qda}")
+    used = [review.classifier.limits] * (review.basis == Basis.CLASSIFIER) + [review.model.limits]
+    return [*lines, *dict.fromkeys(used)]

@@ -1,0 +1,83 @@
+"""The headline classifier: a logistic regression whose every term can be put into words."""
+
+from dataclasses import asdict, dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+
+from icdcore.episodes import stored
+from icdcore.episodes.features import FEATURES, as_row
+from icdcore.recording import Floats, Origin
+
+_FORMAT = "icdcore episode classifier"
+# The margins that count as near the boundary; wider on the side where VT or VF could be missed.
+NEAR_BOUNDARY = (-1.5, 1.0)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`margin` is log-odds above the boundary, and `contributions` add up to it with `baseline`.
+    `findings` puts each feature into words."""
+
+    margin: float
+    baseline: float
+    contributions: dict[str, float]
+    findings: dict[str, str]
+    unfamiliar: bool
+
+    @property
+    def appropriate(self) -> bool:
+        return self.margin >= 0
+
+    def main_findings(self, count: int = 3) -> list[str]:
+        """Those that push hardest towards the verdict."""
+        sign = 1 if self.appropriate else -1
+        ranked = sorted(self.contributions, key=lambda name: -sign * self.contributions[name])
+        return [self.findings[name] for name in ranked[:count] if sign * self.contributions[name] > 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    """Features are centred by `mean` and divided by `scale`. `known` holds the training episodes on that
+    scale; one that lies farther than `reach` from all of them is unfamiliar."""
+
+    origin: Origin
+    limits: str
+    features: tuple[str, ...]
+    mean: Floats
+    scale: Floats
+    weights: Floats
+    intercept: float
+    reach: float
+    known: Floats
+
+    def weigh(self, features: dict[str, float]) -> Evidence:
+        standard = (as_row(features) - self.mean) / self.scale
+        terms = standard * self.weights
+        findings = {
+            name: (FEATURES[name].high if value > 0 else FEATURES[name].low).format(features[name])
+            for name, value in zip(self.features, standard, strict=True)
+        }
+        return Evidence(
+            float(self.intercept + terms.sum()),
+            self.intercept,
+            dict(zip(self.features, terms.tolist(), strict=True)),
+            findings,
+            bool(np.linalg.norm(self.known - standard, axis=1).min() > self.reach),
+        )
+
+    def to_json(self) -> str:
+        return stored.dump(_FORMAT, asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        body = stored.load(_FORMAT, text)
+        body.update({name: np.array(body[name]) for name in ("mean", "scale", "weights", "known")})
+        body.update(origin=Origin(body["origin"]), features=tuple(body["features"]))
+        return cls(**body)
+
+
+@cache
+def bundled_classifier() -> Classifier:
+    return Classifier.from_json(stored.bundled("classifier"))

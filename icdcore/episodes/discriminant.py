@@ -1,0 +1,74 @@
+"""LDA and QDA with equal priors, from the two classes' means and covariances."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from icdcore.errors import InputError
+from icdcore.recording import Bools, Floats
+
+METHODS = ("lda", "qda")
+
+
+class Verdict(StrEnum):
+    """Whether the rhythm before therapy was VT or VF."""
+
+    APPROPRIATE = "appropriate"
+    INAPPROPRIATE = "inappropriate"
+
+    @classmethod
+    def of(cls, appropriate: bool) -> "Verdict":
+        return cls.APPROPRIATE if appropriate else cls.INAPPROPRIATE
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """One class in the plane of RR score and NLD score."""
+
+    count: int
+    mean: Floats
+    covariance: Floats
+
+    @classmethod
+    def of(cls, points: Floats) -> Self:
+        return cls(len(points), points.mean(axis=0), np.cov(points.T))
+
+
+@dataclass(frozen=True, eq=False)
+class Discriminant:
+    appropriate: Cloud
+    inappropriate: Cloud
+
+    @classmethod
+    def fit(cls, points: Floats, appropriate: Bools) -> Self:
+        return cls(Cloud.of(points[appropriate]), Cloud.of(points[~appropriate]))
+
+    def log_odds(self, points: ArrayLike, method: str) -> Floats:
+        """Of an appropriate therapy, for rows of both scores or of the RR score alone."""
+        if method not in METHODS:
+            raise InputError(f"There is no method '{method}'. Use lda or qda.")
+        points = np.asarray(points, dtype=np.float64)
+        clouds, size = (self.appropriate, self.inappropriate), points.shape[-1]
+        pooled = np.average([c.covariance for c in clouds], axis=0, weights=[c.count - 1 for c in clouds])
+
+        def log_density(cloud: Cloud) -> Floats:
+            covariance = (pooled if method == "lda" else cloud.covariance)[:size, :size]
+            offsets = points - cloud.mean[:size]
+            distances = (offsets @ np.linalg.inv(covariance) * offsets).sum(axis=-1)
+            return -(distances + np.log(np.linalg.det(covariance))) / 2
+
+        return log_density(self.appropriate) - log_density(self.inappropriate)
+
+    def verdict(self, rr_score: float, nld_score: float | None, method: str, miss_cost: float) -> Verdict:
+        point = [rr_score] if nld_score is None else [rr_score, nld_score]
+        return Verdict.of(float(self.log_odds(point, method)) >= threshold(miss_cost))
+
+
+def threshold(miss_cost: float) -> float:
+    """The log-odds from which to treat, if a withheld shock costs `miss_cost` needless ones."""
+    if not 0 < miss_cost < np.inf:
+        raise InputError(f"The cost of a withheld shock is {miss_cost:g}. Give a number above 0, such as 2.")
+    return float(-np.log(miss_cost))

@@ -1,0 +1,101 @@
+"""What the headline classifier looks at: the rate, and the shape of the last seconds before therapy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage
+
+from icdcore.ecg import filters
+from icdcore.episodes.metrics import kurtosis
+from icdcore.episodes.strip import RATE_HZ, Strip
+from icdcore.recording import Floats
+
+SPAN_S, SHORTEST_S = 7.0, 3.0
+MIN_BEATS = 4
+_BLOCK, _HOP = round(1.5 * RATE_HZ), RATE_HZ // 4
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`high` and `low` say in words what a value above or below the training mean looks like."""
+
+    label: str
+    high: str
+    low: str
+    logarithmic: bool = True
+
+
+FEATURES = {
+    "rate_bpm": Feature("Rate", "the rate is high ({:.0f} bpm)", "the rate is moderate ({:.0f} bpm)"),
+    "irregularity": Feature(
+        "Irregularity",
+        "the intervals vary by {:.0%} from beat to beat",
+        "the intervals are steady, within {:.0%} from beat to beat",
+        logarithmic=False,
+    ),
+    "peakedness": Feature(
+        "Peakedness",
+        "the complexes stand out as separate spikes (kurtosis {:.1f})",
+        "the trace swings like a wave, without separate spikes (kurtosis {:.1f})",
+    ),
+    "baseline_share": Feature(
+        "Time at the baseline",
+        "the trace returns to its baseline between beats ({:.0%} of the time)",
+        "the trace hardly rests at its baseline ({:.0%} of the time)",
+        logarithmic=False,
+    ),
+    "slow_over_fast": Feature(
+        "Slow against fast waves",
+        "broad, slow waves dominate, as in VT and VF",
+        "there are many fast deflections, as in a narrow QRS or noise",
+    ),
+    "concentration": Feature(
+        "Power at one frequency",
+        "one frequency holds {:.0%} of the power",
+        "no frequency holds more than {:.0%} of the power",
+        logarithmic=False,
+    ),
+    "sharpness_hz": Feature(
+        "Sharpness", "the complexes are sharp and narrow", "the complexes are blunt and broad"
+    ),
+}
+
+
+def blocks(wave: Floats) -> Floats:
+    """Overlapping stretches of the last seconds. A median over them ignores one artefact."""
+    recent = wave[-round(SPAN_S * RATE_HZ) :]
+    return np.lib.stride_tricks.sliding_window_view(recent, _BLOCK)[::-_HOP]
+
+
+def measure_features(strip: Strip, beats_s: Floats) -> dict[str, float] | None:
+    """None if the strip is too short or holds too few beats."""
+    if strip.duration_s < SHORTEST_S or len(shown_s := strip.inside(beats_s)) < MIN_BEATS:
+        return None
+    rr_s = np.diff(beats_s[-17:])
+    # The high-pass removes the slow swings of movement, which would otherwise pass for VF.
+    steady = blocks(filters.band(strip.wave[-round((SPAN_S + 2) * RATE_HZ) :], RATE_HZ, 3, 30))
+    distance = np.abs(steady - filters.median(steady)[:, None])
+
+    power = np.abs(fft.rfft(blocks(strip.wave) * np.hanning(_BLOCK))) ** 2
+    hz = fft.rfftfreq(_BLOCK, 1 / RATE_HZ)
+    slow, fast, total = (
+        power[:, (hz >= a) & (hz < b)].sum(axis=1) for a, b in ((2.2, 7.5), (9, 30), (0, 30))
+    )
+    peak = 3 * ndimage.uniform_filter1d(power, 3)[:, (hz > 2) & (hz < 30)].max(axis=1)
+
+    shapes = strip.around(shown_s[-17:], 100)
+    sharpness = np.diff(shapes).std(axis=1) / shapes.std(axis=1) * RATE_HZ / (2 * np.pi)
+    return {
+        "rate_bpm": float(60 / rr_s.mean()),
+        "irregularity": float(np.median(np.abs(np.diff(rr_s))) / np.median(rr_s)),
+        "peakedness": float(np.median(kurtosis(steady))),
+        "baseline_share": float(np.median((distance < 0.15 * distance.max(axis=1)[:, None]).mean(axis=1))),
+        "slow_over_fast": float(np.median(slow / fast)),
+        "concentration": float(np.quantile(peak / total, 0.2)),
+        "sharpness_hz": float(np.median(sharpness)),
+    }
+
+
+def as_row(features: dict[str, float]) -> Floats:
+    """The values on the scale that the classifier weighs."""
+    return np.array([np.log(features[n]) if f.logarithmic else features[n] for n, f in FEATURES.items()])

@@ -1,0 +1,121 @@
+"""The 7 RR and 4 nonlinear-dynamics (NLD) metrics of Newell et al. 2024, doi 10.18103/mra.v12i10.5913.
+
+The paper defines no NLD metric, and its text calls STD the SD of successive differences where its
+Table 1 shows the SD of the intervals. The definitions here are given in docs/methods.md.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, signal, spatial
+
+from icdcore.ecg import filters
+from icdcore.recording import Floats
+
+
+@dataclass(frozen=True)
+class Metric:
+    """`limits` bound a what-if value."""
+
+    label: str
+    unit: str
+    meaning: str
+    limits: tuple[float, float]
+    decimals: int
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+METRICS = {
+    "mean_rr_ms": Metric("Mean RR", "ms", "The mean interval.", (100, 1000), 0),
+    "pnn50": Metric("pNN50", "", "The fraction of successive intervals over 50 ms apart.", (0, 1), 2),
+    "rms_ms": Metric("RMS", "ms", "The root mean square of successive differences.", (0, 300), 1),
+    "std_ms": Metric("STD", "ms", "The standard deviation of the intervals.", (0, 300), 1),
+    "sd1_ms": Metric("SD1", "ms", "Beat-to-beat spread on the Poincaré plot.", (0, 300), 1),
+    "sd2_ms": Metric("SD2", "ms", "Longer-term spread on the Poincaré plot.", (0, 300), 1),
+    "sd1_over_sd2": Metric("SD1/SD2", "", "The ratio of the two spreads.", (0, 5), 2),
+    "msf_hz": Metric("MSF", "Hz", "Multiscale frequency: the wave's mean local frequency.", (0, 20), 2),
+    "mse": Metric("MSE", "", "Multiscale entropy: how unpredictable the wave is.", (0, 3), 2),
+    "se_bits": Metric("SE", "bits", "Shannon entropy: how evenly the wave fills its range.", (0, 10), 2),
+    "kurtosis": Metric("Kt", "", "Kurtosis: 1.5 for a sine, high for narrow spikes.", (1, 30), 2),
+}
+RR_WEIGHTS = dict.fromkeys(("mean_rr_ms", "pnn50", "rms_ms", "std_ms", "sd1_ms", "sd2_ms"), 1)
+NLD_WEIGHTS = {"msf_hz": 1, "se_bits": -1, "kurtosis": 1}
+
+_MSE_RATE_HZ, _MSE_SCALE = 125, 1
+_EDGE_SHARE = 0.1
+
+
+def rr_score(metrics: Mapping[str, float | None]) -> float | None:
+    return _weighted(metrics, RR_WEIGHTS)
+
+
+def nld_score(metrics: Mapping[str, float | None]) -> float | None:
+    return _weighted(metrics, NLD_WEIGHTS)
+
+
+def _weighted(metrics: Mapping[str, float | None], weights: Mapping[str, int]) -> float | None:
+    terms = [weight * value for name, weight in weights.items() if (value := metrics.get(name)) is not None]
+    return float(sum(terms)) if len(terms) == len(weights) else None
+
+
+def rr_metrics(rr_ms: Floats) -> dict[str, float | None]:
+    # Rounded, so that a difference of exactly 50 ms does not count by a floating-point error.
+    steps = np.diff(rr_ms).round(6)
+    sd1, sd2 = (float(np.std(values, ddof=1) / np.sqrt(2)) for values in (steps, rr_ms[1:] + rr_ms[:-1]))
+    return {
+        "mean_rr_ms": float(rr_ms.mean()),
+        "pnn50": float(np.mean(np.abs(steps) > 50)),
+        "rms_ms": float(np.sqrt(np.mean(steps**2))),
+        "std_ms": float(rr_ms.std(ddof=1)),
+        "sd1_ms": sd1,
+        "sd2_ms": sd2,
+        "sd1_over_sd2": sd1 / sd2 if sd2 > 1e-6 else None,
+    }
+
+
+def nld_metrics(wave: Floats, rate_hz: float) -> dict[str, float | None]:
+    """For a wave that holds nothing above 40 Hz, so that thinning it for MSE loses nothing."""
+    thinned = wave[:: round(rate_hz / _MSE_RATE_HZ)]
+    return {
+        "msf_hz": multiscale_frequency(wave, rate_hz),
+        "mse": multiscale_entropy(thinned, _MSE_SCALE),
+        "se_bits": shannon_entropy(wave),
+        "kurtosis": float(kurtosis(wave)),
+    }
+
+
+def kurtosis(waves: Floats) -> Floats:
+    """Pearson's, along the last axis: 3 for a Gaussian."""
+    squares = (waves - waves.mean(axis=-1, keepdims=True)) ** 2
+    return (squares**2).mean(axis=-1) / squares.mean(axis=-1) ** 2
+
+
+def shannon_entropy(wave: Floats) -> float:
+    counts, _ = np.histogram(wave, 1000)
+    shares = counts[counts > 0] / len(wave)
+    return float(-shares @ np.log2(shares))
+
+
+def multiscale_frequency(wave: Floats, rate_hz: float) -> float:
+    """The mean local frequency from eight log-Gabor filters an octave apart. A sine gives its own."""
+    size, edge = fft.next_fast_len(len(wave)), round(_EDGE_SHARE * len(wave))
+    spectrum = fft.rfft((wave - wave.mean()) * signal.windows.tukey(len(wave), 2 * _EDGE_SHARE), size)
+    centres_hz = 2.0 ** np.arange(1, 9) / 6
+    gains = np.zeros((8, len(spectrum)))
+    ratios = fft.rfftfreq(size, 1 / rate_hz)[1:] / centres_hz[:, None]
+    gains[:, 1:] = np.exp(-(np.log(ratios) ** 2) / (2 * np.log(2)))
+    outputs = np.abs(fft.ifft(spectrum * gains, size))[:, edge : len(wave) - edge]
+    return float(np.mean(np.sqrt(2) * centres_hz[:-1] @ outputs[1:] / outputs[:-1].sum(axis=0)))
+
+
+def multiscale_entropy(wave: Floats, scale: int) -> float | None:
+    """Sample entropy (m = 2, r = 0.2 SD) after a moving average of 2·scale + 1; None without a match."""
+    averaged = filters.smooth(wave, 2 * scale + 1)[scale : len(wave) - scale]
+    patterns = np.lib.stride_tricks.sliding_window_view(averaged, 3)
+    trees = (spatial.KDTree(patterns[:, :length], leafsize=16) for length in (2, 3))
+    pairs, triples = (t.count_neighbors(t, 0.2 * averaged.std(), np.inf) - len(patterns) for t in trees)
+    return float(np.log(pairs / triples)) if triples else None

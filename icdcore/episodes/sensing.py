@@ -1,0 +1,107 @@
+"""Sense beats as a defibrillator does: blank briefly, then let the threshold decay from the last peak."""
+
+from collections.abc import Sequence
+from math import exp
+
+import numpy as np
+from scipy import ndimage, signal
+
+from icdcore.ecg import filters
+from icdcore.episodes.strip import RATE_HZ, Strip
+from icdcore.errors import InputError
+from icdcore.recording import Floats
+
+SAME_BEAT_S = 0.08
+
+_BAND_HZ = (4.0, 35.0)
+_BLANK_S, _PEAK_SEARCH_S, _AFTER_PEAK_S = 0.15, 0.1, 0.13
+_PR_S, _MUCH_TALLER = 0.2, 1.8
+_START_SHARE, _FLOOR_SHARE = 0.6, 0.22
+# The weaker polarity counts less, or both halves of a sine-like VT would be sensed.
+_MINOR_POLARITY = 0.35
+_STEP = RATE_HZ // 10
+
+
+def sense(strip: Strip) -> Floats:
+    """The time of each sensed event. Thresholds are relative, so neither gain nor polarity matters."""
+    rectified = _rectified(filters.band(strip.wave, RATE_HZ, *_BAND_HZ, order=1))
+    peaks, _ = signal.find_peaks(rectified)
+    usual = ndimage.median_filter(_envelope(rectified, 1.5), 41, mode="mirror")[peaks // _STEP]
+    times, heights = peaks / RATE_HZ, rectified[peaks]
+
+    events: list[float] = []
+    last_s, last_height, interval_s, n = -np.inf, 0.0, 1.0, 0
+    while n < len(peaks):
+        # The faster the rhythm, the faster the decay: slow enough for a T wave, fast enough for VF.
+        decay = exp(-max(times[n] - last_s - _BLANK_S, 0) / (0.05 + 0.9 * interval_s))
+        threshold = max(_START_SHARE * min(last_height, 1.3 * usual[n]) * decay, _FLOOR_SHARE * usual[n])
+        if heights[n] <= threshold:
+            n += 1
+            continue
+        top = n + int(heights[n : np.searchsorted(times, times[n] + _PEAK_SEARCH_S)].argmax())
+        # A P wave that crosses the threshold must not blank the QRS behind it.
+        later = top + heights[top : np.searchsorted(times, times[top] + _PR_S)].argmax()
+        if heights[later] > _MUCH_TALLER * heights[top]:
+            n = top = int(later)
+        interval_s = (interval_s + min(times[top] - last_s, 1.0)) / 2
+        last_s, last_height = times[top], heights[top]
+        events.append(last_s)
+        n = int(np.searchsorted(times, max(times[n] + _BLANK_S, last_s + _AFTER_PEAK_S)))
+    return strip.start_s + np.array(events)
+
+
+def _envelope(wave: Floats, length_s: float) -> Floats:
+    return ndimage.maximum_filter1d(wave, round(length_s * RATE_HZ))[::_STEP]
+
+
+def _rectified(wave: Floats) -> Floats:
+    lean = ndimage.median_filter(_envelope(wave, 1) - _envelope(-wave, 1), 61, mode="mirror")
+    upright = wave * np.repeat(np.where(lean < 0, -1, 1), _STEP)[: len(wave)]
+    return np.maximum(upright, -_MINOR_POLARITY * upright)
+
+
+def edit(
+    beats_s: Floats, strip: Strip, added_s: Sequence[float], removed_s: Sequence[float]
+) -> tuple[Floats, tuple[str, ...]]:
+    """The beats after the user's changes, and a warning for each that changed nothing."""
+    if not np.isfinite([*added_s, *removed_s]).all():
+        raise InputError(
+            "A beat to add or remove has no time. Give it in seconds from the recording's start."
+        )
+    warnings = []
+    for time_s in removed_s:
+        if (found := beat_at(beats_s, time_s)) is None:
+            warnings.append(f"No sensed beat lies at {time_s:.2f} s, so none was removed there.")
+        else:
+            beats_s = beats_s[beats_s != found]
+    for time_s in added_s:
+        if not strip.start_s <= time_s <= strip.end_s:
+            warnings.append(f"No beat was added at {time_s:.2f} s, which is outside the analysed stretch.")
+        elif beat_at(beats_s, time_s) is not None:
+            warnings.append(f"No beat was added at {time_s:.2f} s, where there is one already.")
+        else:
+            beats_s = np.sort(np.append(beats_s, time_s))
+    return beats_s, tuple(warnings)
+
+
+def beat_at(beats_s: Floats, time_s: float) -> float | None:
+    """The beat that a click or a typed time means, if one is near enough."""
+    near = beats_s[np.abs(beats_s - time_s) <= SAME_BEAT_S]
+    return float(near[np.abs(near - time_s).argmin()]) if len(near) else None
+
+
+def place_intervals(rr_ms: Floats, sensed_s: Floats, therapy_s: float) -> Floats:
+    """Times for a device's beats: they end at therapy, or up to a second earlier where the trace agrees."""
+    offsets_s = np.append(0, np.cumsum(rr_ms)) / 1000 - rr_ms.sum() / 1000
+    recent = sensed_s[sensed_s > therapy_s + offsets_s[-26:][0]]
+    if not len(recent):
+        return therapy_s + offsets_s
+
+    def misfit(end_s: float) -> float:
+        distances = np.abs(recent[:, None] - (end_s + offsets_s[-40:])).min(axis=1)
+        return float(np.minimum(distances, SAME_BEAT_S).mean())
+
+    # The device's last events may be ones that the trace does not show.
+    anchors = (recent[-2:, None] - offsets_s[-8:]).ravel()
+    anchors = anchors[(anchors <= therapy_s) & (anchors >= min(therapy_s - 1, recent[-1]))]
+    return min(np.sort(anchors)[::-1], key=lambda end_s: round(misfit(end_s), 3)) + offsets_s
