@@ -1,6 +1,6 @@
 import streamlit as st
 
-from icdcore.examples import EXAMPLES
+from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.leads import TWELVE
 from icdcore.plots.median_beat import amplitudes_figure, intervals_figure
 from icdcore.plots.traces import ecg_figure
@@ -9,7 +9,7 @@ from icdcore.ui.banner import banner, example_button
 from icdcore.ui.case import current, make_current
 from icdcore.ui.corrections import correction_panel
 from icdcore.ui.navigation import begin_page
-from icdcore.ui.opening import opener
+from icdcore.ui.opening import UPLOAD_LABEL, opener
 
 begin_page("ICD Workbench", "Open an ECG once, and every page uses it.")
 
@@ -22,12 +22,13 @@ upload, examples = (
     st.columns([4, 1], vertical_alignment="bottom") if case else (st.container(), st.container())
 )
 with upload:
-    box.upload_box("Drop an ECG: delimited text, DICOM, or a WFDB header with its signal file")
+    box.upload_box(UPLOAD_LABEL)
 with examples, st.popover("Examples", width="stretch") if case else st.container():
-    st.markdown("Try an example:")
-    with st.container(horizontal=True):
-        for name in EXAMPLES:
-            example_button(name, on_open=box.accept)
+    for invitation, names in (("Try a resting ECG:", EXAMPLES), ("Or an episode:", EPISODES)):
+        st.markdown(invitation)
+        with st.container(horizontal=True):
+            for name in names:
+                example_button(name, on_open=box.accept)
 if case is None:
     st.caption("Files are analysed in this session’s memory. Nothing is kept or sent elsewhere.")
     st.stop()
@@ -38,7 +39,7 @@ if measured is None:
     show.error(case.problem)
 else:
     overview.value_row(measured)
-    overview.analysis_cards(case)
+overview.analysis_cards(case)
 
 st.subheader("The ECG", anchor=False)
 st.markdown(show.plain(overview.what_was_read(recording)))

@@ -11,11 +11,13 @@ ROOT = Path(__file__).parents[1]
 # Released names: add to this, never take away.
 PUBLIC = {
     "icdcore": "AnalysisError IcdError InputError MissingDetailsError Origin ReadError Recording Source",
-    "icdcore.io": "Draft read read_draft to_csv",
+    "icdcore.io": "Draft Intervals read read_draft read_intervals to_csv",
     "icdcore.ecg": "Boundaries Measurements WANG_INPUTS check_quality correct measure",
     "icdcore.sicd": "Eligibility Screening ScreeningSettings Transformed recorded_vectors score "
     "score_measured screen screening_csv to_sicd to_twelve_lead transform",
-    "icdcore.examples": "EXAMPLES Heart simulate_ecg",
+    "icdcore.episodes": "Episode Review ScoreModel Verdict bundled_model measure_episode nld_score review "
+    "rr_score",
+    "icdcore.examples": "EPISODES EXAMPLES Heart simulate_ecg simulate_episode",
 }
 
 
@@ -31,7 +33,11 @@ def test_only_the_ui_needs_streamlit():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
-def test_the_python_example_in_the_docs_runs(capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text("utf-8"), re.DOTALL)
+@pytest.mark.parametrize(
+    "code",
+    re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text("utf-8"), re.DOTALL),
+    ids=len,
+)
+def test_the_python_examples_in_the_docs_run(capsys, code):
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)

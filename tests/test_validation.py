@@ -1,21 +1,8 @@
 """The targets hold on the public recordings, and the docs state what the code gives today."""
 
-import json
-
-import pandas as pd
-import pytest
-
+from tests.stated import STATED, recomputed
 from validation import tables
-from validation.__main__ import PAGE, PARTS, RESULTS
-
-STATED = json.loads(RESULTS.read_text("utf-8"))
-
-
-def recomputed(name):
-    found = PARTS[name]()
-    ours, stated = (pd.json_normalize(result).iloc[0].to_dict() for result in (found, STATED[name]))
-    assert ours == pytest.approx(stated, rel=0.02, abs=0.002), "run `make validate`"
-    return found
+from validation.__main__ import PAGE, PARTS
 
 
 def test_intervals(data):

@@ -16,11 +16,6 @@ _USUAL = {
     "t_v1_mv": (-1, 1),
     "qrs_v3_mv": (0.3, 4.5),
 }
-_LAYOUT = {
-    "height": 370,
-    "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
-    "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom"},
-}
 
 
 def _grid(name: str, *include: float | None) -> Floats:
@@ -52,7 +47,7 @@ def contributions_figure(model: ScoreModel, values: Mapping[str, float]) -> go.F
         hoverinfo="skip",
     )
     reached = np.append(np.cumsum(amounts), [0, model.threshold])
-    figure = go.Figure(waterfall, _LAYOUT)
+    figure = go.Figure(waterfall, style.CHART)
     figure.update_layout(
         xaxis={"title": "Score (log-odds)", "range": [reached.min() - 0.4, reached.max() + 0.4]},
         yaxis_autorange="reversed",
@@ -84,7 +79,7 @@ def curve_figure(model: ScoreModel, values: Mapping[str, float], name: str) -> g
     if flip is not None:
         traces.append(style.markers([flip], [cut], style.GREY, "diamond", 11, name="Verdict flips"))
     y_axis = {"title": "Probability of passing", "range": [0, 100], "ticksuffix": "%"}
-    return go.Figure(traces, _LAYOUT | {"xaxis": _axis(name), "yaxis": y_axis})
+    return go.Figure(traces, style.CHART | {"xaxis": _axis(name), "yaxis": y_axis})
 
 
 def map_figure(model: ScoreModel, values: Mapping[str, float], across: str, up: str) -> go.Figure:
@@ -113,7 +108,7 @@ def map_figure(model: ScoreModel, values: Mapping[str, float], across: str, up: 
     ]
     figure = go.Figure(
         traces,
-        _LAYOUT
+        style.CHART
         | {"xaxis": _axis(across) | {"range": x[[0, -1]]}, "yaxis": _axis(up) | {"range": y[[0, -1]]}},
     )
     for pick, text, holds in (

@@ -12,6 +12,13 @@ INK, GREY = "#1a1a1a", "#757575"
 BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#D55E00", "#007a59", "#a8508a"
 MV_AS_SECONDS = 0.4  # 1 mV is 10 mm, which is 0.4 s at 25 mm/s
 
+# For a chart that is not ECG paper.
+CHART = {
+    "height": 370,
+    "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+    "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom"},
+}
+
 Item = dict[str, Any]
 
 

@@ -9,9 +9,9 @@ from icdcore.plots import style
 from icdcore.recording import Floats, Recording
 
 PAGE_S = 10.0
-_MARGIN_S = 0.4
-_PULSE_S = np.array([0.04, 0.1, 0.1, 0.3, 0.3, 0.36])
-_PULSE_MV = np.array([0, 0, 1, 1, 0, 0])
+MARGIN_S = 0.4
+PULSE_S = np.array([0.04, 0.1, 0.1, 0.3, 0.3, 0.36])
+PULSE_MV = np.array([0, 0, 1, 1, 0, 0])
 
 
 def ecg_figure(
@@ -28,7 +28,7 @@ def ecg_figure(
     pieces = _pieces(recording, first, count, three_by_four)
     rows = pieces[-1][1] + 1
     under = {
-        (name, at): _centred(overlay.lead(name)[at : at + len(wave)])
+        (name, at): centred(overlay.lead(name)[at : at + len(wave)])
         for name, _, at, wave in pieces
         if overlay is not None and overlay.has(name)
     }
@@ -51,10 +51,10 @@ def ecg_figure(
     drawn = np.nan_to_num(np.concatenate([trace.y for trace in traces]))
     top = float(np.clip(drawn.max(), 1.2, 6)) + 0.4
     bottom = levels[-1] - float(np.clip(levels[-1] - drawn.min(), 0.8, 6)) - 0.2
-    left = start_s - _MARGIN_S
+    left = start_s - MARGIN_S
     traces.append(
         style.line(
-            style.strokes([left + _PULSE_S] * rows), style.strokes(_PULSE_MV + levels[:, None]), style.INK
+            style.strokes([left + PULSE_S] * rows), style.strokes(PULSE_MV + levels[:, None]), style.INK
         )
     )
     end_s = start_s + count / recording.rate_hz
@@ -80,10 +80,10 @@ def _pieces(
         quarter = count // 4
         places = [(name, n % 3, first + n // 3 * quarter, quarter) for n, name in enumerate(TWELVE)]
         places.append(("II", 3, first, count))
-    return [(name, row, at, _centred(recording.lead(name)[at : at + size])) for name, row, at, size in places]
+    return [(name, row, at, centred(recording.lead(name)[at : at + size])) for name, row, at, size in places]
 
 
-def _centred(wave: Floats) -> Floats:
+def centred(wave: Floats) -> Floats:
     return wave - np.nanmedian(wave) if np.isfinite(wave).any() else wave
 
 

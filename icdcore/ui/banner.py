@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from icdcore import IcdError, episodes
 from icdcore.ecg.corrections import label
-from icdcore.examples import EXAMPLES
+from icdcore.episodes.headline import Basis
+from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.leads import listed
 from icdcore.ui import show
 from icdcore.ui.case import Case, current, make_current
@@ -15,17 +17,40 @@ from icdcore.ui.navigation import script
 def example_button(
     name: str, text: str | None = None, on_open: Callable[[Case], None] = make_current
 ) -> None:
-    example = EXAMPLES[name]
+    example = (EXAMPLES | EPISODES)[name]
     st.button(text or example.title, help=example.story, on_click=lambda: on_open(Case(example.load())))
 
 
+def name_and_origin(case: Case) -> str:
+    badge = ":orange-badge[Simulated]" if case.recording.simulated else ":blue-badge[Recorded]"
+    return f"**{show.plain(case.recording.name.strip())}** {badge}"
+
+
 def banner(case: Case) -> None:
-    """The recording's name and origin, and every warning that bears on any result."""
-    badges = ":orange-badge[Simulated]" if case.recording.simulated else ":blue-badge[Recorded]"
+    """The recording's name and origin, and every warning that bears on a resting ECG's results."""
+    text = name_and_origin(case)
     if case.corrections:
-        badges += f" :violet-badge[Corrected by you] {show.plain(listed(map(label, case.corrections)))}"
-    st.markdown(f"**{show.plain(case.recording.name.strip())}** {badges}")
-    show.warnings(case.signal_warnings + (case.measured.warnings if case.measured else ()))
+        text += f" :violet-badge[Corrected by you] {show.plain(listed(map(label, case.corrections)))}"
+    st.markdown(text)
+    show.warnings(
+        [*_not_at_rest(case), *case.signal_warnings, *(case.measured.warnings if case.measured else ())]
+    )
+
+
+def _not_at_rest(case: Case) -> list[str]:
+    """The resting measurements would otherwise pass off a run of VF as one steady rhythm."""
+    try:
+        review = episodes.review(case.episode())
+    except IcdError:
+        return []
+    criteria = review.episode.criteria
+    sudden = criteria is not None and criteria.sudden and review.basis != Basis.NO_TACHYCARDIA
+    if case.measured is None or not (sudden or review.verdict == episodes.Verdict.APPROPRIATE):
+        return []
+    return [
+        "This recording seems to hold a tachycardia: see Episode review. The rate, intervals and amplitudes "
+        "here assume one steady rhythm, and do not describe it."
+    ]
 
 
 def require_case() -> Case:

@@ -7,7 +7,7 @@ from uuid import uuid4
 
 import streamlit as st
 
-from icdcore import ecg, sicd
+from icdcore import ecg, episodes, sicd
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
 from icdcore.errors import AnalysisError
 from icdcore.io import Draft
@@ -26,6 +26,7 @@ class Case:
     details: dict[str, Any] = field(default_factory=dict)
     standing: "Case | None" = None
     screening_options: dict[str, Any] = field(default_factory=dict)
+    episode_options: dict[str, Any] = field(default_factory=dict)
     overruled: dict[tuple[str, ...], bool] = field(default_factory=dict)
     corrections: dict[str, float | None] = field(default_factory=dict)
     upload_boxes: dict[str, Any] = field(default_factory=dict)
@@ -79,6 +80,13 @@ class Case:
         # Verdicts on recorded vectors and on derived ones are kept apart.
         places = {cell.position: (result.source, *cell.position) for cell in result.cells}
         return result.overrule({at: self.overruled[p] for at, p in places.items() if p in self.overruled})
+
+    def episode(self) -> episodes.Episode:
+        """With the episode page's channel, therapy, intervals and corrected beats."""
+        options = self.episode_options
+        return self.remember(
+            "episode", tuple(options.items()), lambda: episodes.measure_episode(self.recording, **options)
+        )
 
     def remember(self, slot: str, inputs: Hashable, compute: Callable[[], _T]) -> _T:
         """The last result in this slot, while its inputs and the measurement are the same."""

@@ -8,6 +8,7 @@ PAGES = {
     "calculator": "Eligibility calculator",
     "screening": "S-ICD screening",
     "transform": "Lead transform",
+    "episode": "Episode review",
 }
 _FLAG = "navigated"
 # Inline, because Streamlit fetches its own icons from outside.

@@ -14,6 +14,7 @@ from icdcore.plots.traces import ecg_figure
 from icdcore.ui import show
 from icdcore.ui.case import Case
 
+UPLOAD_LABEL = "Drop an ECG or electrogram: delimited text, DICOM, or a WFDB header with its signal file"
 _DETAILS = {"rate_hz": "sampling rate", "unit": "amplitude unit", "leads": "lead names"}
 _UNITS = {"uv": "µV", "mv": "mV"}
 

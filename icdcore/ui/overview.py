@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from icdcore import sicd
+from icdcore import episodes, sicd
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
-from icdcore.errors import IcdError
+from icdcore.episodes.wording import verdict_sentence
+from icdcore.errors import AnalysisError, IcdError
 from icdcore.leads import listed
 from icdcore.recording import Recording
 from icdcore.sicd import wording
@@ -42,8 +43,10 @@ def value_row(measured: Measurements) -> None:
 
 
 def analysis_cards(case: Case) -> None:
-    measured = case.measured
-    assert measured is not None
+    def measured() -> Measurements:
+        if case.measured is None:
+            raise AnalysisError("It needs a measured ECG.")
+        return case.measured
 
     def transform() -> str:
         if held := sicd.recorded_vectors(case.recording):
@@ -52,13 +55,19 @@ def analysis_cards(case: Case) -> None:
         return "The three S-ICD vectors can be derived, for either side and posture."
 
     def screening() -> str:
+        measured()
         result = case.screening()
         return wording.screening_sentence(result) + f" {SIDE_ASSUMED}" * (SIDE_ASSUMED in result.warnings)
 
+    def episode() -> str:
+        found = case.episode()
+        return f"With therapy at {found.therapy_s:.1f} s. {verdict_sentence(episodes.review(found))}"
+
     answers: dict[str, Callable[[], str]] = {
-        "calculator": lambda: wording.eligibility_sentence(sicd.score_measured(measured)),
+        "calculator": lambda: wording.eligibility_sentence(sicd.score_measured(measured())),
         "screening": screening,
         "transform": lambda: case.remember("vectors", None, transform),
+        "episode": episode,
     }
     for column, (page, answer) in zip(st.columns(len(answers), border=True), answers.items(), strict=True):
         column.page_link(script(page), label=f"**{PAGES[page]}**", icon=":material/arrow_forward:")

@@ -1,7 +1,7 @@
 """Small display helpers. Whatever may quote a file goes through `plain`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -37,6 +37,20 @@ def answer(sentence: str) -> None:
 def chart(figure: go.Figure, *, on_paper: bool = True) -> None:
     """Paper stays white in the dark theme."""
     st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=_CHART)
+
+
+def clickable_chart(figure: go.Figure, key: str, on_click: Callable[[float], None]) -> None:
+    """`on_click` gets the x of the click. Each click renews the widget, so that the same spot works twice."""
+    clicks = st.session_state.setdefault(f"{key}-clicks", 0)
+
+    def clicked() -> None:
+        if points := st.session_state[f"{key}-{clicks}"].selection.points:
+            st.session_state[f"{key}-clicks"] += 1
+            on_click(float(points[0]["x"]))
+
+    st.plotly_chart(
+        figure, theme=None, config=_CHART, key=f"{key}-{clicks}", on_select=clicked, selection_mode="points"
+    )
 
 
 def start_time(recording: Recording, key: str) -> float:

@@ -1,7 +1,6 @@
-"""A physician's path through the four pages, checked against references from outside the product."""
+"""A physician's path through the S-ICD pages, checked against references from outside the product."""
 
 import math
-import re
 
 import numpy as np
 import pandas as pd
@@ -9,32 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import files
-
-
-def settle(page):
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-
-
-def upload(page, *paths):
-    page.locator("input[type=file]").set_input_files(paths)
-
-
-def go(page, title, shows):
-    page.get_by_test_id("stSidebarNav").get_by_text(title).click()
-    expect(page.get_by_text(shows).first).to_be_visible()
-    settle(page)
-
-
-def metric(page, label):
-    card = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True)).first
-    text = card.get_by_test_id("stMetricValue").inner_text()
-    return None if text == "none" else float(re.match(r"-?[\d.]+", text)[0])
-
-
-def download(page, label):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=label).click()
-    return pd.read_csv(started.value.path())
+from tests.journeys import download, go, metric, settle, upload
 
 
 def check_calculator(page, hr_bpm, qt_ms):

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from icdcore.ui.navigation import PAGES
+from tests.journeys import FIRST_EXAMPLE
 
 ROOT = Path(__file__).parents[2]
 
@@ -29,7 +30,11 @@ def test_the_wheel_holds_the_dashboard_and_no_litter(installed):
         if path.is_file()
     }
     dashboard = {"app.py", ".streamlit/config.toml", *(f"pages/{name}.py" for name in PAGES)}
-    package = {path.relative_to(ROOT).as_posix() for path in (ROOT / "icdcore").rglob("*.py")}
+    package = {
+        path.relative_to(ROOT).as_posix()
+        for kind in ("*.py", "*.json")
+        for path in (ROOT / "icdcore").rglob(kind)
+    }
     assert names == package | {"icdcore/py.typed"} | {f"icdcore/dashboard/{name}" for name in dashboard}
 
 
@@ -39,7 +44,7 @@ def test_a_deep_link_works_on_a_fresh_installed_server(installed, serve, page, t
     page.goto(f"{address}/{name}")
     expect(page.get_by_role("heading", name=PAGES[name])).to_be_visible()
     expect(page.get_by_test_id("stSidebarNavLink")).to_have_text(list(PAGES.values()))
-    page.get_by_role("button", name="Try a real 12-lead ECG").last.click()
+    page.get_by_role("button", name=FIRST_EXAMPLE[name]).last.click()
     expect(page.locator(".js-plotly-plot").first).to_be_visible()
     assert page.url == f"{address}/{name}"
 

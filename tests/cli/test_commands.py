@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,24 +8,6 @@ from icdcore.leads import TWELVE, VECTORS
 from tests import files
 
 TYPED = ["--hr-bpm", 70, "--qt-ms", 430, "--t-max-mv", 0.6, "--t-v1-mv", 0.1, "--qrs-v3-mv", 1.5]
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments, status=0):
-        assert main([*map(str, arguments), "--json"]) == status
-        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
-
-    return run
-
-
-@pytest.fixture
-def save(tmp_path):
-    def save(recording, name="ecg.csv"):
-        (tmp_path / name).write_bytes(files.text_files(recording)["ecg.csv"])
-        return tmp_path / name
-
-    return save
 
 
 def test_info(run, save, sinus):

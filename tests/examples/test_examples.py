@@ -1,6 +1,6 @@
 import numpy as np
 
-from icdcore.examples import EXAMPLES, simulate_ecg
+from icdcore.examples import EPISODES, EXAMPLES, simulate_ecg
 
 
 def test_the_seed_decides_the_simulation():
@@ -10,6 +10,6 @@ def test_the_seed_decides_the_simulation():
 
 
 def test_every_simulated_example_says_so():
-    for name, example in EXAMPLES.items():
+    for name, example in (EXAMPLES | EPISODES).items():
         recording = example.load()
         assert recording.simulated == recording.name.startswith("Simulated") == (name != "real")

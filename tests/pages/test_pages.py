@@ -1,64 +1,19 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from icdcore import sicd
 from icdcore.examples import EXAMPLES
 from icdcore.ui.navigation import PAGES
 from tests import files
-
-
-class Visitor:
-    def __init__(self):
-        self.app = AppTest.from_file(str(Path(__file__).parents[2] / "app.py"), default_timeout=60)
-        self.run()
-
-    def run(self):
-        assert not self.app.run().exception
-        return self
-
-    def go(self, page):
-        self.app.switch_page(f"pages/{page}.py")
-        return self.run()
-
-    def widget(self, kind, label):
-        return next(w for w in self.app.get(kind) if w.label.startswith(label))
-
-    def click(self, label):
-        self.widget("button", label).click()
-        return self.run()
-
-    def set(self, kind, label, value):
-        self.widget(kind, label).set_value(value)
-        return self.run()
-
-    def upload(self, written):
-        self.app.file_uploader[0].set_value(
-            [(name, content, "text/plain") for name, content in written.items()]
-        )
-        return self.run()
-
-    def metric(self, label):
-        return self.widget("metric", label).value
-
-    @property
-    def text(self):
-        elements = [*self.app.markdown, *self.app.caption, *self.app.error, *self.app.warning, *self.app.info]
-        return " ".join(element.value for element in elements).replace("\\", "")
-
-
-@pytest.fixture
-def visitor():
-    return Visitor()
+from tests.journeys import FIRST_EXAMPLE
 
 
 @pytest.mark.parametrize("page", list(PAGES)[1:])
 def test_an_empty_page_offers_an_example(visitor, page):
     assert "####" not in visitor.go(page).text
-    assert "####" in visitor.click("Try a real").text
+    assert "####" in visitor.click(FIRST_EXAMPLE[page]).text
     assert visitor.text.count("not a medical device") == 1
 
 
@@ -67,6 +22,7 @@ def test_every_example_works_on_every_page(visitor, name):
     visitor.click(EXAMPLES[name].title)
     for page in PAGES:
         assert not visitor.go(page).app.error
+        assert "steady rhythm" not in visitor.text
         assert ("badge[Simulated]" in visitor.text) == (name != "real")
 
 

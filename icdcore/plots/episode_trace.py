@@ -1,0 +1,156 @@
+"""An episode as a device prints it: the trace with its counted beats and windows, and the interval plot."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from icdcore.episodes import Episode
+from icdcore.episodes.headline import VF_ZONE_MS
+from icdcore.plots import style
+from icdcore.plots.traces import MARGIN_S, PULSE_MV, PULSE_S, centred
+from icdcore.recording import Floats, Recording
+
+STRIP_S = 12.0
+_GAINS_MM_PER_MV = (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 40, 80)
+# Heights on the paper, in cm.
+_HALF_HEIGHT, _BEAT_ROW, _TOP, _FIRST_LANE, _LANE = 1.75, 2.0, 2.75, -1.95, 0.36
+_SHADE = "rgba(0, 114, 178, {})"
+_OVERVIEW_POINTS = 1500
+
+
+def trace_figure(recording: Recording, episode: Episode, start_s: float, window: str = "1") -> go.Figure:
+    """Twelve seconds of the episode's channel, at the largest usual gain that fits. `window` is shaded."""
+    assert episode.channel is not None
+    first, rate_hz = round(start_s * recording.rate_hz), recording.rate_hz
+    wave = centred(recording.lead(episode.channel)[first : first + round(STRIP_S * rate_hz)])
+    end_s = start_s + len(wave) / rate_hz
+    peak_mv = np.quantile(np.abs(np.nan_to_num(wave)), 0.998)
+    gain = max((g for g in _GAINS_MM_PER_MV if g * peak_mv <= 10 * _HALF_HEIGHT), default=_GAINS_MM_PER_MV[0])
+    pulse_mv = min(1.0, 10 / gain)
+
+    drawn = np.clip(wave * gain / 10, -_BEAT_ROW, _BEAT_ROW).astype(np.float32)
+    traces = [
+        go.Scatter(
+            y=drawn, x0=start_s, dx=1 / rate_hz, line={"color": style.INK, "width": 1}, showlegend=False
+        ),
+        style.line(start_s - MARGIN_S + PULSE_S, PULSE_MV * pulse_mv * gain / 10, style.INK),
+        *_beat_marks(episode, start_s, end_s),
+    ]
+    bottom = _FIRST_LANE - _LANE * len(episode.windows) - 0.1
+    labels, shapes = [], []
+    for lane, (name, span) in enumerate(episode.windows.items()):
+        top = _FIRST_LANE - lane * _LANE
+        shapes.append(_box(span.start_s, span.end_s, top - 0.85 * _LANE, top, 0.3))
+        if name == window:
+            shapes.append(_box(span.start_s, span.end_s, _FIRST_LANE, _BEAT_ROW, 0.1))
+        if span.end_s > start_s + 1 and span.start_s < end_s - 1:
+            x = max(span.start_s, start_s - MARGIN_S)
+            labels.append(style.label(x, top - 0.43 * _LANE, f"Window {name}", size=10))
+    if start_s <= episode.therapy_s <= end_s + 0.01:
+        at = episode.therapy_s
+        traces.append(style.line([at, at], [bottom, _TOP], style.ORANGE, 2.5))
+        labels.append(
+            style.label(at, bottom + 0.2, "Therapy", colour=style.ORANGE, bgcolor="white", xanchor="center")
+        )
+
+    origin = style.provenance(recording.source, recording.simulated)
+    figure = style.paper(
+        traces,
+        labels,
+        (start_s - MARGIN_S, max(end_s, start_s + 6) + MARGIN_S),
+        (bottom, _TOP),
+        note=f"{episode.channel} · 25 mm/s, {gain:g} mm/mV, pulse {pulse_mv:g} mV · {origin}",
+        width_px=1100,
+        time_axis=True,
+        legend=True,
+    )
+    return _clickable(figure.update_layout(shapes=shapes), np.arange(start_s, end_s, 0.02))
+
+
+def _box(x0: float, x1: float, y0: float, y1: float, opacity: float) -> style.Item:
+    corners = {"x0": x0, "x1": x1, "y0": y0, "y1": y1}
+    return {"type": "rect", **corners, "fillcolor": _SHADE.format(opacity), "line": {"width": 0}}
+
+
+def _beat_marks(episode: Episode, start_s: float, end_s: float) -> list[go.Scatter]:
+    beats_s, real = episode.beats_s, np.isin(episode.beats_s, episode.true_beats_s)
+    shown = (beats_s >= start_s) & (beats_s <= end_s)
+    kinds = [("Sensed beat", real, style.BLUE, "triangle-down"), ("Counted twice", ~real, style.ORANGE, "x")]
+    if episode.from_device:
+        kinds = [("Beat from the device’s intervals", shown, style.BLUE, "triangle-down")]
+    marks = [
+        style.markers(times, np.full(len(times), _BEAT_ROW), colour, symbol, name=name)
+        for name, which, colour, symbol in kinds
+        if len(times := beats_s[shown & which])
+    ]
+    if episode.from_device and not real[shown].all():
+        times = episode.true_beats_s[(episode.true_beats_s >= start_s) & (episode.true_beats_s <= end_s)]
+        level = np.full(len(times), -_HALF_HEIGHT)
+        marks.append(style.markers(times, level, style.GREEN, "triangle-up", name="Beat on the trace"))
+    # Two rows, so that the numbers of a fast rhythm do not collide.
+    numbered = np.flatnonzero(shown[1:] & shown[:-1])
+    numbers = go.Scatter(
+        x=(beats_s[numbered] + beats_s[numbered + 1]) / 2,
+        y=_BEAT_ROW + 0.25 + 0.28 * (numbered % 2),
+        text=[f"{ms:.0f}" for ms in episode.rr_ms[numbered]],
+        mode="text",
+        textfont={"size": 10, "color": style.BLUE},
+        showlegend=False,
+    )
+    return [*marks, numbers]
+
+
+def _clickable(figure: go.Figure, times_s: Floats) -> go.Figure:
+    """Plotly reports clicks on markers only, so invisible ones line the time axis."""
+    figure.update_traces(hoverinfo="skip")
+    figure.add_scatter(
+        x=times_s.round(3),
+        y=np.zeros(len(times_s), np.float32),
+        mode="markers",
+        marker_opacity=0,
+        hovertemplate="%{x:.2f} s<extra></extra>",
+        showlegend=False,
+    )
+    return figure.update_layout(hovermode="x", xaxis_hoverformat=".2f")
+
+
+def overview_figure(recording: Recording, episode: Episode, start_s: float) -> go.Figure:
+    """The whole channel as its envelope, with the drawn stretch shaded."""
+    assert episode.channel is not None
+    wave = centred(recording.lead(episode.channel))
+    edges = np.unique(np.linspace(0, len(wave), _OVERVIEW_POINTS, endpoint=False).astype(int))
+    extremes = np.column_stack([np.fmin.reduceat(wave, edges), np.fmax.reduceat(wave, edges)]).ravel()
+    times_s = edges / recording.rate_hz
+    limit = float(np.quantile(np.abs(np.nan_to_num(extremes)), 0.995)) or 1.0
+    layout = {
+        "template": "none",
+        "height": 95,
+        "margin": {"l": 10, "r": 10, "t": 4, "b": 24},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "font": {"color": style.INK},
+        "xaxis": {"range": (0, recording.duration_s), "ticksuffix": " s", "showgrid": False},
+        "yaxis": {"visible": False, "range": (-limit, limit), "fixedrange": True},
+        "shapes": [_box(start_s, start_s + STRIP_S, -limit, limit, 0.18)],
+    }
+    therapy = style.line([episode.therapy_s] * 2, [-limit, limit], style.ORANGE, 3)
+    figure = go.Figure([style.line(np.repeat(times_s, 2), extremes, style.GREY, 0.7), therapy], layout)
+    return _clickable(figure, times_s[1:])
+
+
+def interval_figure(episode: Episode) -> go.Figure:
+    """Each counted interval against the time to therapy."""
+    times_s, rr_ms = (episode.beats_s[1:] - episode.therapy_s)[-120:], episode.rr_ms[-120:]
+    left, top = min(times_s.min(initial=0), -5) - 0.5, min(max(rr_ms.max(initial=0), 500) * 1.1, 2100)
+    traces = [
+        style.markers(times_s, np.minimum(rr_ms, 2000), style.BLUE, "circle", 6, hoverinfo="x+y"),
+        style.line([left, 0], [VF_ZONE_MS] * 2, style.GREY, 1, "dot", name=f"{VF_ZONE_MS} ms"),
+        style.line([0, 0], [0, top], style.ORANGE, 2.5, name="Therapy"),
+    ]
+    if episode.criteria and episode.criteria.onset_s is not None:
+        onset_s = episode.criteria.onset_s - episode.therapy_s
+        traces.append(style.line([onset_s] * 2, [0, top], style.PURPLE, 1.5, "dash", name="Onset"))
+    axes = {
+        "xaxis": {"title": "Time to therapy (s)", "range": (left, 0.5), "hoverformat": ".2f"},
+        "yaxis": {"title": "Interval (ms)", "range": (0, top), "hoverformat": ".0f"},
+    }
+    return go.Figure(traces, style.CHART | axes | {"height": 300})

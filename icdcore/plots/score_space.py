@@ -1,0 +1,139 @@
+"""The plane of RR score and NLD score, with its zones, the reference episodes and this one."""
+
+from html import escape
+
+import numpy as np
+import plotly.graph_objects as go
+
+from icdcore.episodes import Episode, ScoreModel
+from icdcore.episodes.discriminant import threshold
+from icdcore.episodes.score_model import Reference
+from icdcore.plots import style
+from icdcore.recording import Floats
+
+_GRID = 70
+_ZONES = [[0, "#fdeadc"], [0.5, "#fdeadc"], [0.5, "#dcecf6"], [1, "#dcecf6"]]
+
+
+def score_space_figure(
+    model: ScoreModel,
+    window: str,
+    method: str,
+    miss_cost: float = 1.0,
+    episode: Episode | None = None,
+    what_if: tuple[float, float] | None = None,
+) -> go.Figure:
+    fitted = model.windows[window]
+    own = {n: (w.rr_score, w.nld_score) for n, w in episode.windows.items()} if episode else {}
+    shown = [point for point in (*own.values(), what_if) if point]
+    x, y = (_axis(fitted.reference.scores[:, n], [point[n] for point in shown]) for n in (0, 1))
+    grid = np.stack(np.meshgrid(x, y), axis=-1)
+
+    def boundary(name: str, colour: str, dash: str, filled: bool) -> list[go.Contour | go.Scatter]:
+        margin = model.windows[name].discriminant.log_odds(grid, method) - threshold(miss_cost)
+        contour = go.Contour(
+            x=x,
+            y=y,
+            z=margin.astype(np.float32),
+            contours={"start": 0, "end": 0, "size": 1, "coloring": "fill" if filled else "none"},
+            colorscale=_ZONES,
+            line={"color": colour, "width": 2.5, "dash": dash},
+            showscale=False,
+            showlegend=False,
+            hoverinfo="skip",
+        )
+        return [contour, style.line([np.nan], [np.nan], colour, 2.5, dash, name=f"Boundary of window {name}")]
+
+    traces = boundary(window, style.PURPLE, "solid", filled=True)
+    if window != "2D" and "2D" in model.windows:
+        traces += boundary("2D", style.INK, "dash", filled=False)
+    traces += [*_reference(fitted.reference), *_this_episode(own, window, y)]
+    if what_if:
+        traces.append(_point(what_if, "What if", "diamond", "#F0E442", 15))
+
+    layout = {
+        "template": "none",
+        "height": 500,
+        "margin": {"l": 55, "r": 10, "t": 24, "b": 45},
+        "paper_bgcolor": "white",
+        "font": {"color": style.INK},
+        "legend": {"orientation": "h", "y": -0.14, "yanchor": "top"},
+        "xaxis": {"title": "RR score", "range": x[[0, -1]], "zeroline": False, "hoverformat": ".0f"},
+        "yaxis": {"title": "NLD score", "range": y[[0, -1]], "zeroline": False, "hoverformat": ".1f"},
+        "annotations": _labels(model, window, method, miss_cost, grid),
+    }
+    return go.Figure(traces, layout)
+
+
+def _axis(reference: Floats, own: list[float | None]) -> Floats:
+    """Wide enough for this episode, but not for the rare far-out reference one."""
+    ends = [reference.min(), np.quantile(reference, 0.99), *(value for value in own if value is not None)]
+    pad = 0.1 * np.ptp(ends)
+    return np.linspace(min(ends) - pad, max(ends) + pad, _GRID)
+
+
+def _reference(known: Reference) -> list[go.Scatter]:
+    kinds = (
+        ("Appropriate", known.appropriate, style.BLUE, "triangle-up"),
+        ("Inappropriate", ~known.appropriate, style.ORANGE, "circle-open"),
+    )
+    return [
+        style.markers(
+            known.scores[which, 0],
+            known.scores[which, 1],
+            colour,
+            symbol,
+            7,
+            name=f"{name} reference",
+            opacity=0.6,
+            hovertext=[escape(rhythm) for rhythm in np.array(known.rhythms)[which]],
+            hoverinfo="text",
+        )
+        for name, which, colour, symbol in kinds
+    ]
+
+
+def _this_episode(own: dict[str, tuple[float, float | None]], window: str, y: Floats) -> list[go.Scatter]:
+    traces = []
+    if path := {name: point for name, point in own.items() if name != "1" and point[1] is not None}:
+        traces.append(
+            go.Scatter(
+                x=[point[0] for point in path.values()],
+                y=[point[1] for point in path.values()],
+                text=list(path),
+                mode="lines+markers+text",
+                textposition=["top left", "top right", "bottom right", "bottom left"][-len(path) :],
+                line={"color": style.GREEN, "width": 2},
+                marker={"symbol": "square", "size": 7},
+                textfont={"color": style.GREEN, "weight": "bold"},
+                name=f"Its path to {list(path)[-1]}",
+            )
+        )
+    if window in own:
+        rr_score, nld_score = own[window]
+        if nld_score is None:
+            name = "This episode’s RR score"
+            traces.append(style.line([rr_score] * 2, y[[0, -1]], style.GREEN, 3, "dot", name=name))
+        else:
+            traces.append(_point((rr_score, nld_score), "This episode", "star", style.GREEN, 20))
+    return traces
+
+
+def _point(at: tuple[float, float], name: str, symbol: str, colour: str, size: int) -> go.Scatter:
+    point = style.markers([at[0]], [at[1]], colour, symbol, size, name=name)
+    return point.update(marker_line={"color": style.INK, "width": 1.2})
+
+
+def _labels(model: ScoreModel, window: str, method: str, miss_cost: float, grid: Floats) -> list[style.Item]:
+    """The heading, and each zone's name at the first corner that lies in it."""
+    heading = f"{method.upper()}, window {window} · {model.title}"
+    labels = [style.label(0, 1, heading, xref="x domain", yref="y domain", yanchor="bottom", size=12)]
+    named = set()
+    for row, column in ((2, 1), (-3, -2), (-3, 1), (2, -2), (2, _GRID // 3)):
+        rr_score, nld_score = grid[row, column]
+        verdict = model.windows[window].discriminant.verdict(rr_score, nld_score, method, miss_cost)
+        if verdict not in named:
+            named.add(verdict)
+            side = "right" if column < 0 else "left"
+            labels.append(style.label(rr_score, nld_score, f"{verdict.capitalize()} zone", xanchor=side))
+    return labels

@@ -1,0 +1,106 @@
+"""The paper's tables, for this episode and the chosen model."""
+
+import pandas as pd
+import streamlit as st
+
+from icdcore import episodes
+from icdcore.episodes import Episode, ScoreModel, newell
+from icdcore.episodes.discriminant import METHODS
+from icdcore.episodes.metrics import METRICS
+from icdcore.episodes.statistics import Errors, Summary, anova
+from icdcore.episodes.windows import WINDOWS
+
+_ABSENT = "–"
+
+
+def tabs(model: ScoreModel, window: str, miss_cost: float, episode: Episode | None) -> None:
+    metrics, errors, variance = st.tabs(["Metrics", "Errors", "ANOVA"], key="score-tab", on_change="rerun")
+    if metrics.open:
+        metrics.table(_metrics(model, miss_cost, episode), hide_index=True)
+        metrics.caption(
+            "Table 1 of Newell et al. 2024 is mean ± SD in window 1. The paper does not define its NLD "
+            "metrics; ours follow the same laboratory’s other work, and our SE reads about 1 bit higher."
+        )
+    if errors.open:
+        errors.table(_errors(model, miss_cost), hide_index=True)
+        errors.caption(
+            "Each cell is WDCE (the share of episodes that are wrong), AER (the mean of the two classes’ "
+            "errors), false negatives (withheld shocks) and false positives. The paper’s are errors on its "
+            "54 training episodes, at equal costs; † marks a row that does not agree with its own counts."
+        )
+    if variance.open:
+        variance.table(_anova(model, window), hide_index=True)
+        variance.caption(
+            f"One-way ANOVA of the model’s training episodes in window {window}; * is p < 0.05. As in the "
+            "paper, episodes of one patient count as independent, which makes p too small."
+        )
+
+
+def _spread(summary: Summary) -> str:
+    return f"{summary.mean:.2f} ± {summary.sd:.2f}"
+
+
+def _metrics(model: ScoreModel, miss_cost: float, episode: Episode | None) -> pd.DataFrame:
+    def number(value: float | None, decimals: int) -> str:
+        return _ABSENT if value is None else f"{value:.{decimals}f}"
+
+    rest = ["**RR score**", "**NLD score**", *(f"**{method.upper()}**" for method in METHODS)]
+    table = {"Metric": [metric.title for metric in METRICS.values()] + rest}
+    if episode:
+        calls = episodes.review(episode, model, miss_cost).calls
+        for name in WINDOWS:
+            cells = [_ABSENT] * len(table["Metric"])
+            if window := episode.windows.get(name):
+                cells = [number(window.metrics[key], metric.decimals) for key, metric in METRICS.items()]
+                cells += [number(window.rr_score, 0), number(window.nld_score, 2)]
+                cells += [calls[name][method] or _ABSENT for method in METHODS]
+            table[f"Window {name}"] = cells
+    for column, label in enumerate(("appropriate", "inappropriate")):
+        summaries = {name: classes[column] for name, classes in newell.TABLE_1.items()}
+        means = {name: summary.mean for name, summary in summaries.items()}
+        scores = [number(episodes.rr_score(means), 0), number(episodes.nld_score(means), 2)]
+        table[f"Table 1, {label}"] = [*map(_spread, summaries.values()), *scores, "", ""]
+    return pd.DataFrame(table)
+
+
+def _errors(model: ScoreModel, miss_cost: float) -> pd.DataFrame:
+    def cell(wdce_percent: float, aer_percent: float, counts: Errors) -> str:
+        return (
+            f"WDCE {wdce_percent:.1f}%, AER {aer_percent:.1f}%, "
+            f"FN {counts.false_negatives}, FP {counts.false_positives}"
+        )
+
+    columns = {"On the public episodes": True}
+    if model.fitted_on_reference:
+        columns = {"On the training data": False, "Cross-validated by patient": True}
+    rows = []
+    for method in METHODS:
+        for name, window in model.windows.items():
+            row = {"Window": f"{name}, {method.upper()}"}
+            for title, held_out in columns.items():
+                found = window.errors(method, miss_cost, held_out=held_out)
+                row[title] = cell(100 * found.wdce, 100 * found.aer, found)
+            printed = newell.ERRORS[method][name]
+            text = cell(printed.wdce_percent, printed.aer_percent, printed.counted)
+            rows.append(row | {"In the paper": text + " †" * (not printed.adds_up)})
+    return pd.DataFrame(rows)
+
+
+def _anova(model: ScoreModel, window: str) -> pd.DataFrame:
+    def p_text(p: float) -> str:
+        return ("< 0.001" if p < 0.001 else f"{p:.3f}") + r" \*" * (p < 0.05)
+
+    rows = []
+    for name, (first, second) in model.windows[window].summaries.items():
+        f, p = anova(first, second)
+        rows.append(
+            {
+                "Metric": METRICS[name].title,
+                "Appropriate": _spread(first),
+                "Inappropriate": _spread(second),
+                "F": f"{f:.1f}",
+                "p": p_text(p),
+                "p from the paper’s Table 1": p_text(anova(*newell.TABLE_1[name])[1]),
+            }
+        )
+    return pd.DataFrame(rows)

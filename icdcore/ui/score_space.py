@@ -1,0 +1,129 @@
+"""The RR–NLD score space, with its two what-ifs: other metrics, and another cost of a withheld shock."""
+
+import streamlit as st
+
+from icdcore import episodes
+from icdcore.episodes import Episode, ScoreModel
+from icdcore.episodes.discriminant import METHODS
+from icdcore.episodes.metrics import METRICS, NLD_WEIGHTS, RR_WEIGHTS
+from icdcore.episodes.score_model import BUNDLED
+from icdcore.plots.score_space import score_space_figure
+from icdcore.ui import episode_tables, show
+
+_COSTS = (0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50, 100)
+
+
+def model_fields() -> tuple[ScoreModel, str, str]:
+    """The model, the window and the method."""
+    with st.container(horizontal=True, gap="medium"):
+        name = st.selectbox(
+            "Model",
+            BUNDLED,
+            format_func=lambda name: episodes.bundled_model(name).title,
+            width=300,
+            key="score-model",
+            persist_state="session",
+        )
+        model = episodes.bundled_model(name)
+        window = st.radio(
+            "Window",
+            model.windows,
+            horizontal=True,
+            help="1 is the last 16 intervals. 2A to 2D are 10 each from the last 25; 2D is the last.",
+            key=f"score-window-{name}",
+            persist_state="session",
+        )
+        method = st.radio(
+            "Boundary",
+            METHODS,
+            1,
+            str.upper,
+            horizontal=True,
+            help="Linear or quadratic discriminant analysis, with equal priors.",
+            key="score-method",
+            persist_state="session",
+        )
+    st.caption(f":blue-badge[{model.title}] {show.plain(model.limits)}")
+    return model, window, method
+
+
+@st.fragment
+def explorer(model: ScoreModel, window: str, method: str, episode: Episode | None) -> None:
+    picture, controls = st.columns([3, 2], gap="medium")
+    with controls:
+        miss_cost = st.select_slider(
+            "A withheld shock costs as much as this many needless ones",
+            _COSTS,
+            1,
+            help="The paper uses 1. It moves the boundary here, and not the verdict at the top.",
+            key="score-cost",
+            persist_state="session",
+        )
+        _error_counts(model, window, method, miss_cost)
+        outcome = st.container()
+        what_if = _what_if(model, window, episode)
+    if what_if:
+        verdict = model.windows[window].discriminant.verdict(*what_if, method, miss_cost)
+        outcome.markdown(f"**What if: {verdict}** (RR score {what_if[0]:.0f}, NLD score {what_if[1]:.2f})")
+    with picture:
+        show.chart(score_space_figure(model, window, method, miss_cost, episode, what_if))
+    episode_tables.tabs(model, window, miss_cost, episode)
+
+
+def _error_counts(model: ScoreModel, window: str, method: str, miss_cost: float) -> None:
+    errors = model.windows[window].errors(method, miss_cost, held_out=True)
+    withheld, needless = st.columns(2)
+    withheld.metric(
+        "Withheld shocks", f"{errors.false_negatives} of {errors.appropriate}", help="False negatives."
+    )
+    needless.metric(
+        "Needless shocks", f"{errors.false_positives} of {errors.inappropriate}", help="False positives."
+    )
+    how = "cross-validated by patient" if model.fitted_on_reference else "which this model never saw"
+    st.caption(f"Among the reference episodes, {how}.")
+
+
+def _what_if(model: ScoreModel, window: str, episode: Episode | None) -> tuple[float, float] | None:
+    """The scores of the user's values, once one differs from the episode's or the episode lacks one."""
+    own = episode.windows[window].metrics if episode and window in episode.windows else {}
+    summaries = model.windows[window].summaries
+    start = {
+        name: summaries[name][0].mean if (value := own.get(name)) is None else value
+        for name in (*RR_WEIGHTS, *NLD_WEIGHTS)
+    }
+    state = st.session_state
+    if state.get("what-if-start") != start:
+        state["what-if-start"], state["what-if"], state["what-if-round"] = (
+            start,
+            {},
+            state.get("what-if-round", 0) + 1,
+        )
+
+    def keep(name: str, key: str) -> None:
+        state["what-if"][name] = state[key]
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        typed = st.toggle("Type the metrics", key="what-if-typed", persist_state="session")
+        st.button("Reset", disabled=not state["what-if"], on_click=state.pop, args=("what-if-start",))
+    values, columns = start | state["what-if"], st.columns(3)
+    for n, (name, value) in enumerate(values.items()):
+        metric, key = METRICS[name], f"what-if-{name}-{typed}-{state['what-if-round']}"
+        low, high = float(min(metric.limits[0], start[name])), float(max(metric.limits[1], start[name]))
+        state[key] = float(value)
+        field = columns[n % 3].number_input if typed else columns[n % 3].slider
+        field(
+            metric.title,
+            low,
+            high,
+            step=10.0**-metric.decimals,
+            format=f"%.{metric.decimals}f",
+            help=metric.meaning,
+            key=key,
+            on_change=keep,
+            args=(name, key),
+        )
+    if any(own.get(name) is None for name in start):
+        st.caption("A value that was not measured starts at the mean of the appropriate reference episodes.")
+    rr_score, nld_score = episodes.rr_score(values), episodes.nld_score(values)
+    assert rr_score is not None and nld_score is not None
+    return (rr_score, nld_score) if state["what-if"] else None

@@ -1,0 +1,54 @@
+"""A physician reviews a real VF episode with the mouse."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.journeys import metric, settle, upload
+
+
+def click_at(page, chart, time_s):
+    """On the page's nth chart, once it is drawn."""
+    settle(page)
+    plot = page.locator(".js-plotly-plot").nth(chart)
+    area = plot.locator(".nsewdrag")
+    area.scroll_into_view_if_needed()
+    page.wait_for_timeout(1000)
+    first, last = plot.evaluate("plot => plot._fullLayout.xaxis.range")
+    box = area.bounding_box()
+    x, y = box["x"] + box["width"] * (time_s - first) / (last - first), box["y"] + box["height"] / 2
+    page.mouse.move(x - 1, y)
+    page.wait_for_timeout(200)
+    page.mouse.click(x, y)
+
+
+def test_mark_the_therapy_and_correct_a_beat(data, serve, page):
+    page.goto(f"{serve()}/episode")
+    upload(page, data / "cudb" / "cu01.hea", data / "cudb" / "cu01.dat")
+    therapy = page.get_by_role("spinbutton", name="Therapy at")
+    expect(therapy).to_have_value("508.93")
+
+    # The database's experts mark VF from 214.2 s, after sinus rhythm.
+    click_at(page, 1, 150)
+    expect(page.get_by_role("heading", name="No tachycardia")).to_be_visible()
+    click_at(page, 1, 226)
+    expect(page.get_by_role("heading", name="Appropriate: the episode looks like VT or VF")).to_be_visible()
+    marked = therapy.input_value()
+    click_at(page, 0, 223.7)
+    expect(therapy).not_to_have_value(marked)
+    assert float(therapy.input_value()) == pytest.approx(223.7, abs=0.03)
+    expect(page.get_by_text("sudden", exact=True)).to_be_visible()
+
+    page.get_by_text("adds or removes a beat").click()
+    settle(page)
+    rate = metric(page, "Rate")
+    beat_s = page.locator(".js-plotly-plot").first.evaluate(
+        "plot => plot._fullData.find(trace => trace.name == 'Sensed beat').x.at(-4)"
+    )
+    click_at(page, 0, beat_s)
+    expect(page.get_by_text("Beats added: 0; removed: 1")).to_be_visible()
+    settle(page)
+    assert metric(page, "Rate") == pytest.approx(rate * 16 / 17, abs=5)
+    click_at(page, 0, beat_s)
+    expect(page.get_by_text("Beats added: 1; removed: 1")).to_be_visible()
+    page.get_by_role("button", name="Undo the beat changes").click()
+    expect(page.get_by_text("Beats added")).to_have_count(0)

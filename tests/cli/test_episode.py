@@ -1,0 +1,72 @@
+import pytest
+
+from icdcore.cli import main
+from icdcore.examples import simulate_episode
+
+WINDOWS = ["1", "2A", "2B", "2C", "2D"]
+KEYS = {"mean_rr_ms", "rr_score", "nld_score", "lda", "qda"}
+
+
+def test_files_in_order_with_a_failure_among_them(run, save):
+    vt, af = (save(simulate_episode(kind).recording, f"{kind}.csv") for kind in ("vt", "af"))
+    first, failed, last = run("episode", vt, "absent.csv", af, status=1)
+    assert [(r["verdict"], r["needs_review"]) for r in (first, last)] == [
+        ("appropriate", False),
+        ("inappropriate", False),
+    ]
+    assert set(failed) == {"file", "error"}
+    assert (first["channel"], first["therapy_s"], list(first["windows"])) == ("Far-field", 20, WINDOWS)
+    for window in first["windows"].values():
+        assert window["mean_rr_ms"] == pytest.approx(300, abs=2)
+        assert window["nld_score"] == pytest.approx(window["msf_hz"] - window["se_bits"] + window["kurtosis"])
+        assert (window["lda"], window["qda"]) == ("appropriate", "appropriate")
+
+
+def test_channel_therapy_and_corrected_beats(run, save):
+    path = save(simulate_episode("vt").recording)
+    (early,) = run("episode", path, "--therapy-s", 7, "--channel", 1)
+    assert (early["basis"], early["channel"]) == ("no tachycardia", "Near-field")
+    (edited,) = run("episode", path, "--therapy-s", 7, "--remove-beat-s", 2, "--add-beat-s", 2.4)
+    assert len(edited["rr_ms"]) == len(early["rr_ms"])
+    assert edited["rr_ms"][1:3] == pytest.approx([1200, 400], abs=40)
+
+
+def test_intervals_alone_and_too_few_for_some_windows(run, tmp_path):
+    (tmp_path / "rr.txt").write_text("TS 300\n" * 16)
+    (typed,) = run("episode", "--rr-ms", ",".join(["300"] * 16))
+    assert run("episode", "--rr-file", tmp_path / "rr.txt") == [typed]
+    assert (typed["file"], typed["verdict"], typed["needs_review"]) == (None, "appropriate", True)
+    assert (typed["windows"]["1"]["rr_score"], typed["windows"]["1"]["nld_score"]) == (300, None)
+    assert all(typed["windows"]["2A"][key] is None for key in KEYS)
+    assert "2A (needs 25) and 2B (needs 20) cannot be computed" in typed["warnings"][0]
+
+
+def test_the_model_and_the_cost_move_the_papers_verdicts_only(run, save):
+    path = save(simulate_episode("af").recording)
+    (usual,), (costly,) = run("episode", path), run("episode", path, "--miss-cost", 1e9)
+    assert [r["windows"]["1"]["lda"] for r in (usual, costly)] == ["inappropriate", "appropriate"]
+    assert costly["summary"] == usual["summary"]
+    (paper,) = run("episode", path, "--model", "table1")
+    assert [paper["windows"][name]["qda"] for name in ("1", "2D")] == ["inappropriate", None]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "Give a FILE"),
+        (["--rr-ms", "0.3,0.31"], "write 300"),
+        (["--rr-ms", "300,x,310"], "'x'"),
+        (["--rr-ms", "abc,300,310"], "'abc'"),
+        (["--rr-ms", "300,310", "--therapy-s", 3], "need a recording"),
+        (["--rr-file", "absent.txt"], "cannot be read"),
+    ],
+)
+def test_bad_input(run, arguments, message):
+    assert message in run("episode", *arguments, status=1)[0]["error"]
+
+
+def test_the_text_leads_with_the_answer_and_names_the_stand_in(save, capsys):
+    assert main(["episode", str(save(simulate_episode("vf").recording))]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[1].strip().startswith("Appropriate: ")
+    assert "surface ECGs standing in" in lines[-1]

@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+
+from icdcore import InputError
+from icdcore.io import read_intervals
+
+RR_MS = [810, 1020, 320, 300]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "810,1020,320,300",
+        "810, 1020, 320, 300,\n",
+        "[810.0; 1020.0; 320.0; 300.0]",
+        "810 1020 320\r\n\r\n300",
+        "810ms 1020 ms\N{NO-BREAK SPACE}320 ms 300 ms",
+        "RR: 810 1020 320 300",
+        "810-1020-320-300",
+        "VS 810 VS 1020 TS 320 FS 300",
+        "VS810 VP1020 VT-1 320 VF300",
+        "810 S 1020 S 320 T 300 T",
+        "12:03:22 VS 810\n12:03:23 VS 1020\n12:03:23 TS 320\n12:03:24 TS 300",
+        '"RR (ms)"\n"810"\n"1020"\n"320"\n"300"',
+        "sep=;\nRR;\n810,0;\n1020,0;\n320,0;\n300,0;",
+        "RR (s)\n0,81\n1,02\n0,320\n0,3",
+        "0.81 s, 1.02 s, 0.32 s, 0.3 s",
+        "beat,A-A (ms),V-V (ms)\n1,700,810\n2,700,1020\n3,700,320\n4,700,300",
+        "time_s\trr_ms\n0.81\t810\n1.83\t1020\n2.15\t320\n2.45\t300",
+        "AA (ms)  VV (ms)\n700 810\n700 1020\n700 320\n700 300",
+        "Marker,RR,Note\nVS,810,sinus\nVS,1020,pause\nTS,320,fast\nTS,300,fast",
+        "\N{BYTE ORDER MARK}RR\n810\n1020\n320\n300".encode(),
+        "RR\r\n810\r\n1020\r\n320\r\n300".encode("utf-16"),
+    ],
+)
+def test_the_same_intervals_however_they_are_written(text):
+    found = read_intervals(text)
+    assert (found.rr_ms.tolist(), found.warnings) == (RR_MS, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("0.81 1.02 0.32 0.3", "read as seconds"),
+        ("AS 700 VS 810 AS 700 VS 1020 AR 240 TS 320 TS 300", "3 intervals with an atrial marker"),
+        ("700 AS 810 VS 1020 VS 320 TS 300 TS", "1 interval with an atrial marker"),
+        ("1,810\n2,1020\n3,320\n4,300", "count or a time"),
+        ("Episode 112 of 2026-03-14\n810\n1020\n320\n300", "taken as its title"),
+    ],
+)
+def test_an_assumption_is_stated(text, notice):
+    found = read_intervals(text)
+    assert found.rr_ms.tolist() == RR_MS
+    assert notice in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "No RR intervals"),
+        ("no numbers here", "No RR intervals"),
+        ("300, 310, abc, 320", "'abc', after interval 2"),
+        ("300\n31O\n320", "'O'"),
+        ("300, nan, 320", "'nan'"),
+        ("300, -310, 320", "Interval 2 is -310"),
+        ("300, 0.31, 320", "write 310"),
+        ("300, 1,020, 320", "write 1020"),
+        ("300310320", "outside 60 to 6000 ms"),
+        ("Rate (bpm)\n180\n182", "rates in bpm"),
+        ("700 810\n700 1020\n700 320", "2 columns"),
+        ("beat,RR\n101,300\n102,\n103,310", "Row 2"),
+        ("RR,beat\n300,101\n,102\n310,103", "Row 2"),
+        (b"\x89PNG\0\0", "not text"),
+    ],
+)
+def test_what_is_not_a_list_of_intervals(text, message):
+    with pytest.raises(InputError, match=message):
+        read_intervals(text)
+
+
+def test_any_text_gives_intervals_or_our_own_error():
+    random = np.random.default_rng(0)
+    pieces = [
+        "300",
+        "1",
+        "0,3",
+        "2.",
+        ",",
+        ";",
+        "\t",
+        " ",
+        "\n",
+        "\n",
+        "VS",
+        "AS",
+        "RR",
+        "s",
+        "-",
+        "e9",
+        "#",
+        ":",
+    ]
+    read = 0
+    for _ in range(3000):
+        try:
+            read += np.isfinite(
+                read_intervals("".join(random.choice(pieces, random.integers(25)))).rr_ms
+            ).all()
+        except InputError as error:
+            assert str(error).endswith(".")
+    assert read

@@ -1,0 +1,36 @@
+"""Steps that the page and browser tests share."""
+
+import re
+from collections import defaultdict
+
+import pandas as pd
+from playwright.sync_api import expect
+
+# The button that a page offers when nothing is open.
+FIRST_EXAMPLE = defaultdict(lambda: "Try a real 12-lead ECG", episode="Simulated: VT")
+
+
+def settle(page):
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def upload(page, *paths):
+    page.locator("input[type=file]").first.set_input_files(paths)
+
+
+def go(page, title, shows):
+    page.get_by_test_id("stSidebarNav").get_by_text(title).click()
+    expect(page.get_by_text(shows).first).to_be_visible()
+    settle(page)
+
+
+def metric(page, label):
+    card = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True)).first
+    text = card.get_by_test_id("stMetricValue").inner_text()
+    return None if text == "none" else float(re.match(r"-?[\d.]+", text)[0])
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).click()
+    return pd.read_csv(started.value.path())

@@ -1,0 +1,48 @@
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+
+class Visitor:
+    def __init__(self):
+        self.app = AppTest.from_file(str(Path(__file__).parents[2] / "app.py"), default_timeout=60)
+        self.run()
+
+    def run(self):
+        assert not self.app.run().exception
+        return self
+
+    def go(self, page):
+        self.app.switch_page(f"pages/{page}.py")
+        return self.run()
+
+    def widget(self, kind, label):
+        return next(w for w in self.app.get(kind) if w.label.startswith(label))
+
+    def click(self, label):
+        self.widget("button", label).click()
+        return self.run()
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value)
+        return self.run()
+
+    def upload(self, written):
+        self.app.file_uploader[0].set_value(
+            [(name, content, "text/plain") for name, content in written.items()]
+        )
+        return self.run()
+
+    def metric(self, label):
+        return self.widget("metric", label).value
+
+    @property
+    def text(self):
+        elements = [*self.app.markdown, *self.app.caption, *self.app.error, *self.app.warning, *self.app.info]
+        return " ".join(element.value for element in elements).replace("\\", "")
+
+
+@pytest.fixture
+def visitor():
+    return Visitor()

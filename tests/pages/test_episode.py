@@ -1,0 +1,78 @@
+import pytest
+
+from icdcore.examples import EPISODES, simulate_episode
+from icdcore.ui.navigation import PAGES
+from tests import files
+
+
+def tables(visitor):
+    return visitor.app.table[0].value.set_index(visitor.app.table[0].value.columns[0])
+
+
+@pytest.mark.parametrize("name", EPISODES)
+def test_every_episode_opens_and_is_called_simulated(visitor, name):
+    visitor.go("episode").click(EPISODES[name].title)
+    assert ("looks like VT or VF" in visitor.text) == (name in ("vt", "vf"))
+    assert not visitor.app.error
+    if name in ("vt", "vf", "svt"):
+        assert "assume one steady rhythm" in visitor.go("home").text
+    for page in PAGES:
+        assert "badge[Simulated]" in visitor.go(page).text
+
+
+def test_intervals_alone_then_with_their_recording(visitor):
+    visitor.go("episode").set("text_area", "RR intervals", "TS 310 " * 16)
+    assert "by its intervals" in visitor.text
+    assert tables(visitor).loc["Mean RR (ms)"].tolist()[:5] == ["310", "–", "–", "310", "310"]
+    visitor.upload(files.text_files(simulate_episode("vt").recording))
+    assert "by its intervals" not in visitor.text
+    assert visitor.metric("Rate") == "194 bpm"
+    assert "by its intervals" in visitor.set("checkbox", "Judge them alone", True).text
+    assert "that you gave" not in visitor.click("Simulated: fast AF").text
+
+
+def test_bad_input_loses_nothing(visitor):
+    visitor.go("episode").click("Simulated: VT").set("number_input", "Therapy at", 99.0)
+    assert "outside the recording" in visitor.text
+    visitor.set("number_input", "Therapy at", 7.0).set("text_area", "RR intervals", "300 310 oops")
+    assert "'oops', after interval 2" in visitor.text
+    assert visitor.widget("text_area", "RR intervals").value == "300 310 oops"
+    assert "No tachycardia (75 bpm)" in visitor.set("text_area", "RR intervals", "").text
+    assert "With therapy at 7.0 s. No tachycardia" in visitor.go("home").text
+    assert visitor.go("episode").widget("number_input", "Therapy at").value == 7
+
+
+def test_a_file_of_intervals_fills_the_box(visitor):
+    visitor.go("episode").app.file_uploader[1].set_value(("rr.csv", b"RR\n" + b"400\n" * 25, "text/csv"))
+    assert visitor.run().metric("Rate") == "150 bpm"
+    visitor.app.file_uploader[1].set_value(("rr.png", b"\0\0", "text/csv"))
+    assert "not text" in visitor.run().text
+    assert visitor.metric("Rate") == "150 bpm"
+
+
+def test_what_if(visitor):
+    visitor.go("episode").click("Simulated: VT")
+    assert "What if" not in visitor.text
+    assert "What if: inappropriate" in visitor.set("slider", "Kt", 15.0).text
+    assert visitor.set("toggle", "Type the metrics", True).widget("number_input", "Kt").value == 15
+    assert "What if: appropriate" in visitor.set("number_input", "Kt", 2.0).text
+    assert "What if" not in visitor.click("Reset").text
+
+    def errors():
+        return [int(visitor.metric(label).split()[0]) for label in ("Withheld", "Needless")]
+
+    before = errors()
+    visitor.set("select_slider", "A withheld shock", 20)
+    assert errors()[0] < before[0]
+    assert errors()[1] > before[1]
+
+
+@pytest.mark.parametrize("model", ["public", "table1"])
+def test_the_papers_tables(visitor, model):
+    visitor.go("episode").set("selectbox", "Model", model)
+    assert tables(visitor).loc["Mean RR (ms)", "Table 1, appropriate"] == "270.87 ± 34.05"
+    visitor.app.session_state["score-tab"] = "Errors"
+    assert tables(visitor.run()).loc["1, LDA", "In the paper"] == "WDCE 3.7%, AER 8.3%, FN 0, FP 2"
+    assert ("Cross-validated by patient" in tables(visitor)) == (model == "public")
+    visitor.app.session_state["score-tab"] = "ANOVA"
+    assert len(tables(visitor.run())) == 11
