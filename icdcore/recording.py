@@ -107,6 +107,18 @@ class Recording:
         """The same recording, cut down to these leads in this order."""
         return self.with_leads(dict(zip(leads, self.take(leads), strict=True)))
 
+    def between(self, start_s: float, end_s: float) -> Self:
+        """The stretch between two times, as a recording that starts at 0."""
+        if not 0 <= start_s <= min(end_s, self.duration_s) - 1 / self.rate_hz or end_s > self.duration_s + 1:
+            raise InputError(
+                f"The stretch from {start_s:g} to {end_s:g} s is empty or outside the recording. "
+                f"Choose one within 0 to {self.duration_s:g} s."
+            )
+        first, last = (round(time_s * self.rate_hz) for time_s in (start_s, end_s))
+        if first == 0 and last >= self.samples:
+            return self
+        return replace(self, signals_mv=self.signals_mv[:, first : max(last, first + 1)])
+
     def peak_to_peak_mv(self) -> dict[str, float | None]:
         """Each lead's range as stored; None for a lead that is all gaps."""
         ranges = np.fmax.reduce(self.signals_mv, axis=1) - np.fmin.reduce(self.signals_mv, axis=1)

@@ -7,7 +7,9 @@ import pandas as pd
 from playwright.sync_api import expect
 
 # The button that a page offers when nothing is open.
-FIRST_EXAMPLE = defaultdict(lambda: "Try a real 12-lead ECG", episode="Simulated: VT")
+FIRST_EXAMPLE = defaultdict(
+    lambda: "Try a real 12-lead ECG", episode="Simulated: VT", alternans="Simulated: T-wave alternans"
+)
 
 
 def settle(page):

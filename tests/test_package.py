@@ -17,6 +17,7 @@ PUBLIC = {
     "score_measured screen screening_csv to_sicd to_twelve_lead transform",
     "icdcore.episodes": "Episode Review ScoreModel Verdict bundled_model measure_episode nld_score review "
     "rr_score",
+    "icdcore.alternans": "Alternans Outcome add_alternans analyse features_csv",
     "icdcore.examples": "EPISODES EXAMPLES Heart simulate_ecg simulate_episode",
 }
 

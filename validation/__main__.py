@@ -5,6 +5,9 @@ import sys
 from pathlib import Path
 
 from validation import (
+    alternans_accuracy,
+    alternans_specificity,
+    alternans_speed,
     beats,
     episode_controls,
     episode_speed,
@@ -31,6 +34,9 @@ PARTS = {
         episode_stress,
         episode_controls,
         episode_speed,
+        alternans_accuracy,
+        alternans_specificity,
+        alternans_speed,
     )
 }
 RESULTS = Path(__file__).with_name("results.json")

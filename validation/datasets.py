@@ -9,8 +9,10 @@ import pandas as pd
 import wfdb
 
 from icdcore import Recording, ecg, io
+from icdcore.ecg import filters
 from icdcore.episodes.strip import LOOKBACK_S
 from icdcore.leads import TWELVE
+from icdcore.recording import Floats
 
 
 def folder() -> Path:
@@ -94,3 +96,14 @@ def public_episodes() -> list[PublicEpisode]:
             for row in rows.to_dict("records")
         ]
     return found
+
+
+def twadb(name: str) -> Recording:
+    return io.read(folder() / "twadb" / f"{name}.hea")
+
+
+@cache
+def recorded_noise(kind: str, rate_hz: float) -> Floats:
+    """Two channels of `bw` (baseline wander) or `ma` (muscle noise), in mV."""
+    noise = io.read(folder() / "nstdb" / f"{kind}.hea")
+    return filters.resample(noise.signals_mv, noise.rate_hz, rate_hz)

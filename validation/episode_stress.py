@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from icdcore import Recording, io
+from icdcore import Recording
 from icdcore.ecg import filters
 from icdcore.episodes import Episode, measure_episode
 from icdcore.episodes.oversensing import Flag
 from icdcore.recording import Floats
-from validation.datasets import PublicEpisode, folder, public_episodes
+from validation.datasets import PublicEpisode, public_episodes, recorded_noise
 from validation.episode_folds import held_out, tally
 from validation.episode_models import cohort
 
@@ -30,8 +30,7 @@ def _resampled(new_hz: int) -> _Change:
 
 @cache
 def _muscle_noise(rate_hz: float) -> Floats:
-    noise = io.read(folder() / "nstdb" / "ma.hea")
-    return filters.band(filters.resample(noise.signals_mv[:1], noise.rate_hz, rate_hz)[0], rate_hz, 10, None)
+    return filters.band(recorded_noise("ma", rate_hz)[0], rate_hz, 10, None)
 
 
 def _with_noise(wave: Floats, rate_hz: float) -> tuple[Floats, float]:

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from icdcore.ecg.quantities import quantity
-from validation import episode_tables
+from validation import alternans_tables, episode_tables
 from validation.intervals import OTHER_RATES_HZ, TARGETS
 from validation.markdown import table
 
@@ -113,6 +113,9 @@ _WRITERS = {
     "episode_stress": episode_tables.stress,
     "episode_controls": episode_tables.controls,
     "episode_speed": episode_tables.speed,
+    "alternans_accuracy": alternans_tables.accuracy,
+    "alternans_specificity": alternans_tables.specificity,
+    "alternans_speed": alternans_tables.speed,
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from icdcore.cli import ecg_answers, episode_answer, sicd_answers
+from icdcore.cli import alternans_answer, ecg_answers, episode_answer, sicd_answers
 from icdcore.cli.output import Answer, print_each
 
 _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
@@ -15,6 +15,7 @@ _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
     "transform": sicd_answers.transform,
     "screen": sicd_answers.screen,
     "episode": episode_answer.episode,
+    "alternans": alternans_answer.alternans,
 }
 
 

@@ -84,6 +84,18 @@ def build_parser() -> ArgumentParser:
     episode.add_argument(
         "--miss-cost", type=float, default=1.0, help="of a withheld shock, for LDA and QDA; default: 1"
     )
+
+    alternans = command("alternans", "P, QRS and T alternans, above the noise.", "+")
+    alternans.add_argument(
+        "--use-leads", type=_names, metavar="V2,V3,...", help="default: V1 to V6, else all"
+    )
+    alternans.add_argument("--start-s", type=float, default=0.0, help="start of the stretch; default: 0")
+    alternans.add_argument("--end-s", type=float, help="end of the stretch; default: the end, within an hour")
+    alternans.add_argument("--windows", action="store_true", help="with --json, list every EAMF window")
+    alternans.add_argument("--add-uv", type=float, help="first add simulated alternans of this size")
+    alternans.add_argument(
+        "--add-to", choices=("p", "qrs", "t"), default="t", help="for --add-uv; default: t"
+    )
     return parser
 
 

@@ -20,16 +20,16 @@ def samples(ms: float) -> int:
 
 
 # The PR segment, whose level is each beat's zero: 6 to 22 ms before the QRS onset.
-_PR_CENTRE, _PR_HALF = samples(14), samples(8)
+PR_CENTRE, _PR_HALF = samples(14), samples(8)
 
 
 def pr_level(beat_mv: Floats, onset: int) -> Floats:
-    centre = np.array([onset - _PR_CENTRE])
+    centre = np.array([onset - PR_CENTRE])
     return filters.windows(beat_mv, centre, _PR_HALF, _PR_HALF + 1).mean(axis=(-2, -1))
 
 
 def remove_baseline(signals_mv: Floats, onsets: Ints) -> Floats:
-    return filters.remove_baseline(signals_mv, np.unique(onsets) - _PR_CENTRE, _PR_HALF)
+    return filters.remove_baseline(signals_mv, np.unique(onsets) - PR_CENTRE, _PR_HALF)
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,8 +26,8 @@ def _pydicom_ecg() -> Recording:
     return read_draft({"waveform_ecg.dcm": content}).complete()
 
 
-def _simulated(what: str, story: str, heart: Heart) -> Example:
-    return Example(f"Simulated: {what}", story, lambda: simulate_ecg(heart).recording)
+def _simulated(what: str, story: str, heart: Heart, duration_s: float = 10.0) -> Example:
+    return Example(f"Simulated: {what}", story, lambda: simulate_ecg(heart, duration_s=duration_s).recording)
 
 
 EXAMPLES = {
@@ -41,6 +41,15 @@ EXAMPLES = {
         "ventricular pacing", "A spike before each QRS.", Heart("paced", hr_bpm=60, qrs_ms=170, qt_ms=470)
     ),
     "ectopy": _simulated("ectopy", "Every fourth beat is a PVC.", Heart(ectopic_every=4)),
+    "alternans": _simulated(
+        "T-wave alternans",
+        "Two minutes at 100 bpm; every second T wave is 15% taller.",
+        Heart(hr_bpm=100, qt_ms=340, t_alternans=0.15),
+        120,
+    ),
+    "two-minutes": _simulated(
+        "two steady minutes", "Long enough for alternans, but without any.", Heart(), 120
+    ),
 }
 
 

@@ -4,7 +4,7 @@ One dipole traces each wave as a bump of finite length. The directions and sizes
 like an ECG; they describe no patient.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,7 +40,8 @@ RHYTHMS = ("sinus", "af", "flutter", "junctional", "paced")
 
 @dataclass(frozen=True)
 class Heart:
-    """`t_scale` multiplies the T wave and may be negative. Every `ectopic_every`-th beat is a PVC."""
+    """`t_scale` multiplies the T wave and may be negative. Every `ectopic_every`-th beat is a PVC.
+    `t_alternans` is the share by which the T waves of even and odd beats differ in size."""
 
     rhythm: str = "sinus"
     hr_bpm: float = 70.0
@@ -49,6 +50,7 @@ class Heart:
     qt_ms: float = 390.0
     t_scale: float = 1.0
     ectopic_every: int = 0
+    t_alternans: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +76,9 @@ def simulate_ecg(
     onsets, ectopic = _onsets(heart, duration_s, random)
 
     dipole = _atrial_activity(heart, times, onsets[~ectopic], random)
-    for onset, is_ectopic in zip(onsets, ectopic, strict=True):
-        _add_beat(dipole, times, onset, heart, is_ectopic)
+    for n, (onset, is_ectopic) in enumerate(zip(onsets, ectopic, strict=True)):
+        t_scale = heart.t_scale * (1 + (-1) ** n * heart.t_alternans / 2)
+        _add_beat(dipole, times, onset, replace(heart, t_scale=t_scale), is_ectopic)
     dipole *= 1 + 0.015 * np.sin(2 * np.pi * 0.25 * times)  # breathing
     if heart.rhythm == "paced":
         for onset in onsets[~ectopic]:

@@ -7,12 +7,11 @@ from io import StringIO
 import numpy as np
 
 from icdcore.recording import Recording
+from icdcore.spreadsheet import as_text
 
 
 def signal_header(leads: Sequence[str]) -> list[str]:
-    # A spreadsheet would run a lead name that starts like a formula.
-    safe = (f"'{name}" if name.startswith(("=", "+", "-", "@")) else name for name in leads)
-    return ["time_s", *(f"{name} (mV)" for name in safe)]
+    return ["time_s", *(f"{as_text(name)} (mV)" for name in leads)]
 
 
 def to_csv(recording: Recording) -> str:

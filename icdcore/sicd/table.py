@@ -1,9 +1,7 @@
 """A screening as a table, a row for each side, posture and vector."""
 
-import csv
-from io import StringIO
-
 from icdcore.sicd.screening import Screening
+from icdcore.spreadsheet import rows_csv
 
 FORMAT_VERSION = 1
 
@@ -38,8 +36,4 @@ def screening_rows(screening: Screening) -> list[dict[str, object]]:
 
 
 def screening_csv(screening: Screening) -> str:
-    rows, text = screening_rows(screening), StringIO()
-    writer = csv.DictWriter(text, rows[0].keys(), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
+    return rows_csv(screening_rows(screening))

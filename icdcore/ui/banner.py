@@ -53,13 +53,16 @@ def _not_at_rest(case: Case) -> list[str]:
     ]
 
 
-def require_case() -> Case:
-    """The open case; without one, the page offers an example and stops."""
+def require_case(*examples: str) -> Case:
+    """The open case; without one, the page offers these examples, or the real ECG, and stops."""
     case = current()
     if case is None:
         st.info("No recording is open.")
         with st.container(horizontal=True, vertical_alignment="center"):
-            example_button("real", "Try a real 12-lead ECG")
+            for name in examples:
+                example_button(name)
+            if not examples:
+                example_button("real", "Try a real 12-lead ECG")
             st.page_link(script("home"), label="Open your own on Home", icon=":material/upload:")
         st.stop()
     banner(case)

@@ -9,6 +9,7 @@ PAGES = {
     "screening": "S-ICD screening",
     "transform": "Lead transform",
     "episode": "Episode review",
+    "alternans": "Alternans",
 }
 _FLAG = "navigated"
 # Inline, because Streamlit fetches its own icons from outside.

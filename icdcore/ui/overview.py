@@ -5,6 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from icdcore import episodes, sicd
+from icdcore.alternans.caveats import too_short
+from icdcore.alternans.noise_test import MIN_BEATS
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
@@ -63,13 +65,20 @@ def analysis_cards(case: Case) -> None:
         found = case.episode()
         return f"With therapy at {found.therapy_s:.1f} s. {verdict_sentence(episodes.review(found))}"
 
+    def alternans() -> str:
+        if (count := len(measured().beats.times_s)) < MIN_BEATS:
+            raise AnalysisError(too_short(case.recording.duration_s, measured()))
+        return f"With {count} beats, the recording is long enough."
+
     answers: dict[str, Callable[[], str]] = {
         "calculator": lambda: wording.eligibility_sentence(sicd.score_measured(measured())),
         "screening": screening,
         "transform": lambda: case.remember("vectors", None, transform),
         "episode": episode,
+        "alternans": alternans,
     }
-    for column, (page, answer) in zip(st.columns(len(answers), border=True), answers.items(), strict=True):
+    columns = [*st.columns(3, border=True), *st.columns(len(answers) - 3, border=True)]
+    for column, (page, answer) in zip(columns, answers.items(), strict=True):
         column.page_link(script(page), label=f"**{PAGES[page]}**", icon=":material/arrow_forward:")
         column.markdown(show.plain(_or_why_not(answer)))
 

@@ -1,0 +1,135 @@
+"""Run the three methods and the noise test on a stretch of a recording."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from icdcore import ecg
+from icdcore.alternans import caveats, clinical, even_odd, noise_test
+from icdcore.alternans.beat_stack import BeatStack, stack_beats
+from icdcore.alternans.eamf import EamfWindows, run_eamf
+from icdcore.alternans.noise_test import MIN_BEATS
+from icdcore.alternans.results import Alternans, LeadAlternans
+from icdcore.alternans.sections import WAVES, Sections
+from icdcore.errors import AnalysisError, InputError
+from icdcore.leads import CHEST, canonical
+from icdcore.recording import Recording
+
+LONGEST_S = 3660.0
+_SHORTEST_S = 2.0
+
+
+def default_leads(recording: Recording) -> tuple[str, ...]:
+    """V1 to V6, as in the paper, if there are at least three of them; else every recorded lead."""
+    chest = tuple(name for name in CHEST if recording.has(name))
+    return (
+        chest if len(chest) >= 3 else tuple(n for n in recording.leads if n not in recording.computed_leads)
+    )
+
+
+def analyse(
+    recording: Recording,
+    *,
+    leads: Sequence[str] | None = None,
+    start_s: float = 0.0,
+    end_s: float | None = None,
+    corrections: Mapping[str, float | None] | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Alternans:
+    """P, QRS and T alternans. A stretch that is too short or irregular gives a result with a `problem`.
+
+    `corrections` are as for `icdcore.ecg.correct`. `progress` is called with the share that is done.
+    """
+    names = default_leads(recording) if leads is None else _chosen(recording, leads)
+    stretch, warnings = _stretch(recording, start_s, end_s)
+    empty = {name: LeadAlternans() for name in names}
+    result = Alternans(
+        recording.name, empty, start_s, start_s + stretch.duration_s, recording.source, recording.simulated
+    )
+
+    def failed(problem: str) -> Alternans:
+        return replace(result, problem=problem, warnings=(problem, *warnings))
+
+    if stretch.duration_s < _SHORTEST_S:
+        return failed(caveats.too_short(stretch.duration_s, None))
+    try:
+        measured = ecg.measure(stretch)
+    except AnalysisError as error:
+        return failed(str(error))
+    if measured.boundaries is None:
+        return failed(measured.warnings[0])
+    measured = ecg.correct(measured, corrections or {})
+    result = replace(result, measured=measured)
+    if len(measured.beats.times_s) < MIN_BEATS:
+        return failed(caveats.too_short(stretch.duration_s, measured))
+    if not any(stretch.only(names).peak_to_peak_mv().values()):
+        return failed("The chosen leads are flat or empty. Choose other leads.")
+    progress(0.2)
+
+    stack = stack_beats(stretch, names, measured, sections_of(measured), start_s)
+    if stack.count < MIN_BEATS:
+        return failed(caveats.too_short(stretch.duration_s, measured))
+    windows = run_eamf(stack, lambda done: progress(0.3 + 0.5 * done))
+    found = _by_lead(stack, windows, lambda done: progress(0.8 + 0.2 * done))
+    result = replace(result, leads=found, stack=stack, windows=windows)
+    progress(1.0)
+    if not any(lead.waves for lead in found.values()):
+        result = replace(result, leads=empty)
+        return failed(caveats.unsuitable(stack))
+    return replace(result, warnings=warnings + caveats.of(result))
+
+
+def _chosen(recording: Recording, leads: Sequence[str]) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(name if recording.has(name) else canonical(name) for name in leads))
+    if not names:
+        raise InputError("No lead was chosen. Choose at least one.")
+    recording.take(names)
+    return names
+
+
+def _stretch(recording: Recording, start_s: float, end_s: float | None) -> tuple[Recording, tuple[str, ...]]:
+    warnings: tuple[str, ...] = ()
+    if end_s is None:
+        end_s = min(recording.duration_s, start_s + LONGEST_S)
+        if end_s < recording.duration_s:
+            warnings = (
+                f"Only {start_s:g} to {end_s:g} s was analysed. Choose another stretch to see the rest.",
+            )
+    if end_s - start_s > LONGEST_S:
+        raise InputError(f"A stretch can last up to {LONGEST_S / 60:.0f} minutes. Choose a shorter one.")
+    return recording.between(start_s, end_s), warnings
+
+
+def sections_of(measured: ecg.Measurements) -> Sections:
+    bounds = measured.boundaries
+    assert bounds is not None and measured.hr_bpm is not None
+    onset_ms = bounds.qrs_onset_ms
+    qrs_ms = bounds.qrs_end_ms - onset_ms
+    usual_qt_ms = max(420 * np.sqrt(60 / measured.hr_bpm), qrs_ms + 100)
+    own_p = bounds.p_onset_ms if {"p_onset_ms", "pr_ms"} & set(measured.corrected) else None
+    return Sections(
+        qrs_ms,
+        float(usual_qt_ms) if bounds.t_end_ms is None else bounds.t_end_ms - onset_ms,
+        None if own_p is None else own_p - onset_ms,
+    )
+
+
+def _by_lead(
+    stack: BeatStack, windows: EamfWindows, progress: Callable[[float], None]
+) -> dict[str, LeadAlternans]:
+    usable = noise_test.trusted(stack)
+    residuals = even_odd.detrended(stack.waves_uv, usable)
+    tested = noise_test.screen_waves(stack, residuals, progress)
+    mma = clinical.moving_average(stack, usable, {lead: waves["t"] for lead, waves in tested.items()})
+    return {
+        lead: LeadAlternans(
+            {wave: medians for wave in WAVES if (medians := windows.medians(row, wave))},
+            tested[lead],
+            clinical.spectral(stack, residuals, usable, row, tested[lead]["t"]),
+            mma.get(lead),
+        )
+        if lead in tested
+        else LeadAlternans()
+        for row, lead in enumerate(stack.leads)
+    }

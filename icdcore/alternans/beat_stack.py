@@ -1,0 +1,145 @@
+"""Cut a recording into aligned beats: 35 Hz low-pass, baseline removed, 200 samples a second."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import interpolate, ndimage
+
+from icdcore.alternans.sections import STEP_MS, Sections
+from icdcore.ecg import Measurements, filters
+from icdcore.ecg.prepare import PR_CENTRE, RATE_HZ, prepare, remove_baseline, samples
+from icdcore.recording import Bools, Floats, Recording
+
+_LOW_PASS_HZ, _LOW_PASS_ORDER = 35.0, 6
+_BEFORE_MS, _AFTER_T_MS = 240.0, 60.0
+_EARLIEST_P_MS, _T_TAIL_MS = -180.0, 20.0
+_TP_MARGIN_MS, _TP_HALF_MS = 6.0, 24.0
+_PREMATURE = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class BeatStack:
+    """`waves_uv` is lead × beat × time. `usable` is lead × beat: not ectopic, early or touched by a gap.
+
+    `baseline_uv` is what was removed from the waves, at a few times in each beat.
+    `onsets_s` has one more entry than there are beats, so that every beat has its interval to the next.
+    """
+
+    leads: tuple[str, ...]
+    waves_uv: Floats
+    baseline_uv: Floats
+    times_ms: Floats
+    onsets_s: Floats
+    usable: Bools
+    normal: Bools
+    sections: Sections
+
+    @property
+    def count(self) -> int:
+        return self.waves_uv.shape[1]
+
+    def rr_ms(self, beats: slice) -> Floats:
+        return 1000 * np.diff(self.onsets_s[beats.start : beats.stop + 1])
+
+    def span_s(self, beats: slice) -> tuple[float, float]:
+        return float(self.onsets_s[beats.start]), float(self.onsets_s[beats.stop])
+
+    def slices(self, beats: slice) -> dict[str, slice]:
+        return self.sections.slices(self.times_ms, float(self.rr_ms(beats).mean()))
+
+
+def beat_onsets(measured: Measurements) -> tuple[Floats, Bools]:
+    """Each beat's QRS onset, and whether it is a normal one.
+
+    A pause of two or more intervals gets stand-in beats, so that even and odd keep their turn across it.
+    """
+    assert measured.boundaries is not None
+    found_s = measured.beats.zero_times_s + measured.boundaries.qrs_onset_ms / 1000
+    rr_s = np.diff(found_s)
+    usual_s = ndimage.median_filter(rr_s, 9, mode="mirror")
+    normal = measured.beats.dominant & np.append(True, rr_s > _PREMATURE * usual_s)
+    places = np.append(0, np.cumsum(np.maximum(np.floor(rr_s / usual_s + 0.25), 1))).astype(np.intp)
+    all_normal = np.zeros(places[-1] + 1, dtype=bool)
+    all_normal[places] = normal
+    return np.interp(np.arange(len(all_normal)), places, found_s), all_normal
+
+
+def stack_beats(
+    recording: Recording,
+    leads: Sequence[str],
+    measured: Measurements,
+    sections: Sections,
+    start_s: float = 0.0,
+) -> BeatStack:
+    """`start_s` is when `recording` starts, if it is a stretch of a longer one."""
+    onsets_s, normal = beat_onsets(measured)
+    first_ms = min(-_BEFORE_MS, STEP_MS * ((sections.p_onset_ms or 0) // STEP_MS))
+    times_ms = np.arange(first_ms, sections.t_end_ms + _AFTER_T_MS, STEP_MS)
+    prepared = prepare(recording.only(leads))
+    smooth = np.array(
+        [filters.band(row, RATE_HZ, None, _LOW_PASS_HZ, _LOW_PASS_ORDER) for row in prepared.signals_mv]
+    )
+    level = np.array([_levelled(row, onsets_s, normal, sections) for row in smooth])
+
+    inside = (onsets_s + times_ms[0] / 1000 > 0) & (onsets_s + times_ms[-1] / 1000 < recording.duration_s)
+    onsets_s, normal = onsets_s[inside], normal[inside]
+    onsets_s = onsets_s - normal * _lateness_s(level, onsets_s, normal, sections)
+    waves_uv = 1000 * _sample(level, onsets_s, times_ms)
+
+    baseline_uv = 1000 * _sample(np.subtract(smooth, level, out=smooth), onsets_s, times_ms[::20])
+
+    edges = np.round((onsets_s[:, None] + times_ms[[0, -1]] / 1000) * RATE_HZ).astype(np.intp)
+    touched = [np.diff(np.take(np.cumsum(gaps), edges, mode="clip"))[:, 0] > 0 for gaps in prepared.gaps]
+    # A lead that has come off repeats one value, which would otherwise look like a perfectly quiet beat.
+    spans = np.ptp(waves_uv, axis=-1)
+    alive = spans > 0.05 * np.quantile(spans, 0.75, axis=1, keepdims=True)
+    usable = normal & ~np.array(touched) & alive & prepared.live[:, None]
+    ends_s = np.append(onsets_s, onsets_s[-1] + np.median(np.diff(onsets_s[-9:])))
+    return BeatStack(
+        tuple(leads), waves_uv, baseline_uv, times_ms, start_s + ends_s, usable, normal, sections
+    )
+
+
+def _levelled(lead: Floats, onsets_s: Floats, normal: Bools, sections: Sections) -> Floats:
+    """Less a spline through the PR segments and, where the rate leaves room for them, one or two TP knots.
+
+    With one knot a beat, wander at half the heart rate slips between the knots and looks like alternans.
+    """
+    onsets = np.round(onsets_s * RATE_HZ).astype(np.intp)
+    level = remove_baseline(lead[None], onsets[normal])[0]
+    half, margin = samples(_TP_HALF_MS), samples(_TP_HALF_MS + _TP_MARGIN_MS)
+    after_t = onsets[:-1] + samples(sections.t_end_ms) + margin + samples(_T_TAIL_MS)
+    before_p = onsets[1:] + samples(min(sections.p_onset_ms or 0, _EARLIEST_P_MS)) - margin
+    room = np.where(normal[1:] & normal[:-1], before_p - after_t, -np.inf)
+
+    knots, offsets = [onsets[normal] - PR_CENTRE], [np.zeros(normal.sum())]
+    for places in (before_p[room > -samples(_T_TAIL_MS + _TP_MARGIN_MS)], after_t[room > 3 * half]):
+        if len(places) > normal.sum() / 2:
+            heights = filters.windows(level, places, half, half + 1).mean(axis=-1)
+            # The TP segment's usual height above the PR segment belongs to the beat, not to the baseline.
+            knots.append(places)
+            offsets.append(heights - filters.blur(ndimage.median_filter(heights, 31, mode="mirror"), 2))
+    if len(knots) == 1:
+        return level
+    places, first = np.unique(np.concatenate(knots), return_index=True)
+    spline = interpolate.CubicSpline(places, np.concatenate(offsets)[first], bc_type="natural")
+    return level - spline(np.clip(np.arange(len(lead)), places[0], places[-1]))
+
+
+def _sample(signals: Floats, onsets_s: Floats, times_ms: Floats) -> Floats:
+    positions = (onsets_s[:, None] + times_ms / 1000) * RATE_HZ
+    return np.array([ndimage.map_coordinates(row, [positions], order=3, mode="nearest") for row in signals])
+
+
+def _lateness_s(signals: Floats, onsets_s: Floats, normal: Bools, sections: Sections) -> Floats:
+    """By how much of a sample each onset is late. Left in, it can alternate and pass for QRS alternans."""
+    if not normal.any():
+        return np.zeros(len(onsets_s))
+    step_ms = 1000 / RATE_HZ
+    complexes = _sample(signals, onsets_s, np.arange(0, sections.qrs_end_ms + step_ms, step_ms))
+    template = filters.median(complexes[:, normal], axis=1)
+    slope = np.gradient(template, step_ms / 1000, axis=-1)
+    weighted = slope - slope.mean(axis=-1, keepdims=True)
+    lateness = np.einsum("lbt,lt->b", complexes - template[:, None], weighted) / ((weighted**2).sum() + 1e-30)
+    return np.clip(lateness, -0.003, 0.003)

@@ -1,0 +1,92 @@
+from functools import partial
+
+import streamlit as st
+
+from icdcore import IcdError
+from icdcore.alternans import features_csv, wording
+from icdcore.alternans.sections import WAVES
+from icdcore.alternans.table import windows_csv
+from icdcore.plots.alternans_beats import MEASURES, even_odd_figure, heat_map
+from icdcore.plots.alternans_time import enhanced_figure, spectrum_figure, trend_figure
+from icdcore.ui import alternans_inputs as inputs
+from icdcore.ui import alternans_results as results
+from icdcore.ui import show
+from icdcore.ui.banner import example_button, require_case
+from icdcore.ui.navigation import begin_page
+
+EXAMPLES = ("alternans", "two-minutes")
+
+begin_page("Alternans", "Is there P, QRS or T alternans, above the noise?")
+case = require_case(*EXAMPLES)
+
+answer, pictures = st.container(), st.container()
+options = inputs.stretch_fields(case)
+with st.expander("Correct the boundaries"):
+    options["corrections"] = inputs.boundary_fields(case)
+with (teaching := st.expander("Teaching: add simulated alternans")):
+    added = inputs.teaching_fields(case)
+
+with answer:
+    try:
+        as_opened = inputs.analysed(case, options)
+        result = inputs.analysed(case, options, added) if added else as_opened
+    except IcdError as error:
+        show.error(error)
+        st.stop()
+    if added:
+        st.markdown(
+            f":orange-badge[Simulated] {added[1]:g} µV of {WAVES[added[0]]} alternans was added for teaching."
+        )
+        with teaching:
+            results.readings(as_opened, result, *added)
+    show.answer(wording.answer_sentence(result))
+    show.warnings(warning for warning in result.warnings if warning != result.problem)
+    if result.problem:
+        with st.container(horizontal=True):
+            for name in EXAMPLES:
+                example_button(name)
+        if result.windows:
+            show.chart(trend_figure(result, next(iter(result.leads)), "t"), on_paper=False)
+        st.stop()
+    results.method_row(result)
+
+with pictures:
+    beat, overview = st.columns([3, 2], gap="medium")
+    with beat, st.container(horizontal=True, gap="medium"):
+        first = list(WAVES).index(added[0] if added else "t")
+        wave = st.radio(
+            "Wave", WAVES, first, WAVES.__getitem__, horizontal=True, **case.kept(f"alternans-wave-{first}")
+        )
+        measured = list(result.tested(wave))
+        lead = st.selectbox(
+            "Lead", measured, None, placeholder="The largest", width=180, **case.kept("alternans-lead")
+        )
+        lead = (
+            lead or result.largest(wave) or max(measured, key=lambda name: result.tested(wave)[name].peak_uv)
+        )
+    with beat:
+        show.chart(even_odd_figure(result, lead, wave), on_paper=False)
+    with overview:
+        measure = st.selectbox(
+            "Map of", MEASURES, format_func=MEASURES.__getitem__, **case.kept("alternans-map")
+        )
+        show.chart(heat_map(result, measure), on_paper=False)
+
+st.subheader("Over time, and inside the methods", anchor=False)
+show.chart(trend_figure(result, lead, wave), on_paper=False)
+spectrum, enhanced = st.columns(2)
+with spectrum:
+    show.chart(spectrum_figure(result, lead), on_paper=False)
+if result.leads[lead].eamf:
+    with enhanced:
+        show.chart(enhanced_figure(result, lead, wave), on_paper=False)
+
+st.subheader(f"The numbers for {WAVES[wave]}", anchor=False)
+results.lead_table(result, wave)
+with st.container(horizontal=True):
+    for what, table in (("features", features_csv), ("windows", windows_csv)):
+        name = f"alternans-{what}{'-simulated' * result.simulated}.csv"
+        st.download_button(
+            f"Download the {what} (CSV)", partial(table, result), name, "text/csv", on_click="ignore"
+        )
+st.caption(f":blue-badge[Published methods] The noise test is ours. {wording.NO_RISK}")

@@ -1,0 +1,22 @@
+"""The targets on the public recordings."""
+
+import numpy as np
+
+from tests.stated import recomputed
+from validation.alternans_tables import within
+
+
+def test_accuracy(data):
+    found = recomputed("alternans_accuracy")
+    for name, by in found["added"].items():
+        assert within(50, by) and within(100, by), name
+        assert within(20, by) or by["noise_uv"] > 3.5, name
+        assert max(by["eamf_leak"], by["peak_leak"]) < 0.1, name
+    assert abs(np.median([by["eamf_over_closed_form"]["100"] for by in found["added"].values()]) - 1) < 0.05
+    assert np.mean(list(found["tau_true"].values())) >= 0.8
+    assert found["tau_consensus"] >= 0.7
+
+
+def test_specificity(data):
+    noisy = recomputed("alternans_specificity")["Recorded wander and muscle noise"]
+    assert max(noisy["t"] + noisy["p_or_qrs"], noisy["spectral"], noisy["mma"]) <= 0.05 * noisy["measured"]
