@@ -25,15 +25,20 @@ VECTOR_WEIGHTS = {"primary": (1.0, 0.0), "secondary": (1.0, 1.0), "alternate": (
 VECTOR_ELECTRODES = {"primary": ("a1", "a2"), "secondary": ("a1", "a3"), "alternate": ("a2", "a3")}
 # What an ECG cart calls the vectors when its limb electrodes sit at the S-ICD positions.
 SCREENING_LEADS = {"III": "primary", "II": "secondary", "I": "alternate"}
+# SCP-ECG's lead numbers, which DICOM's lead codes end in too.
+SCP_LEADS = dict(enumerate(INDEPENDENT, 1)) | dict(enumerate(LIMB[2:], 61))
+SCP_LEADS |= {9: "V7", 10: "V2R", 11: "V3R", 12: "V4R", 13: "V5R", 14: "V6R", 16: "X", 17: "Y", 18: "Z"}
 
 _CANONICAL = {name.lower(): name for name in TWELVE + VECTORS + ELECTRODES}
 _CANONICAL |= {"di": "I", "dii": "II", "diii": "III", "mli": "I", "mlii": "II", "mliii": "III"}
-_DRESS = re.compile(r"\(.*?\)|\b(?:lead|ecg|ekg|vector)\b|^lead", re.IGNORECASE)
+_DRESS = re.compile(
+    r"\(.*?\)|\b(?:lead|ecg|ekg|vector|mdc|ableitung|derivaci[oó]n|d[ée]rivation)\b|^lead", re.IGNORECASE
+)
 
 
 def canonical(label: str) -> str:
     """The standard spelling of a lead name (`Lead avr` is `aVR`); other labels are only trimmed."""
-    key = re.sub(r"\s+", "", _DRESS.sub("", label.replace("_", " ").strip())).lower()
+    key = re.sub(r"\s+", "", _DRESS.sub("", re.sub(r"_|(?<=[a-zG])[-:.]", " ", label).strip())).lower()
     return _CANONICAL.get(key, label.strip())
 
 

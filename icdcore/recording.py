@@ -1,7 +1,7 @@
 """The one signal type, and the labels that say where a result comes from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Self
 
@@ -40,7 +40,8 @@ class Recording:
     """Simultaneous leads at one rate. `signals_mv` has a row a lead, and NaN in gaps.
 
     `computed_leads` follow exactly from other leads and were not in the file. `warnings` holds what
-    reading had to assume; `icdcore.ecg.check_quality` judges the signal itself.
+    reading had to assume; `icdcore.ecg.check_quality` judges the signal itself. `device_values` are the
+    recording machine's own `hr_bpm`, `pr_ms`, `qrs_ms`, `qt_ms` and `qtc_ms`, as far as the file has them.
     """
 
     signals_mv: Floats
@@ -52,11 +53,18 @@ class Recording:
     simulated: bool = False
     computed_leads: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    device_values: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        signals = np.array(self.signals_mv, dtype=np.float64, order="C", ndmin=2)
-        signals[np.isinf(signals)] = np.nan
-        signals.setflags(write=False)
+        signals = self.signals_mv
+        # An array that nobody can change is shared and not copied: a Holter's is large.
+        frozen = isinstance(signals, np.ndarray) and signals.flags.owndata and not signals.flags.writeable
+        if not (
+            frozen and signals.dtype == np.float64 and signals.ndim == 2 and signals.flags.c_contiguous
+        ) or any(np.isinf(row).any() for row in signals):
+            signals = np.array(signals, dtype=np.float64, order="C", ndmin=2)
+            signals[np.isinf(signals)] = np.nan
+            signals.setflags(write=False)
         object.__setattr__(self, "signals_mv", signals)
         object.__setattr__(self, "leads", tuple(self.leads))
         if signals.ndim != 2 or signals.size == 0 or len(signals) != len(self.leads):
@@ -66,11 +74,7 @@ class Recording:
             )
         if repeated := sorted({name for name in self.leads if self.leads.count(name) > 1}):
             raise InputError(f"More than one lead is named {listed(repeated)}. Give each its own name.")
-        if not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
-            raise InputError(
-                f"A sampling rate of {self.rate_hz:g} Hz is outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz. "
-                "Give the rate in samples per second."
-            )
+        check_rate(self.rate_hz)
 
     @property
     def samples(self) -> int:
@@ -109,17 +113,35 @@ class Recording:
 
     def between(self, start_s: float, end_s: float) -> Self:
         """The stretch between two times, as a recording that starts at 0."""
-        if not 0 <= start_s <= min(end_s, self.duration_s) - 1 / self.rate_hz or end_s > self.duration_s + 1:
-            raise InputError(
-                f"The stretch from {start_s:g} to {end_s:g} s is empty or outside the recording. "
-                f"Choose one within 0 to {self.duration_s:g} s."
-            )
-        first, last = (round(time_s * self.rate_hz) for time_s in (start_s, end_s))
-        if first == 0 and last >= self.samples:
+        stretch = stretch_of(self.samples, self.rate_hz, start_s, end_s)
+        if (stretch.start, stretch.stop) == (0, self.samples):
             return self
-        return replace(self, signals_mv=self.signals_mv[:, first : max(last, first + 1)])
+        return replace(self, signals_mv=self.signals_mv[:, stretch], device_values={})
 
     def peak_to_peak_mv(self) -> dict[str, float | None]:
         """Each lead's range as stored; None for a lead that is all gaps."""
         ranges = np.fmax.reduce(self.signals_mv, axis=1) - np.fmin.reduce(self.signals_mv, axis=1)
         return {n: None if np.isnan(r) else float(r) for n, r in zip(self.leads, ranges, strict=True)}
+
+
+def check_rate(rate_hz: float) -> float:
+    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(
+            f"A sampling rate of {rate_hz:g} Hz is outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz. "
+            "Give the rate in samples per second."
+        )
+    return rate_hz
+
+
+def stretch_of(samples: int, rate_hz: float, start_s: float, end_s: float) -> slice:
+    """The samples between two times. The end may be rounded up by a second."""
+    duration_s = samples / rate_hz
+    if not (
+        0 <= start_s < end_s <= duration_s + 1
+        and round(start_s * rate_hz) < round(min(end_s, duration_s) * rate_hz)
+    ):
+        raise InputError(
+            f"The stretch from {start_s:g} to {end_s:g} s is empty or outside the recording. "
+            f"Choose one within 0 to {duration_s:g} s."
+        )
+    return slice(round(start_s * rate_hz), min(round(end_s * rate_hz), samples))

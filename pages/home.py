@@ -38,7 +38,7 @@ banner(case)
 if measured is None:
     show.error(case.problem)
 else:
-    overview.value_row(measured)
+    overview.value_row(measured, recording.device_values)
 overview.analysis_cards(case)
 
 st.subheader("The ECG", anchor=False)

@@ -15,6 +15,7 @@ from validation import (
     episodes,
     intervals,
     quality,
+    reading,
     screening,
     speed,
     tables,
@@ -37,6 +38,7 @@ PARTS = {
         alternans_accuracy,
         alternans_specificity,
         alternans_speed,
+        reading,
     )
 }
 RESULTS = Path(__file__).with_name("results.json")

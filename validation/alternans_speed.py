@@ -1,33 +1,20 @@
 """Time and memory for alternans on one core, beside real time and the plain reference in the tests."""
 
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from importlib import import_module
 from multiprocessing import get_context
-from time import perf_counter
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from icdcore.alternans import analyse
 from icdcore.alternans.eamf import run_eamf
 from validation.datasets import twadb
-from validation.speed import REPEATS, machine
+from validation.speed import best_s, machine
 
 RECORD = "twa12"
 MINUTES = (2, 10, 30)
-
-
-def _best_s(work: Callable[[], object], repeats: int = REPEATS) -> float:
-    def once() -> float:
-        start = perf_counter()
-        work()
-        return perf_counter() - start
-
-    with threadpool_limits(1):
-        return min(once() for _ in range(repeats))
 
 
 def _long(minutes: int) -> dict[str, float]:
@@ -37,7 +24,7 @@ def _long(minutes: int) -> dict[str, float]:
     short = twadb(RECORD)
     samples = np.arange(round(60 * minutes * short.rate_hz))
     recording = replace(short, signals_mv=np.take(short.signals_mv, samples, axis=1, mode="wrap"))
-    seconds = _best_s(lambda: analyse(recording), 2)
+    seconds = best_s(lambda: analyse(recording), 2)
     return {"seconds": seconds, "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
 
 
@@ -54,9 +41,9 @@ def run() -> dict[str, Any]:
     return {
         "duration_s": recording.duration_s,
         "windows": len(ours.start_s),
-        "whole_s": _best_s(lambda: analyse(recording)),
-        "eamf_s": _best_s(lambda: run_eamf(stack)),
-        "plain_s": _best_s(lambda: plain_eamf(stack)),
+        "whole_s": best_s(lambda: analyse(recording)),
+        "eamf_s": best_s(lambda: run_eamf(stack)),
+        "plain_s": best_s(lambda: plain_eamf(stack)),
         "largest_difference_uv": float(np.nanmax(np.abs(ours.amplitude_uv - amplitude_uv))),
         "largest_difference_beats": float(np.nanmax(np.abs(ours.duration_beats - duration_beats))),
         "lengths": lengths,

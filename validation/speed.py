@@ -3,10 +3,12 @@
 import os
 import platform
 import warnings
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from icdcore import Recording, ecg
 from validation.datasets import twelve_lead
@@ -16,6 +18,18 @@ RECORDS, REPEATS = 30, 3
 
 def machine() -> str:
     return f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}"
+
+
+def best_s(work: Callable[[], object], repeats: int = REPEATS) -> float:
+    """On one thread."""
+
+    def once() -> float:
+        start = perf_counter()
+        work()
+        return perf_counter() - start
+
+    with threadpool_limits(1):
+        return min(once() for _ in range(repeats))
 
 
 def _ours_s(recording: Recording) -> float:

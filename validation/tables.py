@@ -102,6 +102,34 @@ def _speed(found: dict[str, Any]) -> str:
     )
 
 
+def _reading(found: dict[str, Any]) -> str:
+    rows = [
+        [
+            name,
+            f"{by['usual_s']:g} s",
+            f"{by['ms'][0]:.0f}",
+            f"{by['ms'][1] / by['ms'][0]:.1f}×",
+            f"{by['mb'][0]:.1f}",
+            f"{by['mb'][1] / by['mb'][0]:.1f}×",
+        ]
+        for name, by in found["formats"].items()
+    ]
+    holters = [
+        [name, *(f"{by[key]:.{n}f}" for key, n in (("file_mb", 0), ("seconds", 1), ("peak_mb", 0)))]
+        for name, by in found["holter"].items()
+    ]
+    return "\n\n".join(
+        [
+            table(["Format", "Length", "ms", "At ten times", "Peak MB", "At ten times"], rows),
+            table(
+                ["24 hours, 3 leads, 200 Hz", "File, MB", "Open and measure 10 minutes, s", "Peak MB"],
+                holters,
+            ),
+            f"{found['machine']}.",
+        ]
+    )
+
+
 _WRITERS = {
     "intervals": _intervals,
     "beats": _beats,
@@ -109,6 +137,7 @@ _WRITERS = {
     "screening": _screening,
     "quality": _quality,
     "speed": _speed,
+    "reading": _reading,
     "episodes": episode_tables.episodes,
     "episode_stress": episode_tables.stress,
     "episode_controls": episode_tables.controls,

@@ -17,7 +17,7 @@ _TESTED = ("peak_uv", "noise_uv", "p_value", "above_noise", "mimic", "start_s", 
 
 
 def alternans(options: Namespace, file: str) -> Answer:
-    recording = read(options, file)
+    recording = read(options, file, whole=True)
     warnings = recording.warnings
     if options.add_uv is not None:
         recording = add_alternans(recording, options.add_to, options.add_uv)

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from icdcore.cli.inputs import read, read_and_measure, signal_warnings
 from icdcore.cli.output import Answer, cell
+from icdcore.ecg.device import LARGE
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES
 
@@ -27,9 +28,12 @@ def info(options: Namespace, file: str) -> Answer:
 
 
 def measure(options: Namespace, file: str) -> Answer:
-    _, measured, warnings = read_and_measure(options, file)
+    recording, measured, warnings = read_and_measure(options, file)
     data = {name: getattr(measured, name) for name in GLOBAL_VALUES}
     lines = [f"{quantity(name).label:<12}{quantity(name).text(value)}" for name, value in data.items()]
+    for n, name in enumerate(data):
+        if name in recording.device_values:
+            lines[n] = f"{lines[n]:<22}machine: {quantity(name).text(recording.device_values[name])}"
     lines.append(f"{'Lead':<10} QRS mV   T mV")
     lines += [f"{lead:<10}{cell(qrs)}{cell(measured.t_mv[lead])}" for lead, qrs in measured.qrs_mv.items()]
     data |= {
@@ -38,5 +42,6 @@ def measure(options: Namespace, file: str) -> Answer:
         "t_mv": measured.t_mv,
         "beat_times_s": measured.beats.times_s.tolist(),
         "corrected": measured.corrected,
+        "device": {name: recording.device_values.get(name) for name in LARGE},
     }
     return Answer(data, lines, warnings)

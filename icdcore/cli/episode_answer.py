@@ -18,7 +18,7 @@ def episode(options: Namespace, file: str | None) -> Answer:
     intervals = _intervals(options)
     if file is None and intervals is None:
         raise InputError("There is nothing to review. Give a FILE, --rr-ms or --rr-file.")
-    recording = None if file is None else read(options, file)
+    recording = None if file is None else read(options, file, whole=True)
     measured = episodes.measure_episode(
         recording,
         rr_ms=intervals.rr_ms if intervals else None,

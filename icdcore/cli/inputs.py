@@ -4,33 +4,47 @@ from argparse import Namespace
 from contextlib import suppress
 
 from icdcore import ecg, io
+from icdcore.ecg.device import disagreement
 from icdcore.errors import AnalysisError
 from icdcore.recording import Recording
 
+# Measuring takes memory in proportion to the length, and one median beat cannot describe a day.
+_LONGEST_S, _PART_S = 3 * 3600, 1800
 
-def read(options: Namespace, file: str) -> Recording:
+
+def read(options: Namespace, file: str, *, whole: bool = False) -> Recording:
+    """`whole` is for the analyses that pick their own stretch, and keep the file's times."""
     return io.read(
         file,
         rate_hz=options.rate_hz,
         unit=options.unit,
         leads=options.leads,
         screening_ecg=options.screening_ecg,
+        channels=options.channels,
+        start_s=0.0 if whole else options.start_s,
+        end_s=None if whole else options.end_s,
+    )
+
+
+def measurable(recording: Recording) -> tuple[Recording, tuple[str, ...]]:
+    if recording.duration_s <= _LONGEST_S:
+        return recording, ()
+    return recording.between(0, _PART_S), (
+        f"Of these {recording.duration_s / 3600:.1f} hours, the first {_PART_S // 60} minutes were examined. "
+        f"Choose a stretch of up to {_LONGEST_S // 3600} hours with --start-s and --end-s.",
     )
 
 
 def read_and_measure(options: Namespace, file: str) -> tuple[Recording, ecg.Measurements, tuple[str, ...]]:
-    recording = read(options, file)
+    recording, warnings = measurable(read(options, file))
     measured = ecg.correct(ecg.measure(recording), dict(options.correct))
-    return (
-        recording,
-        measured,
-        recording.warnings + ecg.check_quality(recording, measured) + measured.warnings,
-    )
+    warnings += recording.warnings + ecg.check_quality(recording, measured) + measured.warnings
+    return recording, measured, warnings + disagreement(recording.device_values, measured)
 
 
 def signal_warnings(recording: Recording) -> tuple[str, ...]:
     """For commands that work even on a recording that cannot be measured."""
-    measured = None
+    measured, (part, warnings) = None, measurable(recording)
     with suppress(AnalysisError):
-        measured = ecg.measure(recording)
-    return recording.warnings + ecg.check_quality(recording, measured)
+        measured = ecg.measure(part)
+    return recording.warnings + warnings + ecg.check_quality(part, measured)

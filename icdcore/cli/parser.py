@@ -15,7 +15,9 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str, files: str | int, correctable: bool = True) -> ArgumentParser:
+    def command(
+        name: str, summary: str, files: str | int, correctable: bool = True, stretch: bool = True
+    ) -> ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.add_argument("files", nargs=files, metavar="FILE", help="a WFDB record is named by its .hea")
         sub.add_argument("--json", action="store_true", help="print one JSON object a line")
@@ -25,6 +27,15 @@ def build_parser() -> ArgumentParser:
         )
         sub.add_argument("--leads", type=_names, metavar="I,II,...", help="a name for each channel")
         sub.add_argument("--screening-ecg", action="store_true", help="leads I, II and III are S-ICD vectors")
+        sub.add_argument(
+            "--channels",
+            type=_names,
+            metavar="A,B,...",
+            help="those to open, by name or position from 0; default: the ECG",
+        )
+        if stretch:
+            sub.add_argument("--start-s", type=float, default=0.0, help="start of the stretch to analyse")
+            sub.add_argument("--end-s", type=float, help="its end; default: the end of the recording")
         if correctable:
             sub.add_argument(
                 "--correct",
@@ -40,6 +51,7 @@ def build_parser() -> ArgumentParser:
     command("measure", "Rate, intervals and amplitudes.", "+")
 
     score = command("score", "Left-sided S-ICD eligibility, from files or five typed values.", "*")
+    score.add_argument("--device-values", action="store_true", help="use the ECG machine's rate and QT")
     score.add_argument("--hr-bpm", type=float, help="heart rate")
     score.add_argument("--qt-ms", type=float, help="QT interval, uncorrected")
     score.add_argument("--t-max-mv", type=float, help="size of the largest T wave in any lead")
@@ -68,7 +80,7 @@ def build_parser() -> ArgumentParser:
     screen.add_argument("--filter", choices=("none", "device", "high-pass"), default="none")
     screen.add_argument("--high-pass-hz", type=float, default=9.0, help="for --filter high-pass; default: 9")
 
-    episode = command("episode", "Was an ICD therapy appropriate?", "*", correctable=False)
+    episode = command("episode", "Was an ICD therapy appropriate?", "*", correctable=False, stretch=False)
     episode.add_argument("--channel", help="a name, or a position from 0; default: the most far-field")
     episode.add_argument("--therapy-s", type=float, help="moment of therapy; default: the end")
     intervals = episode.add_mutually_exclusive_group()
@@ -89,8 +101,6 @@ def build_parser() -> ArgumentParser:
     alternans.add_argument(
         "--use-leads", type=_names, metavar="V2,V3,...", help="default: V1 to V6, else all"
     )
-    alternans.add_argument("--start-s", type=float, default=0.0, help="start of the stretch; default: 0")
-    alternans.add_argument("--end-s", type=float, help="end of the stretch; default: the end, within an hour")
     alternans.add_argument("--windows", action="store_true", help="with --json, list every EAMF window")
     alternans.add_argument("--add-uv", type=float, help="first add simulated alternans of this size")
     alternans.add_argument(

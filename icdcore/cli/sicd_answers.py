@@ -8,6 +8,7 @@ from icdcore import io, sicd
 from icdcore.cli.inputs import read, read_and_measure, signal_warnings
 from icdcore.cli.output import Answer, cell
 from icdcore.errors import IcdError, InputError, MissingDetailsError
+from icdcore.leads import listed
 from icdcore.recording import Recording
 from icdcore.sicd import scores, wording
 from icdcore.sicd.table import screening_rows
@@ -24,8 +25,16 @@ def score(options: Namespace, file: str | None) -> Answer:
     elif typed:
         raise InputError("Give either files or typed values. To change a file's value, use --correct.")
     else:
-        _, measured, warnings = read_and_measure(options, file)
-        result, ratio = sicd.score_measured(measured), measured.r_over_t_max
+        recording, measured, warnings = read_and_measure(options, file)
+        device_values = scores.device_inputs(recording.device_values) if options.device_values else {}
+        if options.device_values and not device_values:
+            raise InputError(
+                "The file holds neither the machine's rate nor its QT. Leave out --device-values."
+            )
+        if device_values:
+            labels = [scores.input_quantity(name).label for name in device_values]
+            warnings += (f"The ECG machine's own values were used for: {listed(labels)}.",)
+        result, ratio = sicd.score_measured(measured, device_values), measured.r_over_t_max
 
     data: dict[str, object] = {"inputs": result.inputs, "r_over_t_max": ratio}
     lines = [wording.eligibility_sentence(result)]

@@ -1,36 +1,103 @@
 """A file's content before the details that it leaves out have been supplied."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from icdcore.errors import InputError, MissingDetailsError, ReadError
+from icdcore.io import limits
+from icdcore.io.calibration import without_pulses
+from icdcore.io.channels import Channel, stacked, usual_choice
 from icdcore.io.montage import arrange
 from icdcore.io.units import mv_per_unit
 from icdcore.leads import ELECTRODES, INDEPENDENT, TWELVE, canonical, listed
-from icdcore.recording import Floats, Recording
+from icdcore.recording import Recording, check_rate, stretch_of
 
 _USUAL_ORDER = {8: INDEPENDENT, 12: TWELVE, 15: TWELVE + ELECTRODES}
 _USUAL_RATES_HZ = (128, 200, 250, 256, 360, 500, 512, 1000, 1024, 2000)
+# Beyond any unit mix-up: such a value is a code for a missing sample, or damage.
+_IMPOSSIBLE_MV = 1e12
 _DETAIL_WORDS = {"rate_hz": "sampling rate", "unit": "amplitude unit"}
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """Samples as stored, a row a channel. A detail is None where the file does not state it."""
+    """Samples as stored, a row a channel. A detail is None where the file does not state it.
 
-    values: Floats
+    `values` holds the `picked` ones of the file's `channels`; the others are set aside.
+    """
+
+    values: NDArray[np.floating]
     name: str
     file_format: str
     rate_hz: float | None
     mv_per_value: tuple[float | None, ...]
     labels: tuple[str, ...] | None
     warnings: tuple[str, ...] = ()
+    device_values: Mapping[str, float] = field(default_factory=dict)
+    channels: tuple[Channel, ...] = ()
+    picked: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.values.shape[1] < 2 or not np.isfinite(self.values).any():
+        if self.values.shape[1] < 2 or not any(np.isfinite(row).any() for row in self.values):
+            raise ReadError(
+                "The file holds no signal, or only gaps. Export the recording again, with its waveforms."
+            )
+
+    @classmethod
+    def of(
+        cls,
+        channels: Sequence[Channel],
+        name: str,
+        file_format: str,
+        warnings: Sequence[str] = (),
+        device_values: Mapping[str, float | None] | None = None,
+        *,
+        by_name: bool = False,
+        all_channels: bool = False,
+        chosen: Sequence[int] = (),
+    ) -> Self:
+        """For readers. The ECG channels are `chosen`, or `all_channels`, or as `usual_choice` finds them."""
+        limits.check_samples(
+            len(channels), sum(len(channel.stored) for channel in channels) / max(len(channels), 1)
+        )
+        if not channels:
             raise ReadError("The file holds no signal. Export the recording again, with its waveforms.")
+        picked = range(len(channels)) if all_channels else chosen or usual_choice(channels, by_name=by_name)
+        if not picked:
+            raise ReadError("No signal in the file is a voltage. Open a file that holds an ECG.")
+        if any(channels[n].other or (by_name and not channels[n].cardiac) for n in picked):
+            warnings = [*warnings, "No channel is named as an ECG. Check that what was opened is one."]
+        # Machines write 0 or a code for what they could not measure.
+        stated = {key: float(v) for key, v in (device_values or {}).items() if v is not None and 0 < v < 1500}
+        return cls(
+            name=name,
+            file_format=file_format,
+            warnings=tuple(warnings),
+            device_values=stated,
+            channels=tuple(channels),
+            **_holding(channels, picked),
+        )
+
+    @property
+    def channel_names(self) -> tuple[str, ...]:
+        """Every channel in the file, for `pick`."""
+        return _distinct([channel.label for channel in self.channels])
+
+    def pick(self, channels: Sequence[str | int]) -> Self:
+        """The same file with these channels open, by name or by position from 0."""
+        names = self.channel_names
+        known = {canonical(name).lower(): n for n, name in enumerate(names)} | {
+            str(n): n for n in range(len(names))
+        }
+        found = [names.index(c) if c in names else known.get(canonical(str(c)).lower()) for c in channels]
+        if not found or None in found:
+            raise InputError(f"Choose one or more of the file's channels: {listed(names)}.")
+        picked = tuple(dict.fromkeys(n for n in found if n is not None))
+        return self if picked == self.picked else replace(self, **_holding(self.channels, picked))
 
     @property
     def missing(self) -> tuple[str, ...]:
@@ -51,8 +118,8 @@ class Draft:
     @property
     def suggested_unit(self) -> str:
         """An ECG spans about 1 mV or 1000 µV, so its range tells the two apart."""
-        spans = [np.ptp(row[np.isfinite(row)]) for row in self.values if np.isfinite(row).any()]
-        return "uv" if np.median(spans) > 30 else "mv"
+        spans = [np.ptp(row[np.isfinite(row)]) for row in self.values[:, :100_000] if np.isfinite(row).any()]
+        return "uv" if np.median(spans or [0]) > 30 else "mv"
 
     @property
     def suggested_leads(self) -> tuple[str, ...]:
@@ -66,13 +133,25 @@ class Draft:
         unit: str | None = None,
         leads: Sequence[str] | None = None,
         screening_ecg: bool = False,
+        start_s: float = 0.0,
+        end_s: float | None = None,
     ) -> Recording:
         """The recording, in mV.
 
         `rate_hz` and `unit` serve only where the file is silent, and are then required. `leads`
         renames the channels; unnamed ones are taken in the usual order, with a warning.
         `screening_ecg` says that leads I, II and III were recorded at the S-ICD positions.
+        `start_s` and `end_s` cut out a stretch, whose times then count from 0.
         """
+        if leads is not None and len(self.values) < len(leads) == len(self.channels):
+            return self.pick(range(len(leads))).complete(
+                rate_hz=rate_hz,
+                unit=unit,
+                leads=leads,
+                screening_ecg=screening_ecg,
+                start_s=start_s,
+                end_s=end_s,
+            )
         given = {"rate_hz": rate_hz, "unit": unit}
         if needed := tuple(d for d in self.missing if d in given and given[d] is None):
             raise MissingDetailsError(
@@ -93,16 +172,57 @@ class Draft:
         if leads is None and self.labels is None and len(self.values) in _USUAL_ORDER:
             warnings.append(f"The file names no leads; they were taken as {listed(self.suggested_leads)}.")
 
+        if aside := [name for n, name in enumerate(self.channel_names) if n not in self.picked]:
+            warnings.append(
+                f"Set aside: {listed(aside if len(aside) < 8 else [*aside[:6], f'{len(aside) - 6} more'])}."
+            )
+
+        rate_hz = check_rate(float(self.rate_hz or rate_hz or 0))
+        whole_s = self.values.shape[1] / rate_hz
+        stretch = stretch_of(self.values.shape[1], rate_hz, start_s, whole_s if end_s is None else end_s)
+        if is_part := (stretch.start, stretch.stop) != (0, self.values.shape[1]):
+            warnings.append(
+                f"This is {stretch.start / rate_hz:g} to {stretch.stop / rate_hz:g} s of a file of "
+                f"{whole_s:g} s. Times count from the start of this stretch."
+            )
         factors = np.array([factor if f is None else f for f in self.mv_per_value])
+        with np.errstate(all="ignore"):
+            signals_mv = self.values[:, stretch] * factors[:, None]
+        for row in signals_mv:
+            row[np.abs(row) > _IMPOSSIBLE_MV] = np.nan
+        signals_mv.setflags(write=False)
         recording = Recording(
-            self.values * factors[:, None],
-            float(self.rate_hz or rate_hz or 0),
+            signals_mv,
+            rate_hz,
             _distinct([canonical(name) for name in leads or self.suggested_leads]),
             name=self.name,
             file_format=self.file_format,
             warnings=tuple(warnings),
+            device_values={} if is_part else self.device_values,
         )
-        return arrange(recording, screening_ecg=screening_ecg)
+        return arrange(without_pulses(recording), screening_ecg=screening_ecg)
+
+
+def cut_short(held_s: float, announced_s: float) -> str:
+    return (
+        f"The file is cut short: it holds {held_s:g} s of the {announced_s:g} s that it announces. "
+        "Copy it again if you need the rest."
+    )
+
+
+def _holding(channels: Sequence[Channel], picked: Sequence[int]) -> dict[str, Any]:
+    """The fields of a draft that holds these channels."""
+    held = [channels[n] for n in picked]
+    if len({(channel.rate_hz, len(channel.stored)) for channel in held}) > 1:
+        raise ReadError("The channels differ in sampling rate or length. Open only channels that share both.")
+    labels = tuple(channel.label or f"Channel {n + 1}" for n, channel in zip(picked, held, strict=True))
+    return {
+        "values": stacked(held),
+        "rate_hz": held[0].rate_hz or None,
+        "mv_per_value": tuple(channel.mv_per_value for channel in held),
+        "labels": labels if any(channel.named for channel in held) else None,
+        "picked": tuple(picked),
+    }
 
 
 def _distinct(labels: Sequence[str]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from icdcore.errors import InputError
 from icdcore.intervals import LONGEST_MS, check_intervals
-from icdcore.io.table import decode
+from icdcore.io.encoding import decode
 from icdcore.recording import Floats
 
 _MAX_CHARACTERS = 2_000_000

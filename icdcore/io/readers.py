@@ -1,12 +1,34 @@
 """The table of readers, and the choice among them by a file's content."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Protocol
 
-from icdcore.errors import ReadError
-from icdcore.io import dicom, text, wfdb_record
+import numpy as np
+
+from icdcore.errors import IcdError, ReadError
+from icdcore.io import (
+    aecg,
+    archive,
+    bard,
+    dicom,
+    edf,
+    excel,
+    ishne,
+    limits,
+    matlab,
+    muse,
+    philips,
+    prucka,
+    scp,
+    text,
+    unsupported,
+    wfdb_record,
+)
 from icdcore.io.draft import Draft
 from icdcore.io.upload import Upload
 from icdcore.leads import listed
@@ -23,8 +45,23 @@ class Reader(Protocol):
     def read(self, upload: Upload) -> Draft: ...
 
 
-# Most specific first: almost any text could be a table.
-READERS: tuple[Reader, ...] = (dicom, wfdb_record, text)
+# Most specific first, and a header before the format of its signal file. Almost any text could be a table.
+READERS: tuple[Reader, ...] = (
+    dicom,
+    ishne,
+    edf,
+    scp,
+    excel,
+    muse,
+    philips,
+    aecg,
+    bard,
+    prucka,
+    wfdb_record,
+    matlab,
+    text,
+)
+_HEADERS = {".hea": wfdb_record, ".inf": prucka, ".INF": prucka}
 
 
 def read(
@@ -34,37 +71,124 @@ def read(
     unit: str | None = None,
     leads: Sequence[str] | None = None,
     screening_ecg: bool = False,
+    channels: Sequence[str | int] | None = None,
+    start_s: float = 0.0,
+    end_s: float | None = None,
 ) -> Recording:
-    """Open a file; a WFDB record is named by its header. See `Draft.complete` for the options."""
+    """Open a file; a WFDB record is named by its header. See `Draft` for the options."""
+    draft = open_draft(path)
+    draft = draft if channels is None else draft.pick(channels)
+    return draft.complete(
+        rate_hz=rate_hz, unit=unit, leads=leads, screening_ecg=screening_ecg, start_s=start_s, end_s=end_s
+    )
+
+
+def open_draft(path: str | PathLike[str]) -> Draft:
     upload = Upload.from_path(Path(path))
-    draft = _reader(upload.content).read(upload)
-    return draft.complete(rate_hz=rate_hz, unit=unit, leads=leads, screening_ecg=screening_ecg)
+    return _read_one(_header_of(upload) or upload)
+
+
+def _header_of(upload: Upload) -> Upload | None:
+    """The header beside a signal file, if it names that file."""
+    for suffix, reader in _HEADERS.items():
+        name = PurePath(upload.name).stem + suffix
+        if name != upload.name and (content := upload.companion(name)) and reader.recognises(content):
+            header = Upload(name, content, upload.companion)
+            if upload.name in reader.signal_files(header):
+                return header
+    return None
 
 
 def read_draft(files: Mapping[str, bytes]) -> Draft:
     """Open the one recording held by these files, given as name and content."""
     if not files:
         raise ReadError("No file was given. Choose a recording.")
-    for reader in READERS:
-        names = [name for name, content in files.items() if reader.recognises(content)]
-        if len(names) > 1:
-            raise ReadError(f"{listed(names)} are separate recordings. Open one at a time.")
-        if names:
-            return reader.read(Upload(names[0], files[names[0]], files.get))
-    raise _unrecognised(max(files.values(), key=len))
+    limits.check_bytes(sum(map(len, files.values())))
+    if len(files) == 1:
+        return _read_one(Upload(*next(iter(files.items())), files.get))
+    return _read_among(files)
 
 
-def _reader(content: bytes) -> Reader:
-    for reader in READERS:
-        if reader.recognises(content):
-            return reader
-    raise _unrecognised(content)
+def _read_one(upload: Upload) -> Draft:
+    if reader := reader_of(upload.content):
+        with guarded(reader.FORMAT):
+            return reader.read(upload)
+    if not archive.is_zip(upload.content):
+        raise _unrecognised(upload.content)
+    unsupported.check(upload.content)
+    # The names inside may be a patient's.
+    return replace(_read_among(archive.unpack(upload.content), in_zip=True), name=upload.name)
+
+
+def _read_among(files: Mapping[str, bytes], in_zip: bool = False) -> Draft:
+    found = {name: reader for name, content in files.items() if (reader := reader_of(content))}
+    uploads = {name: Upload(name, files[name], files.get) for name in found}
+    described = _signal_files(files)
+    names = [name for name in found if name not in described] or list(found)
+    if len(names) > 1:
+        names = [
+            name for name in names if found[name] is not text or _holds_a_signal(uploads[name])
+        ] or names[:1]
+    if len(names) > 1:
+        what = f"The zip file holds {len(names)}" if in_zip else f"{listed(names)} are"
+        raise ReadError(f"{what} separate recordings. Open one at a time.")
+    if not names:
+        raise _unrecognised(max(files.values(), key=len))
+    draft = _read_one(uploads[names[0]])
+    if unused := len(files.keys() - described - {names[0]}):
+        note = f"Other files that came with the recording were not used: {unused}."
+        draft = replace(draft, warnings=(*draft.warnings, note))
+    return draft
+
+
+def _holds_a_signal(upload: Upload) -> bool:
+    """As a note or a list of files does not."""
+    with suppress(ReadError):
+        return _read_one(upload).values.shape[1] >= 100
+    return False
+
+
+def _signal_files(files: Mapping[str, bytes]) -> set[str]:
+    """The names that the headers among these files ask for."""
+    return {
+        signal
+        for name, content in files.items()
+        for reader in (wfdb_record, prucka)
+        if reader.recognises(content)
+        for signal in reader.signal_files(Upload(name, content, files.get))
+    }
+
+
+def are_a_pair(files: Mapping[str, bytes]) -> bool:
+    """Whether one of these files is a header that names another."""
+    return bool(_signal_files(files) & files.keys())
+
+
+def reader_of(content: bytes) -> Reader | None:
+    return next((reader for reader in READERS if reader.recognises(content)), None)
+
+
+@contextmanager
+def guarded(file_format: str) -> Iterator[None]:
+    """Parsers raise all kinds of error on a damaged file, and their warnings may quote a patient's name."""
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            yield
+        except IcdError:
+            raise
+        except MemoryError as error:
+            raise ReadError("There is not enough memory for this file. Export a shorter stretch.") from error
+        except Exception as error:
+            raise ReadError(f"The {file_format} file is damaged or cut short. Export it again.") from error
 
 
 def _unrecognised(content: bytes) -> ReadError:
-    if not content.strip():
+    if not content[:4096].strip(b" \t\r\n\xef\xbb\xbf\xff\xfe"):
         return ReadError("The file is empty. Export the recording again.")
+    if archive.is_zip(content):
+        return ReadError("A zip file opens only by itself, and not inside another. Unpack it first.")
+    unsupported.check(content)
     return ReadError(
-        f"The file is in none of the formats that open here: {listed(r.FORMAT for r in READERS)}. "
-        "Export it in one of them. A WFDB signal file (.dat or .mat) opens together with its .hea header."
+        f"The file is in none of the formats that open here: {listed([r.FORMAT for r in READERS])}. "
+        "Export it in one of them. A WFDB signal file (.dat) opens together with its .hea header."
     )

@@ -1,139 +1,173 @@
 """Find the block of numbers in a delimited text file, and the lines of text above it."""
 
-import codecs
-import csv
 import re
-import unicodedata
-from collections import Counter
+from array import array
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from io import BytesIO
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from icdcore.errors import ReadError
+from icdcore.io import limits
+from icdcore.io.cells import Kind, clock_s, kind, normalised, split
+from icdcore.io.encoding import decode, wide_encoding
+from icdcore.io.layout import Layout, find_layout, is_content
 from icdcore.recording import Floats
 
-_SEPARATORS = ("\t", ";", "|", ",", " ")
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GAPS = {"", "nan", "na", "n/a", "#n/a", "null"}
-_PROBE_LINES = 300
+_PROBE_LINES, _LONGEST_LINE = 400, 20 * limits.MB
+_LARGE_BYTES = 100_000
 
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` has a row for each column of the file; `head` has the cells of each line above them."""
+    """`columns` has a row for each column of the file, and `kinds` what each holds: a clock is in seconds,
+    and text is NaN. `head` has each line above them, and `head_cells` those lines' cells."""
 
-    head: list[list[str]]
+    head: list[str]
+    head_cells: list[list[str]]
     columns: Floats
+    kinds: tuple[Kind, ...]
 
 
-def decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
+def parse(content: bytes, separator: str | None = None) -> Table:
+    if wide_encoding(content) or b"\n" not in content[:_LONGEST_LINE]:
+        content = decode(content).replace("\r\n", "\n").replace("\r", "\n").encode()
+    probe = list(islice(_lines(content), _PROBE_LINES))
+    layout = find_layout(probe, separator)
+    head = [line.lstrip("#% ") for line in probe[: layout.start] if line.strip(' \t;|,"`')]
+    cells = [split(line, layout.separator) for line in head]
+    if layout.leads_in_rows:
+        return _transposed(content, layout, head)
 
-
-def parse(text: str) -> Table:
-    lines = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").splitlines()
-    numbered = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and line[0] != "#"]
-    separator, width = _layout([line for _, line in numbered[:_PROBE_LINES]])
-    rows = [(n, cells) for n, line in numbered if any(cells := _split(line, separator))]
-    start = next(k for k, (_, cells) in enumerate(rows) if _starts_body(cells, width))
-    head = [_split(line.lstrip("# "), separator) for line in lines[: rows[start][0] - 1]]
-    head = [cells for cells in head if any(cells)]
-
-    body = rows[start:]
-    _refuse_thousands(body)
-    columns = np.array([_numbers(n, cells, width) for n, cells in body]).T
+    limits.check_samples(len(layout.kinds), content.count(b"\n"))
+    columns, kinds = _quickly(content, probe, layout), layout.kinds
+    if columns is None:
+        numbered = islice(enumerate(_lines(content), 1), layout.start, None)
+        rows = ((n, split(line, layout.separator)) for n, line in numbered if is_content(line))
+        columns, kinds = _carefully(rows, layout.kinds, "Line {}, column {}")
     # A separator at the end of each line makes a column without a name or a value.
-    named = max((k + 1 for cells in head[-1:] for k, cell in enumerate(cells) if cell), default=0)
-    while len(columns) > max(named, 1) and np.isnan(columns[-1]).all():
-        columns = columns[:-1]
-    return Table(head, columns)
+    count = len(columns)
+    named = max((n + 1 for row in cells[-1:] for n, cell in enumerate(row) if cell), default=0)
+    while count > max(named, 1) and kinds[count - 1] == Kind.GAP:
+        count -= 1
+    return Table(head, cells, columns[:count], kinds[:count])
 
 
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return [cell.strip('"') for cell in line.split()]
+def _lines(content: bytes) -> Iterator[str]:
+    stream = BytesIO(content)
+    while line := stream.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise ReadError("A line of the file is over 20 MB long. Save it with one column a lead.")
+        yield normalised(line.decode() if line.isascii() else decode(line + b"\n")).rstrip("\r\n\x1a")
+
+
+def _quickly(content: bytes, probe: list[str], layout: Layout) -> Floats | None:
+    """A large table of nothing but plain numbers, by pandas. None leaves it to the careful reader."""
+    if len(content) < _LARGE_BYTES or set(layout.kinds) != {Kind.NUMBER}:
+        return None
+    import pandas as pd
+
+    seen = [cell for line in probe[layout.start :] for cell in split(line, layout.separator)]
+    marked = [cell for cell in seen if "." in cell or "," in cell]
+    if marked and all(map(_GROUPED.fullmatch, marked)):
+        return None
+    stream = BytesIO(content)
+    for _ in range(layout.start):
+        stream.readline()
     try:
-        cells = next(csv.reader([line], delimiter=separator)) if '"' in line else line.split(separator)
-    except csv.Error:
-        cells = [line]
-    return [cell.strip() for cell in cells]
-
-
-def _is_numeric(cells: list[str]) -> bool:
-    return any(cells) and all(_NUMBER.fullmatch(cell) or cell.lower() in _GAPS for cell in cells)
-
-
-def _starts_body(cells: list[str], width: int) -> bool:
-    """A first row with one bad cell is a bad row, not a row of names."""
-    return (
-        _is_numeric(cells)
-        or sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > max(width, len(cells)) / 2
-    )
-
-
-def _layout(lines: list[str]) -> tuple[str, int]:
-    """The separator that makes most lines numeric, and the number of columns that it gives."""
-    layouts = []
-    for separator in _SEPARATORS:
-        widths = Counter(len(c) for line in lines if _is_numeric(c := _split(line, separator)))
-        if widths:
-            width = widths.most_common(1)[0][0]
-            layouts.append((widths.total(), width > 1, separator, width))
-    if not layouts:
-        raise ReadError(
-            "No table of numbers was found in the file. Save it with one column a lead and one row a sample."
+        frame = pd.read_csv(
+            stream,
+            sep=r"\s+" if layout.separator == " " else layout.separator,
+            header=None,
+            dtype=np.float64 if marked else np.int64,
+            decimal="," if any("," in cell for cell in marked) else ".",
+            na_filter=False,
         )
-    _, _, separator, width = max(layouts, key=lambda layout: layout[:2])
-    if (separator, width) == (",", 2) and _has_decimal_commas(lines):
-        return ";", 1
-    return separator, width
+    except (ValueError, OverflowError):
+        return None
+    # pandas takes 1.000 as a whole number, where it may be a thousand.
+    if frame.shape[1] != len(layout.kinds) or (
+        not marked and content.find(b".", content.find(probe[layout.start].encode())) >= 0
+    ):
+        return None
+    columns: Floats = frame.to_numpy(np.float64).T
+    return columns
 
 
-def _has_decimal_commas(lines: list[str]) -> bool:
-    """`0,05` is one number, not two columns: integers are not written with a leading zero."""
-    pairs = [line.strip() for line in lines if re.fullmatch(r"[-+]?\d+,\d+", line.strip())]
-    return len(pairs) > len(lines) / 2 and any(re.search(r"^-0,|,0\d", pair) for pair in pairs)
-
-
-def _refuse_thousands(body: list[tuple[int, list[str]]]) -> None:
-    """Among whole numbers, `1,250` or `1.250` may be a thousand times what it would be read as."""
-    example, has_integers = None, False
-    for number, cells in body:
-        for cell in cells:
-            if _GROUPED.fullmatch(cell):
-                example = example or (number, cell)
-            elif "," in cell or "." in cell:
-                return
-            else:
-                has_integers |= cell.lstrip("-").isdigit()
-    if example and has_integers:
-        raise ReadError(
-            f"On line {example[0]}, the mark in {example[1]} could separate thousands or decimals. "
-            "Save the file without thousands separators."
-        )
-
-
-def _numbers(line_number: int, cells: list[str], width: int) -> list[float]:
-    if len(cells) < width or any(cells[width:]):
-        raise ReadError(
-            f"Line {line_number} has {len(cells)} values where the other lines have {width}. "
-            "The file may be cut short: mend or remove that line."
-        )
-    values = []
-    for column, cell in enumerate(cells[:width], 1):
-        try:
-            values.append(float(cell.replace(",", ".")))
-        except ValueError:
-            if cell.lower() not in _GAPS:
+def _carefully(
+    rows: Iterable[tuple[int, list[str]]], kinds: tuple[Kind, ...], place: str
+) -> tuple[Floats, tuple[Kind, ...]]:
+    """`place` words a cell's position. A column that starts empty takes its kind from its first entry."""
+    found, values, thousands = list(kinds), array("d"), _Thousands()
+    for number, cells in rows:
+        if any(cells[len(found) :]) or any(one in (Kind.NUMBER, Kind.CLOCK) for one in found[len(cells) :]):
+            raise ReadError(
+                f"Line {number} has {len(cells)} values where the other lines have {len(found)}. "
+                "The file may be cut short: mend or remove that line."
+            )
+        for column, (cell, usual) in enumerate(zip_longest(cells[: len(found)], found, fillvalue="")):
+            own = Kind.GAP if usual == Kind.TEXT else kind(str(cell))
+            if usual == Kind.GAP:
+                found[column] = usual = own
+            if own == Kind.GAP or usual == Kind.TEXT:
+                values.append(np.nan)
+            elif own != usual:
                 raise ReadError(
-                    f"Line {line_number}, column {column} is not a number. "
-                    "Correct it, or leave it empty to mark a gap."
-                ) from None
-            values.append(np.nan)
-    return values
+                    f"{place.format(number, column + 1)} is not a "
+                    f"{'time' if usual == Kind.CLOCK else 'number'}. Correct it, or leave it empty to mark "
+                    "a gap."
+                )
+            else:
+                values.append(
+                    clock_s(str(cell)) if own == Kind.CLOCK else thousands.read(str(cell), number, column)
+                )
+    thousands.check()
+    return np.frombuffer(values).reshape(-1, len(found)).T, tuple(found)
+
+
+class _Thousands:
+    """In a column of whole numbers, `1,250` or `1.250` may be a thousand times what it would be read as."""
+
+    def __init__(self) -> None:
+        self.examples: dict[int, tuple[int, str]] = {}
+        self.whole: set[int] = set()
+        self.decimal: set[int] = set()
+
+    def read(self, cell: str, line: int, column: int) -> float:
+        if "," not in cell and "." not in cell:
+            self.whole.add(column)
+        elif column not in self.decimal:
+            if _GROUPED.fullmatch(cell):
+                self.examples.setdefault(column, (line, cell))
+            else:
+                self.decimal.add(column)
+        return float(cell.replace(",", "."))
+
+    def check(self) -> None:
+        for column, (line, cell) in self.examples.items():
+            if column in self.whole and column not in self.decimal:
+                raise ReadError(
+                    f"On line {line}, the mark in {cell} could separate thousands or decimals. "
+                    "Save the file without thousands separators."
+                )
+
+
+def _transposed(content: bytes, layout: Layout, head: list[str]) -> Table:
+    """Each line is a lead, perhaps after its name and unit."""
+    lines = list(islice(filter(is_content, islice(_lines(content), layout.start, None)), limits.CHANNELS + 1))
+    limits.check_samples(len(lines), len(layout.kinds))
+    rows = [split(line, layout.separator) for line in lines]
+    rows = [row[:-1] if row[-1] == "" and layout.kinds[-1] == Kind.GAP else row for row in rows]
+    if short := next((n for n, row in enumerate(rows) if len(row) != len(rows[0])), None):
+        raise ReadError(
+            f"Lead {short + 1} has {len(rows[short])} values where the first has {len(rows[0])}. "
+            "The file may be cut short: export it again."
+        )
+    samples = list(map(list, zip(*rows, strict=True)))
+    titles = next(n for n, cells in enumerate(samples) if Kind.TEXT not in map(kind, cells))
+    kinds = tuple(map(kind, samples[titles]))
+    columns, kinds = _carefully(enumerate(samples[titles:], 1), kinds, "Sample {}, in lead {},")
+    return Table(head, samples[:titles], columns, kinds)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from icdcore.errors import ReadError
+from icdcore.io import limits
 
 
 @dataclass(frozen=True)
@@ -17,15 +18,16 @@ class Upload:
     @classmethod
     def from_path(cls, path: Path) -> Self:
         def beside(name: str) -> bytes | None:
-            # The name comes from inside a file, so it is matched against the folder, never joined to it.
-            match = next((p for p in path.parent.iterdir() if p.name == name and p.is_file()), None)
-            return None if match is None else _bytes(match)
+            # The name comes from inside a file, so one with a folder or a drive in it is not followed.
+            plain = name == PureWindowsPath(name).name and "\0" not in name and len(name.encode()) < 256
+            return _bytes(path.parent / name) if plain and (path.parent / name).is_file() else None
 
         return cls(path.name, _bytes(path), beside)
 
 
 def _bytes(path: Path) -> bytes:
     try:
+        limits.check_bytes(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
         raise ReadError(f"{path.name} cannot be opened: {error.strerror}. Check the path.") from error

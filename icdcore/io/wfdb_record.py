@@ -8,6 +8,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from icdcore.errors import ReadError
+from icdcore.io import limits
+from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
 from icdcore.io.units import mv_per_unit
 from icdcore.io.upload import Upload
@@ -38,6 +40,10 @@ def recognises(content: bytes) -> bool:
     return len(lines) > 1 and bool(_RECORD_LINE.fullmatch(lines[0]) and _SIGNAL_LINE.fullmatch(lines[1]))
 
 
+def signal_files(upload: Upload) -> list[str]:
+    return [line.split()[0] for line in _lines(upload.content)[1:]]
+
+
 def read(upload: Upload) -> Draft:
     first, *rest = _lines(upload.content)
     record = _RECORD_LINE.fullmatch(first)
@@ -51,29 +57,21 @@ def read(upload: Upload) -> Draft:
             f"The WFDB header announces {count} signals but describes {len(signals)}. Copy it again."
         )
 
-    values = _decode(upload, signals, record["samples"] or "")
-    factors = [mv_per_unit(signal.unit) for signal in signals]
-    kept = [n for n, factor in enumerate(factors) if factor is not None]
-    if not kept:
-        raise ReadError("No signal in this WFDB record is a voltage. Open a record that holds an ECG.")
-
+    limits.check_samples(count, int(record["samples"] or 0))
+    values, rate_hz = _decode(upload, signals, record["samples"] or ""), float(record["rate"] or 0)
+    channels = [
+        Channel(signal.label, row, rate_hz, factor := mv_per_unit(signal.unit), voltage=factor is not None)
+        for signal, row in zip(signals, values, strict=True)
+    ]
     warnings = []
-    if aside := [signal.label for n, signal in enumerate(signals) if n not in kept]:
-        warnings.append(f"Set aside, because the unit is not a voltage: {listed(aside)}.")
-    if uncalibrated := [signals[n].label for n in kept if not re.match(r"[-+0.]*[1-9]", signals[n].gain)]:
+    if uncalibrated := [
+        s.label for s in signals if mv_per_unit(s.unit) and not re.match(r"[-+0.]*[1-9]", s.gain)
+    ]:
         warnings.append(
             f"The header gives no gain for {listed(uncalibrated)}. WFDB's default of 200 steps per mV "
             "was used, so amplitudes may be wrong."
         )
-    return Draft(
-        values[kept],
-        Path(upload.name).stem,
-        FORMAT,
-        float(record["rate"] or 0) or None,
-        tuple(factors[n] for n in kept),
-        tuple(signals[n].label for n in kept),
-        tuple(warnings),
-    )
+    return Draft.of(channels, Path(upload.name).stem, FORMAT, warnings)
 
 
 def _lines(content: bytes) -> list[str]:
@@ -85,6 +83,9 @@ def _lines(content: bytes) -> list[str]:
 def _signal(line: str, number: int) -> _Signal:
     fields = line.split(None, 8)
     gain, _, unit = (fields[2] if len(fields) > 2 else "").partition("/")
+    # A huge skew or count of samples a frame would have wfdb allocate for it.
+    if any(int(number) > 10_000 for number in re.findall(r"[x:](\d+)", fields[1])):
+        raise ValueError("layout")
     label = fields[8] if len(fields) > 8 else f"Channel {number}"
     return _Signal(fields[0], fields[1], gain, unit or "mV", " ".join(fields[3:8]), label)
 
@@ -96,6 +97,7 @@ def _decode(upload: Upload, signals: list[_Signal], samples: str) -> Floats:
     names = {file: f"s{n}.dat" for n, file in enumerate(dict.fromkeys(s.file for s in signals))}
     header = [f"record {len(signals)} 250 {samples}"]
     header += [f"{names[s.file]} {s.layout} {s.gain} {s.numbers}" for s in signals]
+    size = 0
     with TemporaryDirectory() as folder:
         for file, name in names.items():
             content = upload.companion(file)
@@ -104,10 +106,13 @@ def _decode(upload: Upload, signals: list[_Signal], samples: str) -> Floats:
                     f"The WFDB header needs its signal file {file}. Keep the two together: "
                     "drop both at once, or put them in one folder."
                 )
+            size += len(content)
+            limits.check_samples(1, size / 2)
             Path(folder, name).write_bytes(content)
         Path(folder, "record.hea").write_text("\n".join(line.strip() for line in header), "utf-8")
         try:
-            return np.asarray(wfdb.rdrecord(str(Path(folder, "record"))).p_signal, dtype=np.float64).T
+            bits = 32 if size > 40 * limits.MB else 64
+            return np.asarray(wfdb.rdrecord(str(Path(folder, "record")), return_res=bits).p_signal).T
         except Exception as error:  # wfdb raises bare Exception, among many others
             raise ReadError(
                 "The WFDB signal file does not match its header: one of them is damaged or cut short. "

@@ -145,8 +145,14 @@ def measured_inputs(measured: Measurements) -> dict[str, float | None]:
     return {name: values.get(source) for name, source in INPUTS.items()}
 
 
-def score_measured(measured: Measurements) -> Eligibility:
-    values = measured_inputs(measured)
+def device_inputs(device_values: Mapping[str, float]) -> dict[str, float]:
+    """Those of an ECG machine's own values that the scores take."""
+    return {name: value for name, value in device_values.items() if name in INPUTS}
+
+
+def score_measured(measured: Measurements, device_values: Mapping[str, float] | None = None) -> Eligibility:
+    """With a recording's `device_values`, the machine's rate and QT replace ours."""
+    values = measured_inputs(measured) | device_inputs(device_values or {})
     if absent := [input_quantity(name).label for name, value in values.items() if value is None]:
         raise AnalysisError(
             f"The scores need values that this recording does not give: {listed(absent)}. "

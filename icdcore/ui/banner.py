@@ -6,6 +6,7 @@ import streamlit as st
 
 from icdcore import IcdError, episodes
 from icdcore.ecg.corrections import label
+from icdcore.ecg.device import disagreement
 from icdcore.episodes.headline import Basis
 from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.leads import listed
@@ -32,9 +33,10 @@ def banner(case: Case) -> None:
     if case.corrections:
         text += f" :violet-badge[Corrected by you] {show.plain(listed(map(label, case.corrections)))}"
     st.markdown(text)
-    show.warnings(
-        [*_not_at_rest(case), *case.signal_warnings, *(case.measured.warnings if case.measured else ())]
-    )
+    warnings = [*_not_at_rest(case), *case.signal_warnings]
+    if measured := case.measured:
+        warnings += [*measured.warnings, *disagreement(case.recording.device_values, measured)]
+    show.warnings(warnings)
 
 
 def _not_at_rest(case: Case) -> list[str]:

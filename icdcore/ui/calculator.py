@@ -3,7 +3,7 @@
 import streamlit as st
 
 from icdcore.leads import listed
-from icdcore.sicd.scores import INPUTS, input_quantity, measured_inputs
+from icdcore.sicd.scores import INPUTS, device_inputs, input_quantity, measured_inputs
 from icdcore.ui.case import Case
 
 _HELP = {
@@ -29,6 +29,14 @@ def input_fields(case: Case | None) -> dict[str, float | None]:
     measured = (
         dict.fromkeys(INPUTS) if case is None or case.measured is None else measured_inputs(case.measured)
     )
+    if case and (machine := device_inputs(case.recording.device_values)):
+        given = listed([input_quantity(name).label for name in machine])
+        sources = ("Our measurement", "The ECG machine")
+        if (
+            st.radio(f"{given} from", sources, horizontal=True, **case.kept("calculator-source"))
+            == sources[1]
+        ):
+            measured |= machine
     # A new recording refills every field; a correction refills only what it changed.
     owner = case and case.key("calculator")
     last_owner, last = st.session_state.get("calculator-filled", (None, measured))

@@ -9,7 +9,7 @@ from icdcore.episodes import Episode
 from icdcore.episodes.sensing import beat_at
 from icdcore.episodes.strip import pick_channel
 from icdcore.errors import IcdError
-from icdcore.io.table import decode
+from icdcore.io.encoding import decode
 from icdcore.plots.episode_trace import STRIP_S, overview_figure, trace_figure
 from icdcore.ui import show
 from icdcore.ui.case import Case, current, make_current

@@ -1,7 +1,6 @@
 """Upload a recording, and ask for what its file leaves out."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,14 +8,15 @@ import streamlit as st
 
 from icdcore import io
 from icdcore.errors import IcdError, ReadError
+from icdcore.io.readers import are_a_pair
 from icdcore.leads import CHEST
 from icdcore.plots.traces import ecg_figure
 from icdcore.ui import show
 from icdcore.ui.case import Case
+from icdcore.ui.file_questions import LONGEST_MIN, Questions, minutes
 
-UPLOAD_LABEL = "Drop an ECG or electrogram: delimited text, DICOM, or a WFDB header with its signal file"
+UPLOAD_LABEL = "Drop an ECG or electrogram: XML, DICOM, SCP, EDF, Holter, WFDB, MATLAB, Excel, text or a zip"
 _DETAILS = {"rate_hz": "sampling rate", "unit": "amplitude unit", "leads": "lead names"}
-_UNITS = {"uv": "µV", "mv": "mV"}
 
 
 @dataclass
@@ -41,6 +41,7 @@ class Opener:
 
     def accept(self, case: Case) -> None:
         self.ask(None)
+        self.unused = {}
         self.on_open(case)
 
     def upload_box(self, label: str) -> None:
@@ -55,24 +56,19 @@ class Opener:
         self.ask(None)
         try:
             draft = self._read(files)
-            if draft.missing or _may_be_screening_ecg(draft):
+            if draft.missing or minutes(draft, None) > LONGEST_MIN or _may_be_screening_ecg(draft):
                 self.ask(draft)
             else:
-                self.accept(Case(draft.complete(), draft))
+                self.accept(_case(draft, {}))
         except IcdError as error:
             self.problem = str(error)
 
     def _read(self, files: dict[str, bytes]) -> io.Draft:
-        """A WFDB header and its signal file may come in two drops."""
-        earlier, self.unused = self.unused, {}
-        try:
-            return io.read_draft(files)
-        except ReadError:
-            if earlier:
-                with suppress(ReadError):
-                    return io.read_draft(earlier | files)
-            self.unused = files
-            raise
+        """A header and its signal file may come in two drops, in either order."""
+        earlier, self.unused = self.unused, files
+        # A signal file may open by itself, but its header knows better.
+        paired = len(earlier) == len(files) == 1 and are_a_pair(earlier | files)
+        return io.read_draft(earlier | files if paired else files)
 
     def details_form(self) -> None:
         draft = self.pending
@@ -84,10 +80,12 @@ class Opener:
                 if missing
                 else f"Check how {draft.name} is read."
             )
-            details = self._questions(draft)
+            self._channel_picker(draft)
+            self._questions(draft).show()
+            details = self._questions(draft).details()
             case = None
             try:
-                case = Case(draft.complete(**details), draft, details)
+                case = _case(draft, details)
             except IcdError as error:
                 show.error(error)
             with st.container(horizontal=True):
@@ -106,58 +104,33 @@ class Opener:
         """Reads the widgets afresh: a click may arrive together with the edit before it."""
         if (draft := self.pending) is None:
             return
-        details = self._details(draft)
+        details = self._questions(draft).details()
         try:
-            self.accept(Case(draft.complete(**details), draft, details))
+            self.accept(_case(draft, details))
         except IcdError:
             return  # the form stays, and shows the error
 
-    def _questions(self, draft: io.Draft) -> dict[str, Any]:
-        given = self.answers
-        with st.container(horizontal=True):
-            if "rate_hz" in draft.missing:
-                rate_hz = given.get("rate_hz", draft.suggested_rate_hz)
-                st.number_input(
-                    "Sampling rate (Hz)",
-                    value=rate_hz,
-                    step=50.0,
-                    format="%g",
-                    width=190,
-                    key=self.key("rate_hz"),
-                    persist_state="session",
-                )
-            if "unit" in draft.missing:
-                index = list(_UNITS).index(given.get("unit", draft.suggested_unit))
-                st.radio(
-                    "Unit",
-                    _UNITS,
-                    index,
-                    _UNITS.__getitem__,
-                    horizontal=True,
-                    key=self.key("unit"),
-                    persist_state="session",
-                )
-            names = ", ".join(name.replace(",", " ") for name in given.get("leads", draft.suggested_leads))
-            st.text_input(
-                "Lead names, in the file’s order",
-                names,
-                key=self.key("leads"),
-                persist_state="session",
-                help="I to V6; primary, secondary and alternate for S-ICD vectors; "
-                "a1, a2 and a3 for their electrodes.",
-            )
-        st.checkbox(
-            "This is an S-ICD screening ECG: I is the alternate vector, II the secondary, III the primary",
-            given.get("screening_ecg", False),
-            key=self.key("screening_ecg"),
-            persist_state="session",
-        )
-        return self._details(draft)
+    def _channel_picker(self, draft: io.Draft) -> None:
+        if len(names := draft.channel_names) > 1:
+            picked = [names[n] for n in draft.picked]
+            st.multiselect("Channels to open", names, picked, key=self.key("channels"), on_change=self._pick)
+        if self.problem:
+            show.error(self.problem)
 
-    def _details(self, draft: io.Draft) -> dict[str, Any]:
-        asked = {*draft.missing, "leads", "screening_ecg"}
-        details = {name: st.session_state[self.key(name)] for name in asked}
-        return details | {"leads": tuple(name.strip() for name in details["leads"].split(","))}
+    def _pick(self) -> None:
+        assert self.pending is not None
+        try:
+            picked = self.pending.pick(st.session_state[self.key("channels")])
+        except IcdError as error:
+            self.problem = str(error)
+            return
+        self.ask(
+            picked,
+            {name: v for name, v in self._questions(self.pending).details().items() if name != "leads"},
+        )
+
+    def _questions(self, draft: io.Draft) -> Questions:
+        return Questions(draft, self.answers, self.key)
 
 
 def opener(slot: str, on_open: Callable[[Case], None], owner: Case | None = None) -> Opener:
@@ -167,8 +140,15 @@ def opener(slot: str, on_open: Callable[[Case], None], owner: Case | None = None
     return box
 
 
+def _case(draft: io.Draft, details: dict[str, Any]) -> Case:
+    recording = draft.complete(**details)
+    if not any(recording.peak_to_peak_mv().values()):
+        raise ReadError("Every lead is flat or empty. Check the electrodes or the export, and try again.")
+    return Case(recording, draft, details)
+
+
 def _may_be_screening_ecg(draft: io.Draft) -> bool:
-    recording = draft.complete()
+    recording = draft.complete(end_s=min(1, 60 * minutes(draft, None)))
     return recording.has("I", "II") and not any(map(recording.has, CHEST))
 
 

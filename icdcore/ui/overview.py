@@ -1,6 +1,6 @@
 """Home's summary of a case: its values, and what each analysis makes of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import streamlit as st
 
@@ -8,6 +8,7 @@ from icdcore import episodes, sicd
 from icdcore.alternans.caveats import too_short
 from icdcore.alternans.noise_test import MIN_BEATS
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
+from icdcore.ecg.device import compare
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
 from icdcore.episodes.wording import verdict_sentence
@@ -32,15 +33,20 @@ def what_was_read(recording: Recording) -> str:
     return text
 
 
-def value_row(measured: Measurements) -> None:
+def value_row(measured: Measurements, device_values: Mapping[str, float]) -> None:
+    """Under each value, the ECG machine's own if the file has it."""
+    machine = {one.name: one for one in compare(device_values, measured)}
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         for name in GLOBAL_VALUES:
-            what, value = quantity(name), getattr(measured, name)
+            what, value, other = quantity(name), getattr(measured, name), machine.get(name)
             yours = {name, INTERVAL_BOUNDARIES.get(name)} & set(measured.corrected)
             st.metric(
                 what.label + " (yours)" * bool(yours),
                 "none" if value is None else what.text(value),
+                f"{'⚠ ' * other.large}machine: {what.text(other.device)}" if other else None,
+                "orange" if other and other.large else "off",
                 width="content",
+                delta_arrow="off",
             )
 
 

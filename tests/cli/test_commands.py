@@ -107,3 +107,26 @@ def test_text_output_is_readable(capsys, save, sinus, command, words):
 def test_wrong_header_gains_are_warned_of_by_every_command(run, data):
     for command in ("info", "measure", "score", "screen"):
         assert "Einthoven" in run(command, data / "ludb" / "1.hea")[0]["warnings"][0]
+
+
+def test_the_machines_values(run, sinus, save, tmp_path):
+    path = tmp_path / "ecg.xml"
+    path.write_bytes(files.muse_files(sinus)["ecg.xml"])
+    (measured,), (scored,) = run("measure", path), run("score", path, "--device-values")
+    assert (measured["device"]["qt_ms"], measured["device"]["pr_ms"]) == (460, None)
+    assert "own reading differs in QT" in measured["warnings"][-1]
+    assert (scored["inputs"]["hr_bpm"], scored["inputs"]["qt_ms"]) == (71, 460)
+    assert "Leave out" in run("score", save(sinus), "--device-values", status=1)[0]["error"]
+
+
+def test_channels_and_a_stretch_of_a_long_file(run, sinus, tmp_path):
+    path = tmp_path / "holter"
+    ten_seconds = files.microvolts(sinus.only(["V2", "V5"]))[:, ::5].T.tobytes()
+    path.write_bytes(files.ishne_header(["V2", "V5"], 1_440_000, 100) + ten_seconds * 1440)
+    (whole,), (part,) = (
+        run("info", path),
+        run("measure", path, "--channels", "v5", "--start-s", 9000, "--end-s", 9010),
+    )
+    assert whole["duration_s"] == 4 * 3600
+    assert any("first 30 minutes" in warning for warning in whole["warnings"])
+    assert (list(part["t_mv"]), part["hr_bpm"]) == (["V5"], pytest.approx(70, abs=1))

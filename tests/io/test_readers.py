@@ -1,28 +1,35 @@
 import csv
+import pickle
+import re
+import struct
 import tempfile
+from base64 import b64decode, b64encode
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from icdcore import IcdError, MissingDetailsError, ReadError, io
+from icdcore import IcdError, MissingDetailsError, ReadError, ecg, io
 from icdcore.io.readers import READERS
 from icdcore.leads import INDEPENDENT, TWELVE
 from tests import files
 
-WRITERS = {"DICOM": files.dicom_files, "WFDB": files.wfdb_files, "delimited text": files.text_files}
-
 
 @pytest.fixture(params=[reader.FORMAT for reader in READERS])
 def writer(request):
-    return WRITERS[request.param]
+    return files.WRITERS[request.param]
 
 
 def test_every_reader_gives_the_signal_back_and_nothing_about_the_patient(writer, sinus, tmp_path):
     written = writer(sinus)
     for name, content in written.items():
         (tmp_path / name).write_bytes(content)
-    for recording in (io.read_draft(written).complete(), io.read(tmp_path / next(iter(written)))):
+    drafts = io.read_draft(written), io.read_draft(files.zipped(written))
+    assert files.PATIENT.encode() not in pickle.dumps(drafts)
+    for recording in (
+        *(draft.complete() for draft in drafts),
+        *(io.read(tmp_path / name) for name in written),
+    ):
         assert (recording.rate_hz, recording.leads, recording.warnings) == (500, TWELVE, ())
         np.testing.assert_allclose(recording.signals_mv, sinus.signals_mv, atol=0.0006)
         assert files.PATIENT not in repr(recording)
@@ -30,7 +37,7 @@ def test_every_reader_gives_the_signal_back_and_nothing_about_the_patient(writer
 
 def test_the_format_is_told_by_content(writer, sinus):
     (_, content), *others = writer(sinus).items()
-    assert io.read_draft({"lying.pdf": content, **dict(others)}).complete().samples == sinus.samples
+    assert io.read_draft({"ecg.pdf": content, **dict(others)}).complete().samples == sinus.samples
 
 
 def test_eight_leads_in_any_order_complete_to_twelve(writer, sinus):
@@ -40,22 +47,31 @@ def test_eight_leads_in_any_order_complete_to_twelve(writer, sinus):
     np.testing.assert_allclose(recording.signals_mv, sinus.signals_mv, atol=0.002)
 
 
-def test_a_damaged_file_gives_a_recording_or_our_own_error(writer, sinus):
+@pytest.mark.parametrize("in_zip", [False, True])
+def test_a_damaged_file_gives_a_recording_or_our_own_error(writer, sinus, in_zip):
     random, refused = np.random.default_rng(1), 0
-    sound = writer(replace(sinus, signals_mv=sinus.signals_mv[:, :150]))
-    for _ in range(120):
+    sound = writer(replace(sinus, signals_mv=sinus.signals_mv[:, :100]).only(["I", "II", "V1"]))
+    sound = files.zipped(sound) if in_zip else sound
+    for _ in range(30 if in_zip else 250):
         name = random.choice(list(sound))
-        content = bytearray(sound[name])
-        if random.random() < 0.4:
+        content, how = bytearray(sound[name]), random.integers(4)
+        at = random.integers(min(len(content), 1500))
+        if how == 0:
             del content[random.integers(len(content)) :]
+        elif how == 1:
+            content[at : at + 4] = random.choice([b"\xff\xff\xff\x7f", b"9999", b"e999", b"-1  "])
         else:
             for at in random.integers(min(len(content), 1500), size=3):
                 content[at] = random.integers(256)
+        # Or the checksum would turn every damaged file away before the parser sees it.
+        content = files.with_scp_checksum(bytes(content)) if name.endswith(".scp") else bytes(content)
         try:
-            io.read_draft(sound | {name: bytes(content)}).complete(rate_hz=500, unit="uv")
-        except IcdError:
+            recording = io.read_draft(sound | {name: content}).complete(rate_hz=500, unit="uv")
+            assert not np.isinf(recording.signals_mv).any()
+        except IcdError as error:
+            assert files.PATIENT not in str(error)
             refused += 1
-    assert refused > 20
+    assert refused > 5
 
 
 @pytest.mark.parametrize("options", [{"unit": "mV"}, {"baseline": 300}, {"padding": 0}])
@@ -105,7 +121,7 @@ def test_wfdb_leaves_nothing_on_disk(sinus, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [(b"", "empty"), (b"%PDF-1.4", "none of the formats"), (b"a,b\nc,d", "No table")]
+    ("content", "message"), [(b"", "empty"), (b"\0\1\2", "none of the formats"), (b"a,b\nc,d", "No table")]
 )
 def test_what_is_no_recording_says_so(content, message):
     with pytest.raises(ReadError, match=message):
@@ -119,12 +135,43 @@ def test_two_recordings_at_once_are_refused(sinus):
 
 def test_vendor_samples_match_their_reference(data):
     with (data / "formats" / "expected.csv").open() as table:
-        rows = [row for row in csv.DictReader(table) if row["file"].endswith((".dcm", ".hea"))]
-    assert len(rows) >= 4
+        rows = [row for row in csv.DictReader(table) if not row["file"].endswith(".pdf")]
+    assert len(rows) >= 20
     for row in rows:
-        recording = io.read(data / "formats" / row["file"])
-        assert (recording.rate_hz, recording.samples) == (float(row["fs_hz"]), int(row["n_samples"]))
-        assert recording.peak_to_peak_mv()[row["p2p_lead"]] == pytest.approx(float(row["p2p_mv"]), rel=0.01)
+        unit = "uv" if any(name in row["file"] for name in ("geh", "chapman")) else "mv"
+        details = {"rate_hz": 500, "unit": unit} if "ASSUMED" in row["how_verified"] else {}
+        recording = io.read(data / "formats" / row["file"], **details)
+        samples, span_mv = int(row["n_samples"]), float(row["p2p_mv"])
+        if without_pulse := re.search(r"first (\d+) samples .*?= ([\d.]+)", row["how_verified"]):
+            samples, span_mv = int(without_pulse[1]), float(without_pulse[2])
+        assert (recording.rate_hz, recording.samples) == (float(row["fs_hz"]), samples), row["file"]
+        assert recording.peak_to_peak_mv()[row["p2p_lead"]] == pytest.approx(span_mv, rel=0.01, abs=0.0005)
+        for name in ("hr", "pr_ms", "qrs_ms", "qt_ms"):
+            if stated := row[f"device_{name}"]:
+                assert recording.device_values[name.replace("hr", "hr_bpm")] == float(stated), row["file"]
+
+
+def test_one_recording_in_three_formats_gives_the_same_measurements(data):
+    names = ("hl7_aecg/hl7_example.xml", "dicom/ecgtoolkit_Example.dcm", "scp/ecgtoolkit_Example.scp")
+    first, *others = (io.read(data / "formats" / name) for name in names)
+    for other in others:
+        assert ecg.measure(other).values() == pytest.approx(ecg.measure(first).values())
+        assert other.device_values["qt_ms"] == first.device_values["qt_ms"] == 420
+
+
+@pytest.mark.parametrize("name", ["healforce_62.scp", "contec_0000050.scp"])
+def test_a_real_nonconforming_scp_is_named(data, name):
+    with pytest.raises(ReadError, match=r"SCP-ECG file does not follow the standard.*Export the ECG as"):
+        io.read(data / "formats" / "scp" / name)
+
+
+def test_a_damaged_compressed_philips_file_cannot_hang(data):
+    text = (data / "formats" / "philips_xml" / "129DYPRG_1.03.xml").read_text("utf-8")
+    packed = re.search(r"<parsedwaveforms[^>]*>([^<]+)", text)[1]
+    for size in (-8, 0, 100, 2**30):
+        spoilt = b64encode(struct.pack("<i", size) + b64decode(packed)[4:]).decode()
+        with pytest.raises(ReadError, match="damaged"):
+            io.read_draft({"ecg.xml": text.replace(packed, spoilt).encode()})
 
 
 def test_the_paired_layout_names_its_leads_but_not_its_rate(data, paired):

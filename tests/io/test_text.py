@@ -16,7 +16,9 @@ def draft(text, encoding="utf-8"):
     return io.read_draft({"file.txt": text.encode(encoding)})
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850"]
+)
 @pytest.mark.parametrize(
     "text",
     [
@@ -31,6 +33,17 @@ def draft(text, encoding="utf-8"):
         "time [s],MLII [mV],V1_mv\n" + BODY,
         "time (ms),DII (µV),V1 (µV)\n0,105,-1250\n2,110,500\n4,-20,250\n",
         "Sample rate,500 Hz\nsample,II (mV),V1 (mV)\n1,0.105,-1.25\n2,0.11,0.5\n3,-0.02,0.25\n",
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", "\ns,-,-\n", 1),
+        CLEAN.replace(",", "   ").replace(" (mV)", "(mV)"),
+        CLEAN.replace(",", " | "),
+        "sep=;\n" + CLEAN.replace(",", ";") + ";;\n;;\n",
+        "Name,Testname\nUnit,mV\nt,ECG II,ECG-V1\n" + BODY,
+        "time,II,V1\nhh:mm:ss.mmm,mV,mV\n" + BODY.replace("\n0.00", "\n0:00.00").replace("0.000", "0:00.000"),
+        "time,II (mV),V1 (mV)\n23:59:59.998,0.105,-1.25\n00:00:00.000,0.11,0.5\n00:00:00.002,-0.02,0.25\n",
+        "Timestamp,II (mV),V1 (mV)\n" + "".join(f"2026-03-01T10:00:0{line}\n" for line in BODY.split()),
+        "time (s),0,0.002,0.004\nII (mV),0.105,0.11,-0.02\nV1 (mV),-1.25,0.5,0.25\n",
+        "Sample rate: 500 Hz\nII;mV;0,105;0,11;-0,02;\nV1;mV;-1,25;0,5;0,25;\n",
     ],
 )
 def test_every_way_of_saving_reads_the_same(text, encoding):
@@ -49,6 +62,9 @@ def test_every_way_of_saving_reads_the_same(text, encoding):
         ("I;II\n950;1,250\n900;800\n", "thousands"),
         ("I;II\n950;1.250\n900;800\n", "thousands"),
         ("Rhythm signal: 5000 X 2\n1 2\n3 4\n", "announces 5000 samples"),
+        ("II,1,2,3\nV1,1,2,3\nV2,1,2\n", "Lead 3 has 3 values"),
+        ("II\n1\n#VALUE!\n3\n", "Line 3, column 1"),
+        (CLEAN.replace("0.002", ""), "no value in row 2"),
         ("I,II\nnan,nan\nnan,nan\n", "no signal"),
     ],
 )
@@ -128,3 +144,67 @@ def test_signal_csv_version_1_opens_and_warns_that_it_may_be_derived():
 
 def test_an_exported_lead_name_is_no_formula():
     assert io.to_csv(Recording([[0, 1]], 500, ("=1+1",))).startswith("time_s,'=1+1")
+
+
+@pytest.mark.parametrize("decimal", [".", ","])
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_watch_export(decimal, quote):
+    values = "".join(
+        f"{quote}{value:.3f}{quote}\n".replace(".", decimal) for value in (-45.3, -0.5, 120.062, 8.25)
+    )
+    text = (
+        f'Name,{files.PATIENT}\nDate of Birth,"Jan 1, 1950"\nSoftware Version,2\nDevice,"Watch6,1"\n'
+        f"Sample Rate,511{decimal}5 hertz\n,\n,\nLead,Lead I\nUnit,µV\n,\n{values}"
+    )
+    recording = draft(text).complete()
+    assert (recording.rate_hz, recording.leads) == (511.5, ("I",))
+    np.testing.assert_allclose(recording.lead("I"), [-0.0453, -0.0005, 0.120062, 0.00825])
+
+
+@pytest.mark.parametrize(
+    "above", ["Name,Testname", "Patient ID;Testname", "Patient: Testname", "DOB\tTestname"]
+)
+@pytest.mark.parametrize("body", ["1\n3\n2\n", "1,5\n-3,-6\n2,7\n", "1;5\n3;6\n2;7\n"])
+def test_a_line_about_the_patient_never_becomes_a_lead_name(above, body):
+    assert draft(f"{above}\n{body}").labels is None
+
+
+@pytest.mark.parametrize("note", ["N", "lead off", ""])
+def test_a_column_of_text_is_left_out_with_a_notice(note):
+    rows = [f"{n / 500},{n % 7 / 10},{note if n < 600 else 'V'}" for n in range(700)]
+    recording = draft("time,II (mV),Note\n" + "\n".join(rows)).complete()
+    assert (recording.leads, recording.samples) == (("II",), 700)
+    assert "column of text" in recording.warnings[0]
+
+
+def test_rows_missing_from_the_time_column_are_a_gap():
+    kept = [n for n in range(1000) if not 300 <= n < 340 and n != 700]
+    recording = draft("time,II (mV)\n" + "".join(f"{n / 250},{n % 7}\n" for n in kept)).complete()
+    assert (recording.rate_hz, np.flatnonzero(np.isfinite(recording.lead("II"))).tolist()) == (250, kept)
+
+
+@pytest.mark.parametrize(("rate_hz", "decimals"), [(360, 3), (128, 2), (500, 0), (1000, 2), (700, 3)])
+def test_a_rounded_time_column_gives_the_rate_and_no_gaps(rate_hz, decimals):
+    rows = "".join(f"{n / rate_hz:.{decimals}f};{n % 7}\n" for n in range(10 * rate_hz))
+    recording = draft(f"time (s);II (mV)\n{rows}").complete()
+    assert (recording.rate_hz, recording.samples) == (pytest.approx(rate_hz, rel=0.001), 10 * rate_hz)
+
+
+def test_leads_in_rows_without_names(sinus):
+    text = "\n".join(",".join(map(str, row)) for row in files.microvolts(sinus))
+    np.testing.assert_array_equal(draft(text).values, files.microvolts(sinus))
+
+
+@pytest.mark.parametrize(
+    ("last", "message"),
+    [
+        ("5;oops", "Line 30001, column 2"),
+        ("5", "Line 30001 has 1"),
+        ("5;6;7", "has 3"),
+        ("5;1.000", "thousands"),
+        ("5;1,000", "thousands"),
+    ],
+)
+def test_a_fault_at_the_end_of_a_large_file_is_found(last, message):
+    with pytest.raises(ReadError, match=message):
+        draft("12;-345\n" * 30_000 + last)

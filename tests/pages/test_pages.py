@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from icdcore import sicd
-from icdcore.examples import EXAMPLES
+from icdcore.examples import EXAMPLES, Heart, simulate_ecg
 from icdcore.ui.navigation import PAGES
 from tests import files
 from tests.journeys import FIRST_EXAMPLE
@@ -29,13 +29,12 @@ def test_every_example_works_on_every_page(visitor, name):
 @pytest.mark.parametrize(
     "spoil",
     [
-        lambda r: replace(r, signals_mv=r.signals_mv * 0),
         lambda r: replace(r, signals_mv=r.signals_mv[:, :300]),
         lambda r: replace(r, signals_mv=np.random.default_rng(0).normal(size=(12, 5000))),
         lambda r: r.with_leads({"V2": r.lead("V2")}),
         lambda r: r.with_leads({"primary": r.lead("V5")}),
     ],
-    ids=["flat", "short", "noise", "one lead", "one vector"],
+    ids=["short", "noise", "one lead", "one vector"],
 )
 def test_an_unusable_recording_is_explained_on_every_page(visitor, sinus, spoil):
     visitor.upload(files.text_files(spoil(sinus)))
@@ -58,14 +57,56 @@ def test_missing_details_are_asked_for(visitor, sinus):
 def test_a_bad_or_cancelled_upload_loses_nothing(visitor, sinus):
     visitor.click("Simulated: sinus").set("number_input", "T end", 440.0)
     assert "file is empty" in visitor.upload({"empty.csv": b""}).text
+    assert "flat" in visitor.upload(files.text_files(replace(sinus, signals_mv=0 * sinus.signals_mv))).text
     visitor.upload({"bare.csv": files.text_file(sinus)}).click("Cancel")
     assert visitor.metric("QT") == "440 ms"
 
 
-def test_a_wfdb_record_may_come_in_two_drops(visitor, sinus):
-    header, signal = ({name: content} for name, content in files.wfdb_files(sinus).items())
-    assert "needs its signal file" in visitor.upload(header).text
-    assert visitor.upload(signal).metric("Heart rate") == "70 bpm"
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("writer", [files.wfdb_files, files.prucka_files])
+def test_a_header_and_its_signal_file_may_come_in_two_drops(visitor, sinus, writer, order):
+    first, second = [{name: content} for name, content in writer(sinus).items()][::order]
+    if "does not state" in visitor.upload(first).text:
+        visitor.click("Cancel")
+    assert visitor.upload(second).metric("Heart rate") == "70 bpm"
+
+
+def test_the_machines_values_are_shown_flagged_and_offered(visitor, sinus):
+    visitor.upload(files.muse_files(sinus))
+    assert [visitor.widget("metric", name).delta for name in ("Heart rate", "QT")] == [
+        "machine: 71 bpm",
+        "⚠ machine: 460 ms",
+    ]
+    assert "own reading differs in QT (460 ms against our" in visitor.text
+    assert visitor.go("calculator").widget("number_input", "QT").value == pytest.approx(390, abs=15)
+    assert (
+        visitor.set("radio", "Heart rate and QT from", "The ECG machine").widget("number_input", "QT").value
+        == 460
+    )
+
+
+def test_channels_that_were_set_aside_can_be_picked(visitor, sinus):
+    visitor.upload(files.edf_files(sinus.only(["V2"]), others=[("EEG Cz", "uV", 50), ("Resp", "uV", 5)]))
+    assert "Set aside: EEG Cz and Resp" in visitor.text
+    assert (
+        "differ in sampling rate"
+        in visitor.click("Change how").set("multiselect", "Channels", ["V2", "Resp"]).text
+    )
+    visitor.set("multiselect", "Channels", ["V2", "EEG Cz"]).click("Open recording")
+    assert "2 leads (V2, EEG Cz)" in visitor.text
+
+
+def test_a_holter_opens_at_a_chosen_stretch(visitor):
+    slow, fast = (
+        simulate_ecg(Heart(hr_bpm=bpm), rate_hz=128, duration_s=60).recording.only(["V2"]) for bpm in (50, 90)
+    )
+    hours = np.hstack([np.tile(slow.signals_mv, 70), np.tile(fast.signals_mv, 50)])
+    visitor.upload(files.ishne_files(replace(slow, signals_mv=hours)))
+    assert "lasts 120 minutes" in visitor.text
+    visitor.set("number_input", "Analyse from", 100.0).set("number_input", "For up to", 1.0)
+    assert visitor.click("Open recording").metric("Heart rate") == "90 bpm"
+    assert "This is 6000 to 6060 s" in visitor.text
+    assert visitor.click("Change how").widget("number_input", "Analyse from").value == 100
 
 
 def test_a_correction_reaches_the_calculator_and_can_be_undone(visitor):

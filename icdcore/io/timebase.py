@@ -1,0 +1,84 @@
+"""The sampling rate, and any missing rows, from a table's time column."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from icdcore.errors import ReadError
+from icdcore.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Ints
+
+_DAY_S = 86_400
+
+
+@dataclass(frozen=True, eq=False)
+class Timebase:
+    """`places` is each row's sample number, if rows are missing."""
+
+    rate_hz: float | None
+    places: Ints | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def rises_evenly(column: Floats) -> bool:
+    """True for a clock or a counter, even one rounded to fewer digits than its step needs."""
+    if len(column) < 3 or not np.isfinite(column).all():
+        return False
+    line, step = np.linspace(column[0], column[-1], len(column), retstep=True)
+    return bool(step > 0 and np.abs(column - line).max() <= step * 1.01)
+
+
+def from_times(times: Floats, seconds_per_unit: float | None, is_clock: bool = False) -> Timebase:
+    """No rate if the column has no unit and does not step in seconds: it may count ms or samples."""
+    if len(empty := np.flatnonzero(np.isnan(times))):
+        raise ReadError(
+            f"The time column has no value in row {empty[0] + 1} of the table. Fill it in, or remove that "
+            "row."
+        )
+    if is_clock:
+        times = times + _DAY_S * np.append(0, np.cumsum(np.diff(times) < -_DAY_S / 2))  # past midnight
+    steps = np.diff(times)
+    if len(times) < 3 or not np.all(steps >= 0) or times[-1] == times[0]:
+        raise _uneven()
+    places, warnings = _places(steps), []
+    if places is not None:
+        step = (times[-1] - times[0]) / places[-1]
+        warnings.append(f"The time column skips {places[-1] + 1 - len(times)} rows, which were left as gaps.")
+    elif rises_evenly(times):
+        step = (times[-1] - times[0]) / (len(times) - 1)
+    else:
+        step = _coarse_step(times)
+
+    rate_hz = float(1 / step / (seconds_per_unit or 1))
+    if seconds_per_unit is None and not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        return Timebase(None, places, tuple(warnings))
+    whole = abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz
+    return Timebase(float(round(rate_hz)) if whole else rate_hz, places, tuple(warnings))
+
+
+def _places(steps: Floats) -> Ints | None:
+    """Where a few steps are whole multiples of the usual one."""
+    usual = steps[steps < 1.6 * np.median(steps)] if np.all(steps > 0) else steps[:0]
+    if len(usual) in (0, len(steps)) or len(usual) < 0.9 * len(steps):
+        return None
+    counts = np.maximum(np.round(steps / usual.mean()), 1)
+    places = np.append(0, np.cumsum(counts))
+    if places[-1] > 3 * len(steps):
+        raise _uneven()
+    times = np.append(0, np.cumsum(steps))
+    # A recorder's jitter also makes long steps, but the short ones after them make up for it.
+    return None if rises_evenly(times) and np.ptp(usual) > 0.6 * usual.mean() else places.astype(np.intp)
+
+
+def _coarse_step(times: Floats) -> float:
+    """A clock that ticks more slowly than the samples come, such as one in whole seconds."""
+    ticks = np.flatnonzero(np.diff(times)) + 1
+    if len(ticks) > 0.6 * len(times) or not (rises_evenly(times[ticks]) and np.ptp(np.diff(ticks)) <= 2):
+        raise _uneven()
+    return float((times[ticks[-1]] - times[ticks[0]]) / (ticks[-1] - ticks[0]))
+
+
+def _uneven() -> ReadError:
+    return ReadError(
+        "The time column does not rise in even steps, so rows are missing or out of order. "
+        "Export the recording again, or remove that column and give the sampling rate."
+    )

@@ -1,0 +1,100 @@
+"""The questions about a file: what it leaves out, and which stretch of it to open."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from math import ceil
+from typing import Any
+
+import streamlit as st
+
+from icdcore import io
+
+LONGEST_MIN = 61.0
+_USUAL_MIN, _STRETCH_FROM_S = 10.0, 60
+_UNITS = {"uv": "µV", "mv": "mV"}
+
+
+@dataclass(frozen=True)
+class Questions:
+    """`answers` are the values to start from, and `key` names each widget."""
+
+    draft: io.Draft
+    answers: Mapping[str, Any]
+    key: Callable[[str], str]
+
+    def show(self) -> None:
+        draft, given = self.draft, self.answers
+        with st.container(horizontal=True):
+            if "rate_hz" in draft.missing:
+                rate_hz = given.get("rate_hz", draft.suggested_rate_hz)
+                st.number_input(
+                    "Sampling rate (Hz)",
+                    value=rate_hz,
+                    step=50.0,
+                    format="%g",
+                    width=190,
+                    key=self.key("rate_hz"),
+                    persist_state="session",
+                )
+            if "unit" in draft.missing:
+                index = list(_UNITS).index(given.get("unit", draft.suggested_unit))
+                st.radio(
+                    "Unit",
+                    _UNITS,
+                    index,
+                    _UNITS.__getitem__,
+                    horizontal=True,
+                    key=self.key("unit"),
+                    persist_state="session",
+                )
+            leads = ", ".join(name.replace(",", " ") for name in given.get("leads", draft.suggested_leads))
+            st.text_input(
+                "Lead names, in the file’s order",
+                leads,
+                key=self.key("leads"),
+                persist_state="session",
+                help="I to V6; primary, secondary and alternate for S-ICD vectors; "
+                "a1, a2 and a3 for their electrodes.",
+            )
+        self._stretch()
+        st.checkbox(
+            "This is an S-ICD screening ECG: I is the alternate vector, II the secondary, III the primary",
+            given.get("screening_ecg", False),
+            key=self.key("screening_ecg"),
+            persist_state="session",
+        )
+
+    def _stretch(self) -> None:
+        whole = minutes(self.draft, st.session_state.get(self.key("rate_hz")))
+        if whole * 60 <= _STRETCH_FROM_S:
+            return
+        start = self.answers.get("start_s", 0) / 60
+        usual = self.answers.get("end_s", 0) / 60 - start
+        usual = usual if usual > 0 else _USUAL_MIN if whole > LONGEST_MIN else float(ceil(whole))
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            for name, label, low, high, value in (
+                ("start", "Analyse from minute", 0.0, None, start),
+                ("length", "For up to (minutes)", 0.1, LONGEST_MIN, min(usual, LONGEST_MIN)),
+            ):
+                st.number_input(
+                    label, low, high, value, 1.0, "%g", self.key(name), width=190, persist_state="session"
+                )
+            st.markdown(
+                f"The file lasts {whole:.4g} minutes" + f" ({whole / 60:.1f} hours)" * (whole > 120) + "."
+            )
+
+    def details(self) -> dict[str, Any]:
+        """The widgets' values, as arguments of `Draft.complete`."""
+        state, asked = st.session_state, {*self.draft.missing, "leads", "screening_ecg"}
+        details = {name: state[self.key(name)] for name in asked}
+        whole = minutes(self.draft, details.get("rate_hz"))
+        if whole * 60 > _STRETCH_FROM_S and self.key("start") in state:
+            start = state[self.key("start")]
+            details |= {"start_s": 60 * start, "end_s": 60 * min(start + state[self.key("length")], whole)}
+        return details | {"leads": tuple(name.strip() for name in details["leads"].split(","))}
+
+
+def minutes(draft: io.Draft, rate_hz: float | None) -> float:
+    """0 while the rate is unknown."""
+    rate_hz = draft.rate_hz or rate_hz
+    return draft.values.shape[1] / rate_hz / 60 if rate_hz else 0.0
