@@ -21,5 +21,9 @@ class MissingDetailsError(ReadError):
         self.missing = missing
 
 
+class PictureError(ReadError):
+    """A file is a picture of an ECG, which has to be traced."""
+
+
 class AnalysisError(IcdError):
     """A recording lacks what an analysis needs."""

@@ -42,6 +42,7 @@ class Recording:
     `computed_leads` follow exactly from other leads and were not in the file. `warnings` holds what
     reading had to assume; `icdcore.ecg.check_quality` judges the signal itself. `device_values` are the
     recording machine's own `hr_bpm`, `pr_ms`, `qrs_ms`, `qt_ms` and `qtc_ms`, as far as the file has them.
+    Without `calibrated`, the gain is unknown and the signals are in no unit.
     """
 
     signals_mv: Floats
@@ -54,6 +55,7 @@ class Recording:
     computed_leads: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     device_values: Mapping[str, float] = field(default_factory=dict)
+    calibrated: bool = True
 
     def __post_init__(self) -> None:
         signals = self.signals_mv
@@ -83,6 +85,23 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return self.samples / self.rate_hz
+
+    @property
+    def simultaneous(self) -> bool:
+        """False for leads recorded in turn, as on a 3×4 printout, so that no moment is in all of them."""
+        if not np.isnan(self.signals_mv[:, [0, -1]]).any(axis=0).all():
+            return True
+        known = np.isfinite(self.signals_mv)
+        known = known[known.any(axis=1)]
+        stretches = np.diff(known, prepend=False, append=False).sum(axis=1) // 2
+        return bool(known.all(axis=0).any() or np.median(stretches) > 1)
+
+    def require_gain(self, analysis: str) -> None:
+        if not self.calibrated:
+            raise AnalysisError(
+                f"{analysis} needs true amplitudes, and this signal is uncalibrated. Give its gain when "
+                "tracing it."
+            )
 
     def has(self, *leads: str) -> bool:
         return all(name in self.leads for name in leads)

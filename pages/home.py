@@ -61,4 +61,5 @@ if measured is not None:
         show.chart(intervals_figure(measured))
     with controls:
         correction_panel(case)
-    show.chart(amplitudes_figure(measured))
+    if measured.calibrated:
+        show.chart(amplitudes_figure(measured))

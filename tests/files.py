@@ -12,6 +12,8 @@ from openpyxl import Workbook
 from pydicom import Dataset
 from pydicom.dataset import FileMetaDataset
 from pydicom.uid import ExplicitVRLittleEndian, generate_uid
+from reportlab.lib.units import mm
+from reportlab.pdfgen.canvas import Canvas
 from scipy.io import savemat
 
 from icdcore.leads import TWELVE
@@ -321,7 +323,63 @@ def zipped(written, folder=f"{PATIENT}/"):
     return {"ecg.zip": buffer.getvalue()}
 
 
+def pdf_files(
+    recording,
+    columns=1,
+    rhythm=(),
+    speed=25,
+    gain=10,
+    zoom=1.0,
+    together=False,
+    style="path",
+    grid=True,
+    **options,
+):
+    """`style` is a `path` a lead, `lines` for one a sample, one a `row`, or a page `turned` sideways."""
+    rows = len(recording.leads) // columns
+    width, height = recording.duration_s * speed + 40, 25 * (rows + len(rhythm)) + 50
+    size = (height * mm, width * mm) if style == "turned" else (width * mm, height * mm)
+    canvas = Canvas(buffer := BytesIO(), size, **options)
+    if style == "turned":
+        canvas.translate(height * mm, 0)
+        canvas.rotate(90)
+    canvas.scale(zoom * mm, zoom * mm)
+    canvas.setFont("Helvetica", 3)
+    canvas.drawString(5, height - 8, f"{PATIENT}   Software V6.1")
+    canvas.drawString(5, 5, f"{speed} mm/s   {gain} mm/mV   40 Hz")
+    canvas.lines([(x, 10, x, height - 15) for x in range(5, int(width), 5)] * grid)
+
+    def draw(points):
+        if style == "lines":
+            canvas.lines(np.hstack([points[:-1], points[1:]]).tolist())
+            return
+        path = canvas.beginPath()
+        path.moveTo(*points[0])
+        for point in points[1:].tolist():
+            path.lineTo(*point)
+        canvas.drawPath(path)
+
+    part = recording.samples // columns
+    layout = [
+        [(recording.leads[row + rows * n], n * part, part) for n in range(columns)] for row in range(rows)
+    ]
+    for row, cells in enumerate(layout + [[(lead, 0, recording.samples)] for lead in rhythm]):
+        level, strokes = height - 35 - 25 * row, []
+        for lead, first, count in cells:
+            x = 20 + (first + np.arange(count)) / recording.rate_hz * speed
+            strokes.append(
+                np.column_stack([x, level + gain * recording.lead(lead)[first * (not together) :][:count]])
+            )
+            canvas.drawString(x[0] + 1, level + 7, lead)
+        for stroke in [np.vstack(strokes)] if style == "row" else strokes:
+            draw(stroke)
+        draw(np.array([(8, 0), (9, 0), (9, gain), (14, gain), (14, 0), (15, 0)]) + np.array([0, level]))
+    canvas.save()
+    return {"ecg.pdf": buffer.getvalue()}
+
+
 WRITERS = {
+    "vector PDF": pdf_files,
     "DICOM": dicom_files,
     "ISHNE": ishne_files,
     "EDF or BDF": edf_files,

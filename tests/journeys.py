@@ -6,10 +6,17 @@ from collections import defaultdict
 import pandas as pd
 from playwright.sync_api import expect
 
+from icdcore.ui.navigation import PAGES
+
 # The button that a page offers when nothing is open.
 FIRST_EXAMPLE = defaultdict(
-    lambda: "Try a real 12-lead ECG", episode="Simulated: VT", alternans="Simulated: T-wave alternans"
+    lambda: "Try a real 12-lead ECG",
+    episode="Simulated: VT",
+    trace="Simulated printout",
+    alternans="Simulated: T-wave alternans",
 )
+# The pages that work on the open recording.
+CASE_PAGES = [page for page in PAGES if page not in ("trace", "cohorts", "evidence")]
 
 
 def settle(page):

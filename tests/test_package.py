@@ -18,6 +18,7 @@ PUBLIC = {
     "icdcore.episodes": "Episode Review ScoreModel Verdict bundled_model measure_episode nld_score review "
     "rr_score",
     "icdcore.alternans": "Alternans Outcome add_alternans analyse features_csv",
+    "icdcore.printout": "Sheet Strip join read_sheet trace",
     "icdcore.examples": "EPISODES EXAMPLES Heart simulate_ecg simulate_episode",
 }
 

@@ -14,6 +14,7 @@ from validation import (
     episode_stress,
     episodes,
     intervals,
+    printouts,
     quality,
     reading,
     screening,
@@ -39,6 +40,7 @@ PARTS = {
         alternans_specificity,
         alternans_speed,
         reading,
+        printouts,
     )
 }
 RESULTS = Path(__file__).with_name("results.json")

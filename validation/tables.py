@@ -130,6 +130,40 @@ def _reading(found: dict[str, Any]) -> str:
     )
 
 
+def _printouts(found: dict[str, Any]) -> str:
+    keys = ("hr_bpm", "lead_ii_mv", "qrs_ms", "qt_ms")
+    vector = [
+        [name, *("{:.4g} / {:.4g}".format(*by[key]) for key in keys)] for name, by in found["vector"].items()
+    ]
+    devices = [[name, by["intervals"], f"{by['mean_error_ms']:.1f}"] for name, by in found["devices"].items()]
+    drawn = [
+        [
+            name,
+            f"{by['traced']} of {by['of']}",
+            f"{by['median_r']:.3f}",
+            f"{by['low_r']:.3f}",
+            f"{by['same'] / by['of']:.1%}",
+        ]
+        for name, by in found["drawn"].items()
+    ]
+    return "\n\n".join(
+        [
+            table(["Vector PDF: ours / reference", "Rate, bpm", "Lead II, mV", "QRS, ms", "QT, ms"], vector),
+            table(["Device report", "Intervals", "Mean error, ms"], devices),
+            table(
+                [
+                    "Public episodes, printed at 200 dpi",
+                    "Traced",
+                    "Median r",
+                    "5th percentile of r",
+                    "Same verdict",
+                ],
+                drawn,
+            ),
+        ]
+    )
+
+
 _WRITERS = {
     "intervals": _intervals,
     "beats": _beats,
@@ -138,6 +172,7 @@ _WRITERS = {
     "quality": _quality,
     "speed": _speed,
     "reading": _reading,
+    "printouts": _printouts,
     "episodes": episode_tables.episodes,
     "episode_stress": episode_tables.stress,
     "episode_controls": episode_tables.controls,

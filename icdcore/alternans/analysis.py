@@ -41,6 +41,7 @@ def analyse(
 
     `corrections` are as for `icdcore.ecg.correct`. `progress` is called with the share that is done.
     """
+    recording.require_gain("Alternans")
     names = default_leads(recording) if leads is None else _chosen(recording, leads)
     stretch, warnings = _stretch(recording, start_s, end_s)
     empty = {name: LeadAlternans() for name in names}
@@ -51,6 +52,10 @@ def analyse(
     def failed(problem: str) -> Alternans:
         return replace(result, problem=problem, warnings=(problem, *warnings))
 
+    if not stretch.simultaneous:
+        return failed(
+            "The leads were recorded in turn, for seconds each. Alternans needs a minute of one lead."
+        )
     if stretch.duration_s < _SHORTEST_S:
         return failed(caveats.too_short(stretch.duration_s, None))
     try:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from icdcore.cli import alternans_answer, ecg_answers, episode_answer, sicd_answers
+from icdcore.cli import alternans_answer, ecg_answers, episode_answer, sicd_answers, trace_answer
 from icdcore.cli.output import Answer, print_each
 
 _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
@@ -16,6 +16,7 @@ _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
     "screen": sicd_answers.screen,
     "episode": episode_answer.episode,
     "alternans": alternans_answer.alternans,
+    "trace": trace_answer.trace,
 }
 
 

@@ -11,7 +11,7 @@ from icdcore.ecg.results import GLOBAL_VALUES
 
 def info(options: Namespace, file: str) -> Answer:
     recording = read(options, file)
-    spans = recording.peak_to_peak_mv()
+    spans = recording.peak_to_peak_mv() if recording.calibrated else dict.fromkeys(recording.leads)
     data = {
         "format": recording.file_format,
         "rate_hz": recording.rate_hz,
@@ -19,6 +19,8 @@ def info(options: Namespace, file: str) -> Answer:
         "duration_s": recording.duration_s,
         "leads": recording.leads,
         "computed_leads": recording.computed_leads,
+        "calibrated": recording.calibrated,
+        "simultaneous": recording.simultaneous,
         "peak_to_peak_mv": spans,
     }
     size = f"{recording.samples} samples at {recording.rate_hz:g} Hz ({recording.duration_s:.1f} s)"

@@ -4,11 +4,17 @@ import json
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from icdcore.errors import IcdError, MissingDetailsError
+from icdcore.errors import IcdError, InputError, MissingDetailsError
 
 _FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit"}
+_HINTS = {
+    "as a screening ECG": "--screening-ecg",
+    "Trace a printout": "icdcore trace",
+    "length in seconds": "--seconds",
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,16 @@ def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_
     return status
 
 
+def write_out(name: str, source: str, content: bytes) -> None:
+    out = Path(name)
+    if out.exists() and out.samefile(source):
+        raise InputError("--out names the input file, which would be lost. Choose another name.")
+    try:
+        out.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{out} cannot be written: {error.strerror}. Choose another --out.") from error
+
+
 def cell(value: float | None) -> str:
     return f"{'-':>7}" if value is None else f"{value:7.2f}"
 
@@ -48,7 +64,10 @@ def _message(error: Exception) -> str:
     if isinstance(error, MissingDetailsError):
         return f"{error} Add {' and '.join(_FLAGS[detail] for detail in error.missing)}."
     if isinstance(error, IcdError):
-        return str(error).replace("as a screening ECG", "as a screening ECG (--screening-ecg)")
+        text = str(error)
+        for words, flag in _HINTS.items():
+            text = text.replace(words, f"{words} ({flag})")
+        return text
     return f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."
 
 

@@ -106,7 +106,33 @@ def build_parser() -> ArgumentParser:
     alternans.add_argument(
         "--add-to", choices=("p", "qrs", "t"), default="t", help="for --add-uv; default: t"
     )
+
+    summary = "Get a signal out of a PDF report or a picture of a printout."
+    trace = commands.add_parser("trace", help=summary, description=summary, allow_abbrev=False)
+    trace.add_argument("files", nargs=1, metavar="FILE", help="a PDF, PNG or JPEG")
+    trace.add_argument("--json", action="store_true", help="print one JSON object")
+    trace.add_argument("--page", type=int, help="from 1; default: 1")
+    trace.add_argument(
+        "--box",
+        type=_box,
+        action="append",
+        metavar="[PAGE:]x0,y0,x1,y1",
+        help="around one channel, in fractions of the page from its top left; repeat it to join strips",
+    )
+    trace.add_argument("--speed-mm-s", type=float, help="paper speed; default: 25, with a warning")
+    trace.add_argument("--seconds", type=float, help="each box's length in time, in place of the grid")
+    trace.add_argument("--gain-mm-per-mv", type=float, help="without it, the signal is uncalibrated")
+    trace.add_argument("--name", default="Traced", help="the channel's name")
+    trace.add_argument("--out", required=True, metavar="F.csv")
     return parser
+
+
+def _box(text: str) -> tuple[int | None, tuple[float, ...]]:
+    page, _, edges = text.rpartition(":")
+    try:
+        return int(page) if page else None, tuple(map(float, edges.split(",")))
+    except ValueError:
+        raise ArgumentTypeError(f"'{text}' is not four fractions, as in 0.04,0.12,0.96,0.16") from None
 
 
 def _names(text: str) -> tuple[str, ...]:

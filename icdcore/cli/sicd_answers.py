@@ -2,11 +2,10 @@
 
 from argparse import Namespace
 from dataclasses import asdict
-from pathlib import Path
 
 from icdcore import io, sicd
 from icdcore.cli.inputs import read, read_and_measure, signal_warnings
-from icdcore.cli.output import Answer, cell
+from icdcore.cli.output import Answer, cell, write_out
 from icdcore.errors import IcdError, InputError, MissingDetailsError
 from icdcore.leads import listed
 from icdcore.recording import Recording
@@ -70,13 +69,7 @@ def transform(options: Namespace, file: str) -> Answer:
     )
     derived, agreement = result.derived, result.agreement
 
-    out = Path(options.out)
-    if out.exists() and out.samefile(file):
-        raise InputError("--out names the input file, which would be lost. Choose another name.")
-    try:
-        out.write_text(io.to_csv(derived), "utf-8")
-    except OSError as error:
-        raise InputError(f"{out} cannot be written: {error.strerror}. Choose another --out.") from error
+    write_out(options.out, file, io.to_csv(derived).encode())
 
     data = {
         "out": options.out,
@@ -84,7 +77,9 @@ def transform(options: Namespace, file: str) -> Answer:
         "source": derived.source,
         "agreement": {lead: asdict(match) for lead, match in agreement.items()},
     }
-    lines = [f"Wrote {len(derived.leads)} derived leads ({options.side}, {options.posture}) to {out}."]
+    lines = [
+        f"Wrote {len(derived.leads)} derived leads ({options.side}, {options.posture}) to {options.out}."
+    ]
     lines += [f"{lead:<10} r{cell(m.r)}   RMSE{cell(m.rmse_uv)} µV" for lead, m in agreement.items()]
     return Answer(data, lines, signal_warnings(recording) + derived.warnings)
 

@@ -18,7 +18,7 @@ def with_values(base: Measurements, bounds: Boundaries, given: Mapping[str, floa
     qrs_mv: dict[str, float | None] = {}
     t_mv: dict[str, float | None] = {}
     for lead in base.median.leads:
-        found = waves.get(lead)
+        found = waves.get(lead) if base.calibrated else None
         qrs_mv[lead] = given.get(f"qrs_mv.{lead}", found.highest[1] - found.lowest[1] if found else None)
         t_mv[lead] = given.get(f"t_mv.{lead}", found.t_peak[1] if found and found.t_peak else None)
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from icdcore.ecg import atrial, delineation, filters
+from icdcore.ecg.alignment import align
 from icdcore.ecg.amplitudes import with_values
 from icdcore.ecg.beats import find_beats
 from icdcore.ecg.caveats import signal_caveats, value_caveats
@@ -27,10 +28,17 @@ _NO_BEATS = (
 
 def measure(recording: Recording) -> Measurements:
     """Measure any number of leads. `correct` applies a user's corrections to the result."""
-    prepared = prepare(recording)
+    prepared = prepare(aligned(recording))
     nothing: dict[str, float | None] = dict.fromkeys(recording.leads)
     empty = Beats(np.array([]), np.array([]), np.array([], dtype=bool))
-    result = Measurements(empty, nothing, nothing, source=recording.source, simulated=recording.simulated)
+    result = Measurements(
+        empty,
+        nothing,
+        nothing,
+        source=recording.source,
+        simulated=recording.simulated,
+        calibrated=recording.calibrated,
+    )
 
     timing = prepared.signals_mv[prepared.timing_rows]
     beats = find_beats(timing)
@@ -60,6 +68,11 @@ def measure(recording: Recording) -> Measurements:
     )
     result = with_values(result, bounds, {})
     return replace(result, warnings=signal_caveats(result, prepared) + value_caveats(result))
+
+
+def aligned(recording: Recording) -> Recording:
+    """The recording itself, unless its leads were recorded in turn."""
+    return recording if recording.simultaneous else align(recording, measure)
 
 
 def _recurs(dominant: Bools) -> bool:

@@ -1,11 +1,14 @@
 """Warnings about the signal itself: electrodes, gains and noise."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from icdcore.ecg import filters
+from icdcore.ecg.measurement import aligned
 from icdcore.ecg.results import Measurements
+from icdcore.errors import AnalysisError
 from icdcore.leads import LIMB, LIMB_WEIGHTS, TWELVE, VECTORS, listed
 from icdcore.recording import Bools, Floats, Ints, Recording
 
@@ -18,6 +21,13 @@ _LIMB_ERROR_SHARE, _LIMB_ERROR_MV = 0.04, 0.005
 
 def check_quality(recording: Recording, measured: Measurements | None = None) -> tuple[str, ...]:
     """A sentence for each fault. Arm-lead reversal is judged only when `measured` is given."""
+    if not recording.calibrated:
+        return (
+            "The gain is unknown, so there are no amplitudes. Timing and episode review do not need them.",
+        )
+    together = recording.simultaneous
+    with suppress(AnalysisError):
+        recording = aligned(recording)
     signals, rate_hz = filters.bridge_gaps(recording.signals_mv), recording.rate_hz
     spans = _usual_spans(signals, rate_hz)
     flat = spans <= _FLAT_SHARE * np.median(spans)
@@ -29,7 +39,7 @@ def check_quality(recording: Recording, measured: Measurements | None = None) ->
 
     faults = {
         "Flat: {}. Check the electrodes; results that use a flat lead are wrong.": flat,
-        "Gaps in {}. Beats that a gap touches are left out.": gaps & ~flat,
+        "Gaps in {}. Beats that a gap touches are left out.": gaps & ~flat & together,
         "The signal stops for over 2 s in {}. An electrode may have come off.": live_leads_where(_stalls),
         "Clipped: {}. Peaks are cut off, so amplitudes read too low.": live_leads_where(_clipped),
         "Noisy: {}. Check the boundaries; noise can also fail a vector.": live_leads_where(_noisy),
@@ -40,7 +50,7 @@ def check_quality(recording: Recording, measured: Measurements | None = None) ->
     checks = (
         _missing(recording),
         _amplitude(spans[~flat]),
-        _limb_law(recording),
+        _limb_law(recording) if together else None,
         _arm_reversal(measured) if measured else None,
     )
     return (*filter(None, checks), *warnings)

@@ -58,7 +58,8 @@ class LeadWaves:
 class Measurements:
     """Global intervals and each lead's amplitudes. What cannot be measured is None.
 
-    `qrs_mv` is peak to peak and `t_mv` is signed. `corrected` names what the user changed.
+    `qrs_mv` is peak to peak and `t_mv` is signed. `corrected` names what the user changed. Without
+    `calibrated` there are intervals, but no amplitudes.
     """
 
     beats: Beats
@@ -79,6 +80,7 @@ class Measurements:
     simulated: bool = False
     corrected: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    calibrated: bool = True
 
     def values(self) -> dict[str, float | None]:
         """Every value under its flat name: `qt_ms`, `t_mv.V1`. `WANG_INPUTS` lists the paper's 31."""

@@ -11,6 +11,7 @@ from icdcore.episodes.criteria import Criteria
 from icdcore.episodes.discriminant import Verdict
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.oversensing import Flag
+from icdcore.episodes.strip import named_far_field
 from icdcore.leads import listed
 
 TACHYCARDIA_BPM = 100
@@ -170,6 +171,11 @@ def _signs_of_vt(episode: Episode, criteria: Criteria) -> Iterator[str]:
     assert episode.features is not None
     if 60_000 / criteria.rate_bpm < VF_ZONE_MS:
         yield f"At {criteria.rate_bpm:.0f} bpm the rhythm is in the VF zone."
+    elif criteria.stable and not named_far_field(episode.channel or ""):
+        yield (
+            "The rhythm is regular, and the channel’s name does not say that it is far-field. "
+            "On a near-field channel, VT looks narrow too."
+        )
     elif criteria.matches:
         return
     elif episode.features["sharpness_hz"] < _BROAD_HZ:

@@ -7,7 +7,7 @@ import numpy as np
 
 from icdcore.ecg import filters
 from icdcore.errors import InputError
-from icdcore.leads import VECTORS, canonical, listed
+from icdcore.leads import TWELVE, VECTORS, canonical, listed
 from icdcore.recording import Floats, Ints, Recording
 
 RATE_HZ = 500
@@ -60,6 +60,14 @@ def named_near_field(channel: str) -> bool:
     return bool(_NEAR_FIELD.search(channel)) and not _FAR_FIELD.search(channel)
 
 
+def named_far_field(channel: str) -> bool:
+    """Surface leads count too."""
+    surface = channel in TWELVE + VECTORS or re.search(
+        r"e[ck]g|^(?:[xyzv]|mcl\d?|c[cm]\d)$", channel, re.IGNORECASE
+    )
+    return bool(surface or _FAR_FIELD.search(channel))
+
+
 def pick_channel(recording: Recording, channel: str | int | None = None) -> str:
     """A channel by its name or its position from 0; by default the live one most like a far-field lead."""
     leads = recording.leads
@@ -69,6 +77,7 @@ def pick_channel(recording: Recording, channel: str | int | None = None) -> str:
             leads,
             key=lambda name: (
                 bool(spans[name]),
+                bool(np.isfinite(recording.signals_mv[leads.index(name), -round(recording.rate_hz) :]).any()),
                 bool(_FAR_FIELD.search(name)),
                 name in VECTORS,
                 name == "II",

@@ -20,6 +20,11 @@ _USUAL_ORDER = {8: INDEPENDENT, 12: TWELVE, 15: TWELVE + ELECTRODES}
 _USUAL_RATES_HZ = (128, 200, 250, 256, 360, 500, 512, 1000, 1024, 2000)
 # Beyond any unit mix-up: such a value is a code for a missing sample, or damage.
 _IMPOSSIBLE_MV = 1e12
+_IN_TURN = (
+    "The leads were recorded in turn, not together. For measuring and transforming, each one's median beat "
+    "is aligned to the beats of the rhythm strip or, without one, by its QRS onset. Changes from beat to "
+    "beat are lost."
+)
 _DETAIL_WORDS = {"rate_hz": "sampling rate", "unit": "amplitude unit"}
 
 
@@ -40,6 +45,7 @@ class Draft:
     device_values: Mapping[str, float] = field(default_factory=dict)
     channels: tuple[Channel, ...] = ()
     picked: tuple[int, ...] = ()
+    calibrated: bool = True
 
     def __post_init__(self) -> None:
         if self.values.shape[1] < 2 or not any(np.isfinite(row).any() for row in self.values):
@@ -199,7 +205,10 @@ class Draft:
             file_format=self.file_format,
             warnings=tuple(warnings),
             device_values={} if is_part else self.device_values,
+            calibrated=self.calibrated,
         )
+        if not recording.simultaneous:
+            recording = replace(recording, warnings=(*recording.warnings, _IN_TURN))
         return arrange(without_pulses(recording), screening_ecg=screening_ecg)
 
 

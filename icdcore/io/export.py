@@ -6,18 +6,21 @@ from io import StringIO
 
 import numpy as np
 
+from icdcore.io.units import UNCALIBRATED
 from icdcore.recording import Recording
 from icdcore.spreadsheet import as_text
 
 
-def signal_header(leads: Sequence[str]) -> list[str]:
-    return ["time_s", *(f"{as_text(name)} (mV)" for name in leads)]
+def signal_header(leads: Sequence[str], unit: str = "mV") -> list[str]:
+    return ["time_s", *(f"{as_text(name)} ({unit})" for name in leads)]
 
 
 def to_csv(recording: Recording) -> str:
-    """`time_s`, then a column a lead in mV. Gaps are empty cells."""
+    """`time_s`, then a column a lead in mV, or marked uncalibrated. Gaps are empty cells."""
     header, body = StringIO(), StringIO()
-    csv.writer(header, lineterminator="\n").writerow(signal_header(recording.leads))
+    csv.writer(header, lineterminator="\n").writerow(
+        signal_header(recording.leads, "mV" if recording.calibrated else UNCALIBRATED)
+    )
     times_s = np.arange(recording.samples) / recording.rate_hz
     np.savetxt(body, np.vstack([times_s, recording.signals_mv]).T, fmt="%.6f", delimiter=",")
     return header.getvalue() + body.getvalue().replace("nan", "")

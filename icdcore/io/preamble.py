@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from icdcore.io.units import mv_per_unit, seconds_per_unit
+from icdcore.io.units import UNCALIBRATED, mv_per_unit, seconds_per_unit
 from icdcore.leads import TWELVE, VECTORS, canonical
 from icdcore.recording import MIN_RATE_HZ
 
@@ -88,7 +88,7 @@ def _names_and_units(head: list[list[str]], width: int) -> tuple[list[str] | Non
     for n, name in enumerate(names):
         if parts := _UNIT_SUFFIX.fullmatch(name):
             unit = parts[2] or parts[3] or ""
-            if _is_unit(unit) or unit.lower() in ("mmhg", "%", "bpm"):
+            if _is_unit(unit) or unit.lower() in ("mmhg", "%", "bpm", UNCALIBRATED):
                 names[n], units[n] = parts[1], unit
     return names, units
 

@@ -1,6 +1,7 @@
 """Delimited text: a column a lead, with or without names, units and a time column."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from icdcore.io.draft import Draft
 from icdcore.io.encoding import decode
 from icdcore.io.export import signal_header
 from icdcore.io.preamble import read_preamble
-from icdcore.io.units import is_other_unit, mv_per_unit, seconds_per_unit
+from icdcore.io.units import UNCALIBRATED, is_other_unit, mv_per_unit, seconds_per_unit
 from icdcore.io.upload import Upload
 from icdcore.leads import ELECTRODES, TWELVE, VECTORS
 from icdcore.recording import Floats, Ints
@@ -76,13 +77,13 @@ def read(upload: Upload, separator: str | None = None) -> Draft:
             (names[n] if names else "") or f"Channel {n + 1}",
             _placed(columns[n], timing.places, len(signals)),
             timing.rate_hz or above.rate_hz,
-            mv_per_unit(units[n]),
+            1.0 if units[n] == UNCALIBRATED else mv_per_unit(units[n]),
             voltage=not is_other_unit(units[n]),
             named=names is not None,
         )
         for n in signals
     ]
-    return Draft.of(channels, upload.name, FORMAT, warnings)
+    return replace(Draft.of(channels, upload.name, FORMAT, warnings), calibrated=UNCALIBRATED not in units)
 
 
 def _placed(column: Floats, places: Ints | None, channels: int) -> Floats:

@@ -1,5 +1,6 @@
 """Units of amplitude and time, as files spell them."""
 
+UNCALIBRATED = "uncalibrated"
 _MV_PER_UNIT = {"v": 1000.0, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 _WORDS = {"volt": "v", "millivolt": "mv", "microvolt": "uv", "nanovolt": "nv"}
 _SECONDS = dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0)

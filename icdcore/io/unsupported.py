@@ -1,6 +1,6 @@
 """Name a format that does not open here, and say what to export in its place."""
 
-from icdcore.errors import ReadError
+from icdcore.errors import PictureError, ReadError
 from icdcore.io import safe_xml as xml
 
 _UNPACK = "Unpack it, or make it a zip."
@@ -13,9 +13,6 @@ _SIGNATURES = {
         "an old or password-protected Office file",
         "Save it as .xlsx without a password, or as CSV.",
     ),
-    b"%PDF": ("a PDF", "Export the ECG as XML, DICOM or SCP-ECG."),
-    b"\x89PNG": ("a picture", "Export the ECG as XML, DICOM or SCP-ECG."),
-    b"\xff\xd8\xff": ("a picture", "Export the ECG as XML, DICOM or SCP-ECG."),
     b"\x1f\x8b": ("a gzip file", _UNPACK),
     b"7z\xbc\xaf": ("a 7-Zip archive", _UNPACK),
     b"Rar!": ("a RAR archive", _UNPACK),
@@ -30,6 +27,8 @@ _ZIPPED = {
 
 def check(content: bytes) -> None:
     """Raises ReadError if the content is in a format that we know and do not read."""
+    if content.startswith((b"\x89PNG", b"\xff\xd8\xff")):
+        raise PictureError("The file is a picture. Open it with Trace a printout.")
     known = next((found for start, found in _SIGNATURES.items() if content.startswith(start)), None)
     if content.startswith(b"PK"):
         known = next(

@@ -20,12 +20,12 @@ class Upload:
         def beside(name: str) -> bytes | None:
             # The name comes from inside a file, so one with a folder or a drive in it is not followed.
             plain = name == PureWindowsPath(name).name and "\0" not in name and len(name.encode()) < 256
-            return _bytes(path.parent / name) if plain and (path.parent / name).is_file() else None
+            return read_bytes(path.parent / name) if plain and (path.parent / name).is_file() else None
 
-        return cls(path.name, _bytes(path), beside)
+        return cls(path.name, read_bytes(path), beside)
 
 
-def _bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         limits.check_bytes(path.stat().st_size)
         return path.read_bytes()

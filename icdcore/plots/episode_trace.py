@@ -32,7 +32,8 @@ def trace_figure(recording: Recording, episode: Episode, start_s: float, window:
         go.Scatter(
             y=drawn, x0=start_s, dx=1 / rate_hz, line={"color": style.INK, "width": 1}, showlegend=False
         ),
-        style.line(start_s - MARGIN_S + PULSE_S, PULSE_MV * pulse_mv * gain / 10, style.INK),
+        *[style.line(start_s - MARGIN_S + PULSE_S, PULSE_MV * pulse_mv * gain / 10, style.INK)]
+        * recording.calibrated,
         *_beat_marks(episode, start_s, end_s),
     ]
     bottom = _FIRST_LANE - _LANE * len(episode.windows) - 0.1
@@ -52,13 +53,14 @@ def trace_figure(recording: Recording, episode: Episode, start_s: float, window:
             style.label(at, bottom + 0.2, "Therapy", colour=style.ORANGE, bgcolor="white", xanchor="center")
         )
 
+    height = f"{gain:g} mm/mV, pulse {pulse_mv:g} mV" if recording.calibrated else "uncalibrated"
     origin = style.provenance(recording.source, recording.simulated)
     figure = style.paper(
         traces,
         labels,
         (start_s - MARGIN_S, max(end_s, start_s + 6) + MARGIN_S),
         (bottom, _TOP),
-        note=f"{episode.channel} · 25 mm/s, {gain:g} mm/mV, pulse {pulse_mv:g} mV · {origin}",
+        note=f"{episode.channel} · 25 mm/s, {height} · {origin}",
         width_px=1100,
         time_axis=True,
         legend=True,

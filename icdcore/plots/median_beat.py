@@ -71,6 +71,7 @@ def intervals_figure(measured: Measurements) -> go.Figure:
         note=_note(measured),
     )
     figure.update_layout(height=430, margin={"l": 48, "b": 44})
+    figure.update_yaxes(visible=measured.calibrated)
     figure.update_xaxes(
         dtick=40, minor_showgrid=False, minor_dtick=40, showticklabels=True, ticklabelstep=2, title="ms"
     )

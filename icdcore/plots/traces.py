@@ -52,20 +52,21 @@ def ecg_figure(
     top = float(np.clip(drawn.max(), 1.2, 6)) + 0.4
     bottom = levels[-1] - float(np.clip(levels[-1] - drawn.min(), 0.8, 6)) - 0.2
     left = start_s - MARGIN_S
-    traces.append(
+    traces += recording.calibrated * [
         style.line(
             style.strokes([left + PULSE_S] * rows), style.strokes(PULSE_MV + levels[:, None]), style.INK
         )
-    )
+    ]
     end_s = start_s + count / recording.rate_hz
     if beats is not None:
         traces += _beat_marks(beats, start_s, end_s, top - 0.15)
+    gain = "10 mm/mV" if recording.calibrated else "uncalibrated"
     return style.paper(
         traces,
         labels,
         (left, max(end_s, start_s + 5)),
         (bottom, top),
-        note=f"25 mm/s, 10 mm/mV · {style.provenance(recording.source, recording.simulated)}",
+        note=f"25 mm/s, {gain} · {style.provenance(recording.source, recording.simulated)}",
         time_axis=True,
         legend=overlay is not None or beats is not None,
     )

@@ -152,6 +152,10 @@ def device_inputs(device_values: Mapping[str, float]) -> dict[str, float]:
 
 def score_measured(measured: Measurements, device_values: Mapping[str, float] | None = None) -> Eligibility:
     """With a recording's `device_values`, the machine's rate and QT replace ours."""
+    if not measured.calibrated:
+        raise AnalysisError(
+            "The scores need true amplitudes, and this signal is uncalibrated. Type the values."
+        )
     values = measured_inputs(measured) | device_inputs(device_values or {})
     if absent := [input_quantity(name).label for name, value in values.items() if value is None]:
         raise AnalysisError(

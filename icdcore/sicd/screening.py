@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from icdcore.ecg.measurement import measure
+from icdcore.ecg.measurement import aligned, measure
 from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import INDEPENDENT, listed
@@ -131,6 +131,9 @@ def screen(
     """
     settings = settings or ScreeningSettings()
     check_position(side or "left", "supine")
+    for one in filter(None, (recording, standing)):
+        one.require_gain("Screening")
+    recording, standing = aligned(recording), standing and aligned(standing)
     supine = recording, measured or measure(recording)
     upright = supine if standing is None else (standing, measure(standing))
     held = None if derived else recorded_vectors(recording)

@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from icdcore.ecg.measurement import aligned
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import (
     INDEPENDENT,
@@ -77,11 +78,13 @@ def recorded_vectors(recording: Recording) -> Recording | None:
 def to_sicd(recording: Recording, side: str = "left", posture: str = "supine") -> Recording:
     """The primary, secondary and alternate vectors that a 12-lead ECG predicts."""
     matrix = forward_matrix(side, posture)
+    recording.require_gain("The lead transform")
     if absent := [name for name in INDEPENDENT if not recording.has(name)]:
         raise AnalysisError(
             f"Deriving S-ICD vectors needs leads I, II and V1 to V6, and the recording lacks "
             f"{listed(absent)}. Open a full 12-lead ECG, or correct the lead names."
         )
+    recording = aligned(recording)
     _refuse_flat(recording, INDEPENDENT)
     return _derived(recording, VECTORS, matrix @ recording.take(INDEPENDENT))
 
@@ -91,6 +94,7 @@ def to_twelve_lead(
 ) -> Recording:
     """A 12-lead reconstruction from two S-ICD vectors: those given, or else any two that hold a signal."""
     matrix = inverse_matrix(side, posture)
+    recording.require_gain("The lead transform")
     held = recorded_vectors(recording)
     if held is None or len(held.leads) < 2:
         raise AnalysisError(

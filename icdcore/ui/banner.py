@@ -24,6 +24,7 @@ def example_button(
 
 def name_and_origin(case: Case) -> str:
     badge = ":orange-badge[Simulated]" if case.recording.simulated else ":blue-badge[Recorded]"
+    badge += " :gray-badge[Uncalibrated]" * (not case.recording.calibrated)
     return f"**{show.plain(case.recording.name.strip())}** {badge}"
 
 

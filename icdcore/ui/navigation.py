@@ -10,6 +10,7 @@ PAGES = {
     "transform": "Lead transform",
     "episode": "Episode review",
     "alternans": "Alternans",
+    "trace": "Trace a printout",
 }
 _FLAG = "navigated"
 # Inline, because Streamlit fetches its own icons from outside.

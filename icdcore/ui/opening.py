@@ -7,15 +7,19 @@ from typing import Any
 import streamlit as st
 
 from icdcore import io
-from icdcore.errors import IcdError, ReadError
+from icdcore.errors import IcdError, PictureError, ReadError
 from icdcore.io.readers import are_a_pair
 from icdcore.leads import CHEST
 from icdcore.plots.traces import ecg_figure
 from icdcore.ui import show
 from icdcore.ui.case import Case
 from icdcore.ui.file_questions import LONGEST_MIN, Questions, minutes
+from icdcore.ui.navigation import script
+from icdcore.ui.printout_state import open_printout
 
-UPLOAD_LABEL = "Drop an ECG or electrogram: XML, DICOM, SCP, EDF, Holter, WFDB, MATLAB, Excel, text or a zip"
+UPLOAD_LABEL = (
+    "Drop an ECG or electrogram: XML, DICOM, PDF, SCP, EDF, Holter, WFDB, MATLAB, Excel, text or a zip"
+)
 _DETAILS = {"rate_hz": "sampling rate", "unit": "amplitude unit", "leads": "lead names"}
 
 
@@ -29,6 +33,7 @@ class Opener:
     pending: io.Draft | None = None
     answers: dict[str, Any] = field(default_factory=dict)
     problem: str | None = None
+    is_picture: bool = False
     unused: dict[str, bytes] = field(default_factory=dict)
 
     def key(self, widget: str) -> str:
@@ -48,6 +53,8 @@ class Opener:
         st.file_uploader(label, accept_multiple_files=True, key=self.key("files"), on_change=self._receive)
         if self.problem:
             show.error(self.problem)
+            if self.is_picture:
+                st.page_link(script("trace"), label="**Trace a printout**", icon=":material/arrow_forward:")
 
     def _receive(self) -> None:
         files = {file.name: file.getvalue() for file in st.session_state.get(self.key("files")) or []}
@@ -61,7 +68,9 @@ class Opener:
             else:
                 self.accept(_case(draft, {}))
         except IcdError as error:
-            self.problem = str(error)
+            self.problem, self.is_picture = str(error), isinstance(error, PictureError) and len(files) == 1
+            if self.is_picture:
+                open_printout(*next(iter(files.items())))
 
     def _read(self, files: dict[str, bytes]) -> io.Draft:
         """A header and its signal file may come in two drops, in either order."""

@@ -72,6 +72,7 @@ def analysis_cards(case: Case) -> None:
         return f"With therapy at {found.therapy_s:.1f} s. {verdict_sentence(episodes.review(found))}"
 
     def alternans() -> str:
+        case.recording.require_gain("Alternans")
         if (count := len(measured().beats.times_s)) < MIN_BEATS:
             raise AnalysisError(too_short(case.recording.duration_s, measured()))
         return f"With {count} beats, the recording is long enough."

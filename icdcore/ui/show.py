@@ -34,9 +34,9 @@ def answer(sentence: str) -> None:
     st.markdown(f"#### {plain(sentence)}", anchors=False)
 
 
-def chart(figure: go.Figure, *, on_paper: bool = True) -> None:
+def chart(figure: go.Figure, *, on_paper: bool = True, key: str | None = None) -> None:
     """Paper stays white in the dark theme."""
-    st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=_CHART)
+    st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=_CHART, key=key)
 
 
 def clickable_chart(figure: go.Figure, key: str, on_click: Callable[[float], None]) -> None:
@@ -50,6 +50,21 @@ def clickable_chart(figure: go.Figure, key: str, on_click: Callable[[float], Non
 
     st.plotly_chart(
         figure, theme=None, config=_CHART, key=f"{key}-{clicks}", on_select=clicked, selection_mode="points"
+    )
+
+
+def boxable_chart(figure: go.Figure, key: str, on_box: Callable[[list[float], list[float]], None]) -> None:
+    """`on_box` gets the x and the y range of a dragged box, each in rising order."""
+    drags = st.session_state.setdefault(f"{key}-drags", 0)
+
+    def dragged() -> None:
+        if boxes := st.session_state[f"{key}-{drags}"].selection.box:
+            st.session_state[f"{key}-drags"] += 1
+            on_box(sorted(boxes[-1]["x"]), sorted(boxes[-1]["y"]))
+
+    config = _CHART | {"modeBarButtonsToRemove": ["lasso2d"]}
+    st.plotly_chart(
+        figure, theme=None, config=config, key=f"{key}-{drags}", on_select=dragged, selection_mode="box"
     )
 
 

@@ -267,3 +267,11 @@ def test_any_cut_gap_or_scrap_of_signal_gives_a_review():
 def test_impossible_input(options, message):
     with pytest.raises(InputError, match=message):
         measure_episode(far_field("vt"), **options)
+
+
+def test_a_regular_narrow_rhythm_on_an_unnamed_channel_is_reviewed():
+    svt = far_field("svt")
+    marked = [
+        reviewed(replace(svt, leads=[name])).needs_review for name in ("Can to RV coil", "V1", "Traced")
+    ]
+    assert marked == [False, False, True]

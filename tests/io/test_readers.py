@@ -15,6 +15,13 @@ from icdcore.leads import INDEPENDENT, TWELVE
 from tests import files
 
 
+def assert_same(recording, original, atol):
+    """A drawn trace has no zero line."""
+    error = recording.signals_mv - original.signals_mv
+    drawn = recording.file_format == "vector PDF"
+    np.testing.assert_allclose(error - drawn * error.mean(axis=1, keepdims=True), 0, atol=atol)
+
+
 @pytest.fixture(params=[reader.FORMAT for reader in READERS])
 def writer(request):
     return files.WRITERS[request.param]
@@ -31,26 +38,30 @@ def test_every_reader_gives_the_signal_back_and_nothing_about_the_patient(writer
         *(io.read(tmp_path / name) for name in written),
     ):
         assert (recording.rate_hz, recording.leads, recording.warnings) == (500, TWELVE, ())
-        np.testing.assert_allclose(recording.signals_mv, sinus.signals_mv, atol=0.0006)
+        assert_same(recording, sinus, 0.0006)
         assert files.PATIENT not in repr(recording)
 
 
 def test_the_format_is_told_by_content(writer, sinus):
     (_, content), *others = writer(sinus).items()
-    assert io.read_draft({"ecg.pdf": content, **dict(others)}).complete().samples == sinus.samples
+    assert io.read_draft({"ecg.png": content, **dict(others)}).complete().samples == sinus.samples
 
 
 def test_eight_leads_in_any_order_complete_to_twelve(writer, sinus):
     eight = sinus.with_leads({name: sinus.lead(name) for name in reversed(INDEPENDENT)})
     recording = io.read_draft(writer(eight)).complete()
     assert (recording.leads, recording.computed_leads) == (TWELVE, ("III", "aVR", "aVL", "aVF"))
-    np.testing.assert_allclose(recording.signals_mv, sinus.signals_mv, atol=0.002)
+    assert_same(recording, sinus, 0.002)
 
 
 @pytest.mark.parametrize("in_zip", [False, True])
 def test_a_damaged_file_gives_a_recording_or_our_own_error(writer, sinus, in_zip):
     random, refused = np.random.default_rng(1), 0
-    sound = writer(replace(sinus, signals_mv=sinus.signals_mv[:, :100]).only(["I", "II", "V1"]))
+    sound = writer(
+        replace(sinus, signals_mv=sinus.signals_mv[:, : 600 if writer is files.pdf_files else 100]).only(
+            ["I", "II", "V1"]
+        )
+    )
     sound = files.zipped(sound) if in_zip else sound
     for _ in range(30 if in_zip else 250):
         name = random.choice(list(sound))

@@ -1,8 +1,8 @@
 import pytest
 
 from icdcore.examples import EPISODES, simulate_episode
-from icdcore.ui.navigation import PAGES
 from tests import files
+from tests.journeys import CASE_PAGES
 
 
 def tables(visitor):
@@ -16,7 +16,7 @@ def test_every_episode_opens_and_is_called_simulated(visitor, name):
     assert not visitor.app.error
     if name in ("vt", "vf", "svt"):
         assert "assume one steady rhythm" in visitor.go("home").text
-    for page in PAGES:
+    for page in CASE_PAGES:
         assert "badge[Simulated]" in visitor.go(page).text
 
 

@@ -7,7 +7,7 @@ from icdcore import sicd
 from icdcore.examples import EXAMPLES, Heart, simulate_ecg
 from icdcore.ui.navigation import PAGES
 from tests import files
-from tests.journeys import FIRST_EXAMPLE
+from tests.journeys import CASE_PAGES, FIRST_EXAMPLE
 
 
 @pytest.mark.parametrize("page", list(PAGES)[1:])
@@ -20,7 +20,7 @@ def test_an_empty_page_offers_an_example(visitor, page):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_example_works_on_every_page(visitor, name):
     visitor.click(EXAMPLES[name].title)
-    for page in PAGES:
+    for page in CASE_PAGES:
         assert not visitor.go(page).app.error
         assert "steady rhythm" not in visitor.text
         assert ("badge[Simulated]" in visitor.text) == (name != "real")
@@ -38,7 +38,7 @@ def test_every_example_works_on_every_page(visitor, name):
 )
 def test_an_unusable_recording_is_explained_on_every_page(visitor, sinus, spoil):
     visitor.upload(files.text_files(spoil(sinus)))
-    for page in PAGES:
+    for page in CASE_PAGES:
         assert "ecg.csv" in visitor.go(page).text
     assert "Type " in visitor.go("calculator").text
 

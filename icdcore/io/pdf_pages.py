@@ -1,0 +1,140 @@
+"""A PDF page's strokes and words, in millimetres, turned so that its text is upright."""
+
+import ctypes
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from icdcore.errors import ReadError
+from icdcore.recording import Floats
+
+MM_PER_POINT = 25.4 / 72
+_MAX_POINTS, _MAX_CHARACTERS = 1_000_000, 50_000
+_TOUCH_MM = 0.02
+# PDFium must not run in two threads at once, and each visitor has a thread.
+_LOCK = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Word:
+    """`x` is its left edge and `y` its middle, with y pointing up."""
+
+    text: str
+    x: float
+    y: float
+
+
+def is_pdf(content: bytes) -> bool:
+    return b"%PDF-" in content[:1024]
+
+
+@contextmanager
+def opened(content: bytes) -> Iterator[Any]:
+    import pypdfium2 as pdfium
+
+    with _LOCK:
+        try:
+            document = pdfium.PdfDocument(content)
+        except pdfium.PdfiumError as error:
+            if re.search("password|security", str(error), re.IGNORECASE):
+                raise ReadError(
+                    "The PDF is encrypted. Open it with its password, and save or print a copy without one."
+                ) from error
+            raise ReadError("The PDF is damaged or cut short. Export it again.") from error
+        try:
+            yield document
+        finally:
+            document.close()
+
+
+def read_page(page: Any) -> tuple[list[Floats], list[Word]]:
+    """Strokes, each with a row a point; and words."""
+    words, turn = _words(page)
+    return [stroke @ turn for stroke in _chained(_strokes(page))], words
+
+
+def _strokes(page: Any) -> Iterator[Floats]:
+    from pypdfium2 import raw
+
+    x, y, count = ctypes.c_float(), ctypes.c_float(), 0
+    for path in page.get_objects([raw.FPDF_PAGEOBJ_PATH]):
+        size = raw.FPDFPath_CountSegments(path)
+        if (count := count + size) > _MAX_POINTS:
+            raise ReadError(
+                f"A page of the PDF has over {_MAX_POINTS:,} points. Export the ECG's own pages alone."
+            )
+        points: list[tuple[float, float]] = []
+        starts, controls = [], 0
+        for n in range(size):
+            segment = raw.FPDFPath_GetPathSegment(path, n)
+            kind = raw.FPDFPathSegment_GetType(segment)
+            # Of a curve's three points, only the last lies on it.
+            controls = (controls + 1) % 3 if kind == raw.FPDF_SEGMENT_BEZIERTO else 0
+            if not controls and raw.FPDFPathSegment_GetPoint(segment, x, y):
+                starts += [len(points)] * (kind == raw.FPDF_SEGMENT_MOVETO)
+                points.append((x.value, y.value))
+        placed, holder = np.array(points).reshape(-1, 2), path
+        while holder is not None:
+            a, b, c, d, e, f = holder.get_matrix().get()
+            placed, holder = placed @ [[a, b], [c, d]] + [e, f], holder.container
+        yield from (part for part in np.split(placed * MM_PER_POINT, starts) if len(part) > 1)
+
+
+def _chained(strokes: Iterator[Floats]) -> list[Floats]:
+    """Some programs draw a trace as thousands of short lines, each from the end of the last."""
+    chains: list[list[Floats]] = []
+    for stroke in strokes:
+        if chains and np.abs(chains[-1][-1][-1] - stroke[0]).max() < _TOUCH_MM:
+            chains[-1].append(stroke[1:])
+        else:
+            chains.append([stroke])
+    return [np.vstack(chain) for chain in chains]
+
+
+def _words(page: Any) -> tuple[list[Word], Floats]:
+    """The words, and the rotation that makes them upright."""
+    from pypdfium2 import raw
+
+    text = page.get_textpage()
+    indexes = range(min(text.count_chars(), _MAX_CHARACTERS))
+    letters = [(n, chr(min(raw.FPDFText_GetUnicode(text, n), 0xD7FF))) for n in indexes]
+    angles = [raw.FPDFText_GetCharAngle(text, n) for n, letter in letters if letter.isalpha()]
+    quarters = (
+        np.bincount(np.round(np.array(angles) / (np.pi / 2)).astype(int) % 4).argmax()
+        if angles
+        else -page.get_rotation() // 90
+    )
+    cos, sin = np.round([np.cos(quarters * np.pi / 2), np.sin(quarters * np.pi / 2)])
+    turn = np.array([[cos, sin], [-sin, cos]])
+
+    words: list[Word] = []
+    right = None
+    for n, letter in letters:
+        if letter.isspace():
+            right = None
+            continue
+        corners = np.reshape(text.get_charbox(n, loose=True), (2, 2)) @ turn * MM_PER_POINT
+        (left, bottom), (end, top) = corners.min(axis=0), corners.max(axis=0)
+        middle = (bottom + top) / 2
+        if right is not None and abs(left - right) < 0.3 * (top - bottom) and abs(middle - words[-1].y) < 1:
+            words[-1] = Word(words[-1].text + letter, words[-1].x, words[-1].y)
+        else:
+            words.append(Word(letter, float(left), float(middle)))
+        right = end
+    return words, turn
+
+
+def lines_of(words: list[Word]) -> str:
+    """The page's text in reading order, which is seldom the order in the file."""
+    lines: list[list[Word]] = []
+    for word in sorted(words, key=lambda word: -word.y):
+        if lines and lines[-1][0].y - word.y < 1.2:
+            lines[-1].append(word)
+        else:
+            lines.append([word])
+    return "\n".join(" ".join(word.text for word in sorted(line, key=lambda word: word.x)) for line in lines)

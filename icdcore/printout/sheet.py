@@ -1,0 +1,100 @@
+"""A page of a PDF, or a PNG or JPEG, as pixels."""
+
+import warnings
+from dataclasses import dataclass
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageOps
+
+from icdcore.errors import InputError, ReadError
+from icdcore.io import limits, pdf_pages
+
+MAX_PIXELS = 50_000_000
+_DRAWN_DPI = 300
+# Programs write 72 or 96 dpi when they do not know the size.
+_LOWEST_TRUE_DPI = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`pixels` is row × column × RGB. `px_per_mm` holds at the printed size; None if unstated."""
+
+    pixels: NDArray[np.uint8]
+    px_per_mm: float | None
+    page: int = 1
+    pages: int = 1
+
+
+def read_sheet(content: bytes, page: int = 1) -> Sheet:
+    """Pages count from 1."""
+    limits.check_bytes(len(content))
+    return _from_pdf(content, page) if pdf_pages.is_pdf(content) else _from_picture(content, page)
+
+
+def _check(page: int, pages: int, width: float = 0, height: float = 0) -> None:
+    if not 1 <= page <= pages:
+        raise InputError(f"There is no page {page}. Choose one from 1 to {pages}.")
+    if width * height > MAX_PIXELS:
+        raise ReadError(
+            f"The picture is too large: the limit is {MAX_PIXELS // 10**6} million pixels. "
+            "Crop it, or scan it at 200 to 600 dpi."
+        )
+
+
+def _from_picture(content: bytes, page: int) -> Sheet:
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            Image.open(BytesIO(content), formats=("PNG", "JPEG")) as image,
+        ):
+            _check(page, 1, *image.size)
+            dpi = float(image.info.get("dpi", (0, 0))[0])
+            upright = ImageOps.exif_transpose(image)
+            if upright.mode.startswith("I"):  # 16-bit grey, which Pillow would clip
+                upright = Image.fromarray((np.asarray(upright) >> 8).astype(np.uint8))
+            on_white = Image.alpha_composite(
+                Image.new("RGBA", upright.size, "white"), upright.convert("RGBA")
+            )
+    except Image.DecompressionBombError:
+        _check(page, 1, MAX_PIXELS, 2)
+        raise
+    except InputError:
+        raise
+    except (OSError, ValueError, SyntaxError) as error:
+        raise ReadError(
+            "The file is not a whole PNG, JPEG or PDF. Save or scan the printout as one of these."
+        ) from error
+    return Sheet(np.asarray(on_white.convert("RGB")), dpi / 25.4 if dpi > _LOWEST_TRUE_DPI else None)
+
+
+def _from_pdf(content: bytes, number: int) -> Sheet:
+    from pypdfium2 import PdfiumError
+
+    with pdf_pages.opened(content) as document:
+        _check(number, len(document))
+        try:
+            page = document[number - 1]
+            scale, (width, height) = _px_per_point(page), page.get_size()
+            _check(number, len(document), width * scale, height * scale)
+            pixels = np.array(page.render(scale=scale).to_pil().convert("RGB"))
+        except PdfiumError as error:
+            raise ReadError("That page of the PDF is damaged. Export it again.") from error
+        return Sheet(pixels, scale / pdf_pages.MM_PER_POINT, number, len(document))
+
+
+def _px_per_point(page: Any) -> float:
+    """A scan is drawn at its own resolution, or twice a low one, so that no thin line is smeared away."""
+    from pypdfium2 import raw
+
+    width, height = page.get_size()
+    for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
+        columns, rows = image.get_px_size()
+        _check(1, 1, columns, rows)
+        left, bottom, right, top = image.get_bounds()
+        if (area := (right - left) * (top - bottom)) > 0.1 * width * height:
+            own = float(np.sqrt(columns * rows / area))
+            return own * np.ceil(2 / own) if own < 2 else own
+    return _DRAWN_DPI / 72

@@ -1,0 +1,80 @@
+"""Drawn ECGs in each layout, against the simulation that was drawn."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from icdcore import ReadError, ecg, io, sicd
+from icdcore.errors import PictureError
+from icdcore.examples import Heart, simulate_ecg
+from icdcore.leads import TWELVE
+from tests import files
+
+
+def opened(recording, **options):
+    return io.read_draft(files.pdf_files(recording, **options)).complete()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"columns": 4, "rhythm": ["II"]},
+        {"columns": 4, "rhythm": ["V1", "II", "V5"], "style": "turned", "zoom": 0.9},
+        {"columns": 4, "rhythm": ["II"], "style": "row", "gain": 5},
+        {"columns": 4},
+        {"columns": 2, "speed": 50, "style": "lines"},
+        {"columns": 2, "rhythm": ["II"], "zoom": 0.8, "grid": False},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("heart", [Heart(), Heart("af", 84, qrs_ms=150, qt_ms=430)], ids=["sinus", "af"])
+def test_leads_recorded_in_turn_are_aligned_before_measuring_and_transforming(heart, options):
+    original = simulate_ecg(heart).recording
+    recording = opened(original, **options)
+    assert (recording.leads, recording.simultaneous) == (TWELVE, False)
+    assert recording.duration_s == pytest.approx(10, abs=0.03)
+    assert "recorded in turn" in recording.warnings[-1]
+    assert np.isnan(recording.lead("V6")[:2400]).all()
+
+    ours, truth = ecg.measure(recording), ecg.measure(original)
+    assert ours.hr_bpm == pytest.approx(truth.hr_bpm, abs=2)
+    assert (ours.qrs_ms, ours.qt_ms) == pytest.approx((truth.qrs_ms, truth.qt_ms), abs=12)
+    assert ours.qrs_mv == pytest.approx(truth.qrs_mv, rel=0.05, abs=0.02 if heart.rhythm == "sinus" else 0.06)
+    derived, whole = (
+        sicd.transform(one, "sicd").derived.lead("secondary")[500:4500] for one in (recording, original)
+    )
+    assert np.corrcoef(derived, whole)[0, 1] > 0.95
+    assert ecg.check_quality(recording, ours) == ()
+
+
+def test_columns_that_show_the_same_seconds_are_simultaneous(sinus):
+    recording = opened(sinus, columns=2, together=True)
+    assert (recording.simultaneous, recording.samples, recording.warnings) == (True, 2500, ())
+
+
+def test_a_rate_that_repeats_from_column_to_column_is_still_in_turn():
+    assert not opened(simulate_ecg(Heart("junctional", 72)).recording, columns=4, rhythm=["II"]).simultaneous
+
+
+def test_an_ectopic_beat_does_not_enter_a_leads_median():
+    original = simulate_ecg(Heart(hr_bpm=80, ectopic_every=5)).recording
+    ours = ecg.measure(opened(original, columns=4, rhythm=["II"]))
+    assert ours.qrs_mv == pytest.approx(ecg.measure(original).qrs_mv, rel=0.05, abs=0.02)
+
+
+def test_the_layout_survives_an_export(sinus):
+    again = io.read_draft({"a.csv": io.to_csv(opened(sinus, columns=4)).encode()}).complete()
+    assert not again.simultaneous
+
+
+def test_a_coarse_trace_says_what_it_spoils(sinus):
+    coarse = replace(sinus, signals_mv=sinus.signals_mv[:, ::7], rate_hz=500 / 7)
+    assert "only 71 points a second" in opened(coarse).warnings[0]
+
+
+def test_a_pdf_that_cannot_be_read_says_why(sinus):
+    with pytest.raises(ReadError, match="encrypted"):
+        opened(sinus, encrypt="password")
+    with pytest.raises(PictureError, match="no lead labels"):
+        opened(sinus.with_leads({"EGM": sinus.lead("II")}))
