@@ -17,6 +17,7 @@ lint: .venv/dev.stamp
 # Needs ICDCORE_DATA. Refits the bundled models, and rewrites validation/results.json and the docs' tables.
 validate: .venv/benchmark.stamp
 	$(BIN)/python -m validation.episode_models
+	$(BIN)/python -m validation.eligibility_models
 	$(BIN)/python -m validation
 
 $(BIN)/python:

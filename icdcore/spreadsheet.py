@@ -1,14 +1,24 @@
 """Tables for spreadsheets, in which a user's text cannot turn into a formula."""
 
 import csv
+import re
 from collections.abc import Mapping, Sequence
-from io import StringIO
+from io import BytesIO, StringIO
+
+_FORMULA = ("=", "+", "-", "@")
+_NUMBER = re.compile(r"-\d+(?:[.,]\d+)?")
 
 
 def as_text(value: object) -> object:
-    """A leading apostrophe is how spreadsheets mark text. Numbers stay numbers."""
-    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if risky else value
+    """A leading apostrophe is how spreadsheets mark text. Numbers stay numbers; a cell is one line."""
+    if not isinstance(value, str):
+        return value
+    text = re.sub(r"[\0-\x1f]", " ", value)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA) and not _NUMBER.fullmatch(text) else text
+
+
+def from_text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA) else cell
 
 
 def rows_csv(rows: Sequence[Mapping[str, object]]) -> str:
@@ -19,3 +29,17 @@ def rows_csv(rows: Sequence[Mapping[str, object]]) -> str:
     writer.writerow(map(as_text, names))
     writer.writerows([as_text(row.get(name)) for name in names] for row in rows)
     return text.getvalue()
+
+
+def rows_xlsx(rows: Sequence[Mapping[str, object]]) -> bytes:
+    """Text is stored as text, whatever it starts with. openpyxl would write temporary files."""
+    from xlsxwriter import Workbook
+
+    names, buffer = list(dict.fromkeys(name for row in rows for name in row)), BytesIO()
+    lines: list[Sequence[object]] = [names, *([row.get(name) for name in names] for row in rows)]
+    with Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for line, values in enumerate(lines):
+            for column, value in enumerate(values):
+                (sheet.write_string if isinstance(value, str) else sheet.write)(line, column, value)
+    return buffer.getvalue()

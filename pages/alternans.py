@@ -5,12 +5,12 @@ import streamlit as st
 from icdcore import IcdError
 from icdcore.alternans import features_csv, wording
 from icdcore.alternans.sections import WAVES
-from icdcore.alternans.table import windows_csv
+from icdcore.alternans.table import feature_row, windows_csv
 from icdcore.plots.alternans_beats import MEASURES, even_odd_figure, heat_map
 from icdcore.plots.alternans_time import enhanced_figure, spectrum_figure, trend_figure
 from icdcore.ui import alternans_inputs as inputs
 from icdcore.ui import alternans_results as results
-from icdcore.ui import show
+from icdcore.ui import models, show
 from icdcore.ui.banner import example_button, require_case
 from icdcore.ui.navigation import begin_page
 
@@ -89,4 +89,8 @@ with st.container(horizontal=True):
         st.download_button(
             f"Download the {what} (CSV)", partial(table, result), name, "text/csv", on_click="ignore"
         )
-st.caption(f":blue-badge[Published methods] The noise test is ours. {wording.NO_RISK}")
+st.caption(":blue-badge[Published methods] The noise test is ours.")
+
+st.subheader("Risk, by a model of your own outcomes", anchor=False)
+if not models.own_prediction("alternans", feature_row(result)):
+    st.caption(wording.NO_RISK)

@@ -2,13 +2,15 @@ import pandas as pd
 import streamlit as st
 
 from icdcore import IcdError, sicd
+from icdcore.cohorts import bundled_ridge
 from icdcore.leads import listed
 from icdcore.plots.eligibility import contributions_figure, curve_figure, map_figure
 from icdcore.sicd import wording
 from icdcore.sicd.scores import INPUTS, LIMITS, MODELS, input_quantity, probability
-from icdcore.ui import show
+from icdcore.sicd.transforms import SIDES
+from icdcore.ui import models, show
 from icdcore.ui.banner import banner, example_button
-from icdcore.ui.calculator import input_fields
+from icdcore.ui.calculator import further_fields, input_fields
 from icdcore.ui.case import current
 from icdcore.ui.navigation import begin_page
 
@@ -47,12 +49,21 @@ if case and case.measured and case.measured.r_over_t_max:
     st.markdown(
         f"In the recording, {wording.ratio_sentence(case.measured.r_over_t_max)} (Olde Nordkamp et al. 2014)"
     )
-st.caption(f"Wang et al. 2019, preprint. {LIMITS} No right-sided score is published.")
+st.caption(f"Wang et al. 2019, preprint. {LIMITS}")
+
+st.subheader("Both sides, from 31 inputs", anchor=False)
+st.caption("No right-sided score is published. These estimates are ours, and weaker than a screening.")
+cards = st.columns(2, border=True)
+all_inputs = further_fields(case) | {INPUTS[name]: value for name, value in values.items()}
+for column, side in zip(cards, SIDES, strict=True):
+    with column:
+        models.prediction_card(bundled_ridge(side), bundled_ridge(side).predict(all_inputs))
+models.own_prediction("eligibility", all_inputs)
 
 st.subheader("What if?", anchor=False)
 model = MODELS[
     st.radio(
-        "Model",
+        "Score",
         MODELS,
         format_func=lambda n: MODELS[n].label,
         horizontal=True,

@@ -33,6 +33,7 @@ if not derived:
             side = st.radio(
                 "Side of the sternum where they were recorded",
                 SIDES,
+                int(case.opened_with.get("side") == "right"),
                 format_func=str.capitalize,
                 horizontal=True,
                 **case.kept("side"),

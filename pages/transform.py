@@ -1,13 +1,15 @@
+from dataclasses import replace
 from itertools import combinations
 
 import pandas as pd
 import streamlit as st
 
 from icdcore import IcdError, Origin, io, sicd
+from icdcore.cohorts.model_file import method_name
 from icdcore.leads import INDEPENDENT, VECTORS, listed
 from icdcore.plots.traces import ecg_figure
 from icdcore.sicd.transforms import POSTURES, RECONSTRUCTION, SIDES
-from icdcore.ui import show
+from icdcore.ui import models, show
 from icdcore.ui.banner import require_case
 from icdcore.ui.navigation import begin_page
 
@@ -22,21 +24,36 @@ with st.container(horizontal=True, gap="large"):
     to = st.radio(
         "Direction", directions, int(only_vectors), directions.__getitem__, horizontal=True, **case.kept("to")
     )
-    side = st.radio("Side", SIDES, 0, str.capitalize, horizontal=True, **case.kept("transform-side"))
-    posture = st.radio("Posture", POSTURES, 0, str.capitalize, horizontal=True, **case.kept("posture"))
+    chosen = models.picker("transforms", {"published": "Wang et al., as published"})
+    model, method = None if isinstance(chosen, str) else chosen, None
+    if model:
+        side, posture = model.cohort["side"], model.cohort["posture"]
+        if to == "12-lead":
+            method = st.radio(
+                "Fit", ("wang_to_12_lead", "wilson"), 0, method_name, **case.kept("transform-fit")
+            )
+    else:
+        side = st.radio("Side", SIDES, 0, str.capitalize, horizontal=True, **case.kept("transform-side"))
+        posture = st.radio("Posture", POSTURES, 0, str.capitalize, horizontal=True, **case.kept("posture"))
     pair = None
     if to == "12-lead":
         pair = st.selectbox("From", list(combinations(VECTORS, 2)), 2, listed, width=240, **case.kept("pair"))
 
 try:
     result = case.remember(
-        "transform", (to, side, posture, pair), lambda: sicd.transform(recording, to, side, posture, pair)
+        "transform",
+        (to, side, posture, pair, model, method),
+        lambda: sicd.transform(
+            recording, to, side, posture, pair, matrix=model.matrix(to, method) if model else None
+        ),
     )
 except IcdError as error:
     show.error(error)
     st.stop()
 
 derived = result.derived
+if model and model.origin == Origin.SIMULATED:
+    derived = replace(derived, simulated=True)
 what = "The three S-ICD vectors" if to == "sicd" else "A 12-lead reconstruction"
 correlations = [match.r for match in result.agreement.values() if match.r is not None]
 against = (
@@ -46,6 +63,8 @@ against = (
 )
 with headline:
     show.answer(f"{what}, derived for the {side} side, {posture}.{against}")
+    if model:
+        st.markdown(f"{models.badge(model.origin)} {show.plain(model.limits)}")
 show.warnings([RECONSTRUCTION] if to == "12-lead" else [])
 
 start_s = show.start_time(derived, case.key("start"))
@@ -64,7 +83,8 @@ file_name = f"derived-{to}-{side}-{posture}{'-simulated' * derived.simulated}.cs
 st.download_button(
     "Download the derived leads (CSV)", lambda: io.to_csv(derived), file_name, "text/csv", on_click="ignore"
 )
-st.caption(
-    f"Matrices as {Origin.PUBLISHED} by Wang et al. 2019, fitted on adults with congenital heart disease. "
-    "Baseline wander is removed at 0.5 Hz."
-)
+if not model:
+    st.caption(
+        f"Matrices as {Origin.PUBLISHED} by Wang et al. 2019, fitted on adults with congenital heart disease."
+    )
+st.caption("Baseline wander is removed at 0.5 Hz.")

@@ -18,6 +18,8 @@ PUBLIC = {
     "icdcore.episodes": "Episode Review ScoreModel Verdict bundled_model measure_episode nld_score review "
     "rr_score",
     "icdcore.alternans": "Alternans Outcome add_alternans analyse features_csv",
+    "icdcore.cohorts": "BatchSummary Prediction TrainedModel Training batch bundled_ridge fit_transforms "
+    "load_model read_table train",
     "icdcore.printout": "Sheet Strip join read_sheet trace",
     "icdcore.examples": "EPISODES EXAMPLES Heart simulate_ecg simulate_episode",
 }

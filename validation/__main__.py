@@ -8,7 +8,9 @@ from validation import (
     alternans_accuracy,
     alternans_specificity,
     alternans_speed,
+    batch_speed,
     beats,
+    cohort_checks,
     episode_controls,
     episode_speed,
     episode_stress,
@@ -41,6 +43,8 @@ PARTS = {
         alternans_speed,
         reading,
         printouts,
+        cohort_checks,
+        batch_speed,
     )
 }
 RESULTS = Path(__file__).with_name("results.json")

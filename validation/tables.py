@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from icdcore.ecg.quantities import quantity
-from validation import alternans_tables, episode_tables
+from validation import alternans_tables, cohort_tables, episode_tables
 from validation.intervals import OTHER_RATES_HZ, TARGETS
 from validation.markdown import table
 
@@ -173,6 +173,8 @@ _WRITERS = {
     "speed": _speed,
     "reading": _reading,
     "printouts": _printouts,
+    "cohort_checks": cohort_tables.checks,
+    "batch_speed": cohort_tables.speed,
     "episodes": episode_tables.episodes,
     "episode_stress": episode_tables.stress,
     "episode_controls": episode_tables.controls,

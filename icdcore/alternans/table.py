@@ -1,13 +1,15 @@
 """Results as rows: one a recording, to train on, or one a window."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from icdcore.alternans.eamf import EamfFeatures, Status
-from icdcore.alternans.results import Alternans
+from icdcore.alternans.results import Alternans, LeadAlternans
 from icdcore.alternans.sections import WAVES
+from icdcore.recording import Source
 from icdcore.spreadsheet import rows_csv
 
 FORMAT_VERSION = 1
@@ -39,6 +41,12 @@ def feature_row(result: Alternans) -> dict[str, Any]:
         values |= {f"{name}.spectral.{key}": getattr(lead.spectral, key, None) for key in ("v_alt_uv", "k")}
         values[f"{name}.mma_uv"] = lead.mma.value_uv if lead.mma else None
     return _provenance(result) | {key: _rounded(value) for key, value in values.items()}
+
+
+def feature_names(leads: Sequence[str]) -> list[str]:
+    """The columns that `feature_row` gives for these leads."""
+    empty = Alternans("", dict.fromkeys(leads, LeadAlternans()), 0, 0, Source.RECORDED, False)
+    return [name for name in feature_row(empty) if "." in name]
 
 
 def features_csv(*results: Alternans) -> str:

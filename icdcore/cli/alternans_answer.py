@@ -1,6 +1,5 @@
 """The `alternans` command."""
 
-import sys
 from argparse import Namespace
 from dataclasses import asdict
 
@@ -8,16 +7,18 @@ from icdcore.alternans import Alternans, add_alternans, analyse, wording
 from icdcore.alternans.eamf import Status
 from icdcore.alternans.results import LeadAlternans
 from icdcore.alternans.sections import WAVES
-from icdcore.alternans.table import EAMF_FEATURES, window_rows
+from icdcore.alternans.table import EAMF_FEATURES, feature_row, window_rows
 from icdcore.cli.inputs import read
-from icdcore.cli.output import Answer, cell
+from icdcore.cli.models import chosen_model, prediction_data
+from icdcore.cli.output import Answer, cell, show_progress
+from icdcore.cohorts import wording as model_wording
 from icdcore.ecg import check_quality
 
 _TESTED = ("peak_uv", "noise_uv", "p_value", "above_noise", "mimic", "start_s", "end_s")
 
 
 def alternans(options: Namespace, file: str) -> Answer:
-    recording = read(options, file, whole=True)
+    model, recording = chosen_model(options, "alternans"), read(options, file, whole=True)
     warnings = recording.warnings
     if options.add_uv is not None:
         recording = add_alternans(recording, options.add_to, options.add_uv)
@@ -28,19 +29,20 @@ def alternans(options: Namespace, file: str) -> Answer:
         start_s=options.start_s,
         end_s=options.end_s,
         corrections=dict(options.correct),
-        progress=_show_progress,
+        progress=show_progress,
     )
-    _show_progress(1)
+    show_progress(1)
     warnings += check_quality(recording.between(result.start_s, result.end_s), result.measured)
     data = _data(result) | ({"windows": window_rows(result)} if options.windows else {})
     # In text, the answer is the problem itself.
     own = result.warnings if options.json else tuple(w for w in result.warnings if w != result.problem)
-    return Answer(data, _lines(result), own + warnings)
-
-
-def _show_progress(done: float) -> None:
-    if sys.stderr.isatty():
-        print(f"{done:4.0%}" if done < 1 else "    ", end="\r", file=sys.stderr, flush=True)
+    lines = _lines(result)
+    if model and not result.problem:
+        prediction = model.predict(feature_row(result), options.method)
+        data["model"] = prediction_data(model, prediction)
+        lines[-1:] = model_wording.lines(model, prediction)
+        warnings += model_wording.cautions(model, prediction)
+    return Answer(data, lines, own + warnings)
 
 
 def _data(result: Alternans) -> dict[str, object]:

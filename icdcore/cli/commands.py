@@ -5,7 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from icdcore.cli import alternans_answer, ecg_answers, episode_answer, sicd_answers, trace_answer
+from icdcore.cli import (
+    alternans_answer,
+    cohort_answers,
+    ecg_answers,
+    episode_answer,
+    sicd_answers,
+    trace_answer,
+)
 from icdcore.cli.output import Answer, print_each
 
 _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
@@ -17,6 +24,8 @@ _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
     "episode": episode_answer.episode,
     "alternans": alternans_answer.alternans,
     "trace": trace_answer.trace,
+    "batch": cohort_answers.batch,
+    "train": cohort_answers.train,
 }
 
 

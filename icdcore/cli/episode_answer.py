@@ -5,11 +5,13 @@ from pathlib import Path
 
 from icdcore import episodes, io
 from icdcore.cli.inputs import read
+from icdcore.cli.models import read_model
 from icdcore.cli.output import Answer, cell
 from icdcore.episodes import wording
 from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.headline import Basis
 from icdcore.episodes.metrics import METRICS
+from icdcore.episodes.score_model import BUNDLED
 from icdcore.episodes.windows import WINDOWS
 from icdcore.errors import InputError
 
@@ -27,9 +29,15 @@ def episode(options: Namespace, file: str | None) -> Answer:
         added_s=options.add_beat_s,
         removed_s=options.remove_beat_s,
     )
-    review = episodes.review(measured, episodes.bundled_model(options.model), options.miss_cost)
+    review = episodes.review(measured, _model(options), options.miss_cost)
     warnings = tuple(text for part in (recording, intervals, review) if part for text in part.warnings)
     return Answer(_data(review), _lines(review), warnings)
+
+
+def _model(options: Namespace) -> episodes.ScoreModel:
+    if options.model in BUNDLED:
+        return episodes.bundled_model(options.model)
+    return read_model(options.model).score_model
 
 
 def _intervals(options: Namespace) -> io.Intervals | None:

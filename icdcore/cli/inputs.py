@@ -5,11 +5,9 @@ from contextlib import suppress
 
 from icdcore import ecg, io
 from icdcore.ecg.device import disagreement
+from icdcore.ecg.long import measurable
 from icdcore.errors import AnalysisError
 from icdcore.recording import Recording
-
-# Measuring takes memory in proportion to the length, and one median beat cannot describe a day.
-_LONGEST_S, _PART_S = 3 * 3600, 1800
 
 
 def read(options: Namespace, file: str, *, whole: bool = False) -> Recording:
@@ -23,15 +21,6 @@ def read(options: Namespace, file: str, *, whole: bool = False) -> Recording:
         channels=options.channels,
         start_s=0.0 if whole else options.start_s,
         end_s=None if whole else options.end_s,
-    )
-
-
-def measurable(recording: Recording) -> tuple[Recording, tuple[str, ...]]:
-    if recording.duration_s <= _LONGEST_S:
-        return recording, ()
-    return recording.between(0, _PART_S), (
-        f"Of these {recording.duration_s / 3600:.1f} hours, the first {_PART_S // 60} minutes were examined. "
-        f"Choose a stretch of up to {_LONGEST_S // 3600} hours with --start-s and --end-s.",
     )
 
 

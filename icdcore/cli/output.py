@@ -14,6 +14,7 @@ _HINTS = {
     "as a screening ECG": "--screening-ecg",
     "Trace a printout": "icdcore trace",
     "length in seconds": "--seconds",
+    "which is the positive class": "--positive",
 }
 
 
@@ -22,6 +23,7 @@ class Answer:
     data: dict[str, Any]
     lines: list[str]
     warnings: tuple[str, ...]
+    failed: bool = False
 
 
 def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_json: bool) -> int:
@@ -37,6 +39,7 @@ def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_
             else:
                 print(f"{file or 'icdcore'}: {_message(error)}", file=sys.stderr)
             continue
+        status |= result.failed
         warnings = list(dict.fromkeys(result.warnings))
         if as_json:
             _print(json.dumps({"file": file, **_rounded(result.data), "warnings": warnings}, allow_nan=False))
@@ -54,6 +57,11 @@ def write_out(name: str, source: str, content: bytes) -> None:
         out.write_bytes(content)
     except OSError as error:
         raise InputError(f"{out} cannot be written: {error.strerror}. Choose another --out.") from error
+
+
+def show_progress(done: float) -> None:
+    if sys.stderr.isatty():
+        print(f"{done:4.0%}" if done < 1 else "    ", end="\r", file=sys.stderr, flush=True)
 
 
 def cell(value: float | None) -> str:

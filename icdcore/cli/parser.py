@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError
 
 from icdcore import __version__
+from icdcore.cli.cohort_parser import add_cohort_commands
 
 
 def build_parser() -> ArgumentParser:
@@ -60,10 +61,8 @@ def build_parser() -> ArgumentParser:
 
     transform = command("transform", "12-lead ECG to S-ICD vectors, or back.", 1, correctable=False)
     transform.add_argument("--to", choices=("sicd", "12-lead"), required=True)
-    transform.add_argument("--side", choices=("left", "right"), default="left", help="default: left")
-    transform.add_argument(
-        "--posture", choices=("supine", "standing"), default="supine", help="default: supine"
-    )
+    transform.add_argument("--side", choices=("left", "right"), help="default: left")
+    transform.add_argument("--posture", choices=("supine", "standing"), help="default: supine")
     transform.add_argument("--vectors", type=_names, metavar="A,B", help="the two to rebuild 12 leads from")
     transform.add_argument("--keep-baseline", action="store_true", help="skip the 0.5 Hz high-pass")
     transform.add_argument("--out", required=True, metavar="F.csv")
@@ -91,7 +90,9 @@ def build_parser() -> ArgumentParser:
             f"--{change}-beat-s", type=float, action="append", default=[], metavar="S", help="repeatable"
         )
     episode.add_argument(
-        "--model", choices=("public", "table1"), default="public", help="for LDA and QDA; default: public"
+        "--model",
+        default="public",
+        help="for LDA and QDA: public (the default), table1, or a file from train",
     )
     episode.add_argument(
         "--miss-cost", type=float, default=1.0, help="of a withheld shock, for LDA and QDA; default: 1"
@@ -106,6 +107,11 @@ def build_parser() -> ArgumentParser:
     alternans.add_argument(
         "--add-to", choices=("p", "qrs", "t"), default="t", help="for --add-uv; default: t"
     )
+
+    for user in (score, transform, alternans):
+        user.add_argument("--model", metavar="F.json", help="a model that train wrote")
+        user.add_argument("--method", help="one of that model's methods; default: its best")
+    add_cohort_commands(commands)
 
     summary = "Get a signal out of a PDF report or a picture of a printout."
     trace = commands.add_parser("trace", help=summary, description=summary, allow_abbrev=False)

@@ -5,18 +5,23 @@ from dataclasses import asdict
 
 from icdcore import io, sicd
 from icdcore.cli.inputs import read, read_and_measure, signal_warnings
+from icdcore.cli.models import about, chosen_model, prediction_data
 from icdcore.cli.output import Answer, cell, write_out
+from icdcore.cohorts import bundled_ridge
+from icdcore.cohorts import wording as model_wording
 from icdcore.errors import IcdError, InputError, MissingDetailsError
 from icdcore.leads import listed
 from icdcore.recording import Recording
 from icdcore.sicd import scores, wording
 from icdcore.sicd.table import screening_rows
+from icdcore.sicd.transforms import SIDES
 
 
 def score(options: Namespace, file: str | None) -> Answer:
     typed = {name: value for name in scores.INPUTS if (value := getattr(options, name)) is not None}
     warnings: tuple[str, ...] = ()
-    ratio = None
+    ratio, values = None, {}
+    own = chosen_model(options, "eligibility")
     if file is None:
         if absent := [f"--{name.replace('_', '-')}" for name in scores.INPUTS if name not in typed]:
             raise InputError(f"Scoring needs a file or all five values. Add {' '.join(absent)}.")
@@ -34,6 +39,8 @@ def score(options: Namespace, file: str | None) -> Answer:
             labels = [scores.input_quantity(name).label for name in device_values]
             warnings += (f"The ECG machine's own values were used for: {listed(labels)}.",)
         result, ratio = sicd.score_measured(measured, device_values), measured.r_over_t_max
+        values = measured.values()
+    values |= {scores.INPUTS[name]: value for name, value in result.inputs.items()}
 
     data: dict[str, object] = {"inputs": result.inputs, "r_over_t_max": ratio}
     lines = [wording.eligibility_sentence(result)]
@@ -54,18 +61,37 @@ def score(options: Namespace, file: str | None) -> Answer:
             f"{model.label} ({model.origin}): score {score.score:.3f}, {verdict}. {model.accuracy_in_words}"
         )
     lines += [wording.ratio_sentence(ratio)] if ratio else []
-    return Answer(data, [*lines, scores.LIMITS], warnings + result.warnings)
+    lines.append(scores.LIMITS)
+    ridges = {}
+    for side in SIDES:
+        prediction = (ridge := bundled_ridge(side)).predict(values)
+        ridges[side] = prediction_data(ridge, prediction) | {"eligible": prediction.positive}
+        lines += [model_wording.lines(ridge, prediction)[0], *model_wording.cautions(ridge, prediction)]
+    data["ridge"] = ridges
+    lines.append(ridge.limits)
+    if own:
+        prediction = own.predict(values, options.method)
+        data["model"] = prediction_data(own, prediction)
+        lines += model_wording.lines(own, prediction)
+        warnings += model_wording.cautions(own, prediction)
+    return Answer(data, lines, warnings + result.warnings)
 
 
 def transform(options: Namespace, file: str) -> Answer:
-    recording = read(options, file)
+    model, recording = chosen_model(options, "transforms"), read(options, file)
+    side, posture = options.side or "left", options.posture or "supine"
+    if model:
+        side, posture = model.cohort["side"], model.cohort["posture"]
+        if options.side not in (None, side) or options.posture not in (None, posture):
+            raise InputError(f"The model is for the {side} side, {posture}. Leave out --side and --posture.")
     result = sicd.transform(
         recording,
         options.to,
-        options.side,
-        options.posture,
+        side,
+        posture,
         options.vectors,
         keep_baseline=options.keep_baseline,
+        matrix=model.matrix(options.to, options.method) if model else None,
     )
     derived, agreement = result.derived, result.agreement
 
@@ -77,10 +103,11 @@ def transform(options: Namespace, file: str) -> Answer:
         "source": derived.source,
         "agreement": {lead: asdict(match) for lead, match in agreement.items()},
     }
-    lines = [
-        f"Wrote {len(derived.leads)} derived leads ({options.side}, {options.posture}) to {options.out}."
-    ]
+    lines = [f"Wrote {len(derived.leads)} derived leads ({side}, {posture}) to {options.out}."]
     lines += [f"{lead:<10} r{cell(m.r)}   RMSE{cell(m.rmse_uv)} µV" for lead, m in agreement.items()]
+    if model:
+        data["model"] = about(model)
+        lines.append(f"{model.title}. {model.limits}")
     return Answer(data, lines, signal_warnings(recording) + derived.warnings)
 
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from icdcore.episodes import stored
+from icdcore import stored
 from icdcore.episodes.features import FEATURES, as_row
 from icdcore.recording import Floats, Origin
 

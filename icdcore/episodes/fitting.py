@@ -1,6 +1,6 @@
 """Fit the score model and the headline classifier to labelled episodes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,8 @@ from icdcore.episodes.metrics import METRICS
 from icdcore.episodes.score_model import Reference, ScoreModel, WindowModel
 from icdcore.episodes.statistics import Summary
 from icdcore.episodes.windows import WINDOWS
-from icdcore.recording import Origin
+from icdcore.errors import InputError
+from icdcore.recording import Bools, Floats, Ints, Origin
 
 # Built into the classifier's intercept: missing VT or VF counts as two needless shocks.
 MISS_COST = 2.0
@@ -36,23 +37,52 @@ def fit_score_model(cohort: Sequence[Labelled], title: str, origin: Origin, limi
 
 def _fit_window(cohort: Sequence[Labelled], name: str) -> WindowModel:
     usable = [(c, w) for c in cohort if (w := c.episode.windows.get(name)) and w.nld_score is not None]
-    scores = np.array([(w.rr_score, w.nld_score) for _, w in usable])
-    truth = np.array([c.appropriate for c, _ in usable])
+    return fit_window(
+        np.array([(w.rr_score, w.nld_score) for _, w in usable]),
+        np.array([c.appropriate for c, _ in usable]),
+        np.array([c.patient for c, _ in usable]),
+        {metric: np.array([w.metrics[metric] for _, w in usable], dtype=float) for metric in METRICS},
+        [c.rhythm for c, _ in usable],
+    )
 
-    held_out = {method: np.empty(len(usable)) for method in METHODS}
-    for train, test in LeaveOneGroupOut().split(scores, groups=[c.patient for c, _ in usable]):
-        fold = Discriminant.fit(scores[train], truth[train])
+
+def fit_window(
+    scores: Floats,
+    truth: Bools,
+    patients: np.ndarray,
+    metrics: Mapping[str, Floats],
+    rhythms: Sequence[str] = (),
+) -> WindowModel:
+    """`scores` is episode × (RR score, NLD score). A metric is NaN where it is missing."""
+
+    def fit(rows: Ints | slice) -> Discriminant:
+        fitted = Discriminant.fit(scores[rows], truth[rows])
+        if (
+            min(np.linalg.eigvalsh(c.covariance)[0] for c in (fitted.appropriate, fitted.inappropriate))
+            < 1e-9
+        ):
+            raise InputError(
+                "In one class the two scores do not vary independently, so no boundary can be fitted. "
+                "Check the table."
+            )
+        return fitted
+
+    held_out = {method: np.empty(len(truth)) for method in METHODS}
+    for train, test in LeaveOneGroupOut().split(scores, groups=patients):
+        fold = fit(train)
         for method in METHODS:
             held_out[method][test] = fold.log_odds(scores[test], method)
 
-    def summary(metric: str, label: bool) -> Summary:
-        values = [v for c, w in usable if c.appropriate == label and (v := w.metrics[metric]) is not None]
-        return Summary(len(values), float(np.mean(values)), float(np.std(values, ddof=1)))
-
+    summaries = {}
+    for name, values in metrics.items():
+        classes = [values[side & np.isfinite(values)] for side in (truth, ~truth)]
+        if min(map(len, classes)) > 1 and max(map(np.ptp, classes)) > 0:
+            first, second = (
+                Summary(len(some), float(some.mean()), float(some.std(ddof=1))) for some in classes
+            )
+            summaries[name] = first, second
     return WindowModel(
-        Discriminant.fit(scores, truth),
-        {metric: (summary(metric, True), summary(metric, False)) for metric in METRICS},
-        Reference(scores, truth, tuple(c.rhythm for c, _ in usable), held_out),
+        fit(slice(None)), summaries, Reference(scores, truth, tuple(rhythms) or ("",) * len(truth), held_out)
     )
 
 

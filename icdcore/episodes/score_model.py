@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from icdcore.episodes import stored
+from icdcore import stored
 from icdcore.episodes.discriminant import Cloud, Discriminant, threshold
 from icdcore.episodes.statistics import Errors, Summary
 from icdcore.errors import InputError
@@ -57,10 +57,14 @@ class ScoreModel:
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        body = stored.load(_FORMAT, text)
+        return cls.from_body(stored.load(_FORMAT, text))
+
+    @classmethod
+    def from_body(cls, body: dict[str, Any]) -> Self:
         windows = {name: _window(window) for name, window in body["windows"].items()}
-        body.update(origin=Origin(body["origin"]), windows=windows)
-        return cls(**body)
+        return cls(
+            body["title"], Origin(body["origin"]), body["limits"], body["fitted_on_reference"], windows
+        )
 
 
 def _window(body: dict[str, Any]) -> WindowModel:

@@ -46,20 +46,22 @@ def base_name(name: str) -> str:
     return name.replace("\\", "/").rpartition("/")[2]
 
 
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    try:
+        with archive.open(member) as file:
+            # read() without a size would inflate a whole block before it looks at the listed size.
+            return file.read(member.file_size + 1)
+    except Exception as error:
+        raise ReadError(_DAMAGED) from error
+
+
 def unpack(content: bytes) -> dict[str, bytes]:
     """By base name, numbered where two folders use the same one."""
     listing, files = members(content), dict[str, bytes]()
-    try:
-        with zipfile.ZipFile(BytesIO(content)) as archive:
-            for member in listing:
-                name = base_name(member.filename)
-                with archive.open(member) as file:
-                    # read() without a size would inflate a whole block before it looks at the listed size.
-                    files[f"{name} ({len(files)})" if name in files else name] = file.read(
-                        member.file_size + 1
-                    )
-    except Exception as error:
-        raise ReadError(_DAMAGED) from error
+    with zipfile.ZipFile(BytesIO(content)) as archive:
+        for member in listing:
+            name = base_name(member.filename)
+            files[f"{name} ({len(files)})" if name in files else name] = read_member(archive, member)
     if not files:
         raise ReadError("The zip file is empty. Make it again, with the recording in it.")
     return files

@@ -125,7 +125,7 @@ def _read_one(upload: Upload) -> Draft:
 def _read_among(files: Mapping[str, bytes], in_zip: bool = False) -> Draft:
     found = {name: reader for name, content in files.items() if (reader := reader_of(content))}
     uploads = {name: Upload(name, files[name], files.get) for name in found}
-    described = _signal_files(files)
+    described = signal_files(files)
     names = [name for name in found if name not in described] or list(found)
     if len(names) > 1:
         names = [
@@ -150,7 +150,7 @@ def _holds_a_signal(upload: Upload) -> bool:
     return False
 
 
-def _signal_files(files: Mapping[str, bytes]) -> set[str]:
+def signal_files(files: Mapping[str, bytes]) -> set[str]:
     """The names that the headers among these files ask for."""
     return {
         signal
@@ -163,7 +163,7 @@ def _signal_files(files: Mapping[str, bytes]) -> set[str]:
 
 def are_a_pair(files: Mapping[str, bytes]) -> bool:
     """Whether one of these files is a header that names another."""
-    return bool(_signal_files(files) & files.keys())
+    return bool(signal_files(files) & files.keys())
 
 
 def reader_of(content: bytes) -> Reader | None:

@@ -38,16 +38,17 @@ def transform(
     vectors: tuple[str, str] | None = None,
     *,
     keep_baseline: bool = False,
+    matrix: Floats | None = None,
 ) -> Transformed:
     """Transform to `sicd` or `12-lead`.
 
     Electrodes drift on their own, which no matrix predicts, so both signals are high-passed at 0.5 Hz
-    unless `keep_baseline` is set.
+    unless `keep_baseline` is set. `matrix` is a trained model's, in place of the published one.
     """
     if to == "sicd":
-        derived, recorded = to_sicd(recording, side, posture), recorded_vectors(recording)
+        derived, recorded = to_sicd(recording, side, posture, matrix=matrix), recorded_vectors(recording)
     elif to == "12-lead":
-        derived = to_twelve_lead(recording, side, posture, vectors)
+        derived = to_twelve_lead(recording, side, posture, vectors, matrix=matrix)
         held = list(filter(recording.has, derived.leads))
         recorded = recording.only(held) if held else None
     else:

@@ -75,9 +75,11 @@ def recorded_vectors(recording: Recording) -> Recording | None:
     return recording.with_leads({name: found[name] for name in VECTORS if name in found}) if found else None
 
 
-def to_sicd(recording: Recording, side: str = "left", posture: str = "supine") -> Recording:
-    """The primary, secondary and alternate vectors that a 12-lead ECG predicts."""
-    matrix = forward_matrix(side, posture)
+def to_sicd(
+    recording: Recording, side: str = "left", posture: str = "supine", *, matrix: Floats | None = None
+) -> Recording:
+    """The three S-ICD vectors that a 12-lead ECG predicts, by Wang's or another `matrix`."""
+    matrix = forward_matrix(side, posture) if matrix is None else matrix
     recording.require_gain("The lead transform")
     if absent := [name for name in INDEPENDENT if not recording.has(name)]:
         raise AnalysisError(
@@ -90,10 +92,15 @@ def to_sicd(recording: Recording, side: str = "left", posture: str = "supine") -
 
 
 def to_twelve_lead(
-    recording: Recording, side: str = "left", posture: str = "supine", vectors: tuple[str, str] | None = None
+    recording: Recording,
+    side: str = "left",
+    posture: str = "supine",
+    vectors: tuple[str, str] | None = None,
+    *,
+    matrix: Floats | None = None,
 ) -> Recording:
     """A 12-lead reconstruction from two S-ICD vectors: those given, or else any two that hold a signal."""
-    matrix = inverse_matrix(side, posture)
+    matrix = inverse_matrix(side, posture) if matrix is None else matrix
     recording.require_gain("The lead transform")
     held = recorded_vectors(recording)
     if held is None or len(held.leads) < 2:

@@ -17,6 +17,7 @@ from icdcore.ui.case import Case
 def stretch_fields(case: Case) -> dict[str, Any]:
     recording = case.recording
     last_s = max(ceil(recording.duration_s), 1)
+    first_s = int(case.opened_with.get("start_s", 0))
     chosen, stretch = st.columns([3, 2], gap="medium")
     leads = chosen.multiselect(
         "Leads",
@@ -29,7 +30,7 @@ def stretch_fields(case: Case) -> dict[str, Any]:
         "Stretch (s)",
         0,
         last_s,
-        (0, min(last_s, int(LONGEST_S))),
+        (first_s, min(last_s, ceil(case.opened_with.get("end_s", first_s + LONGEST_S)))),
         help="At least 64 steady beats, such as the resting minute of an exercise test.",
         **case.kept("alternans-stretch"),
     )

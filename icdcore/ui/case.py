@@ -19,11 +19,15 @@ _TWINS = INTERVAL_BOUNDARIES | {boundary: interval for interval, boundary in INT
 
 @dataclass(eq=False)
 class Case:
-    """`details` turned `draft` into `recording`. `problem` says why there is no measurement."""
+    """`details` turned `draft` into `recording`. `problem` says why there is no measurement.
+
+    `opened_with` has the settings that a batch used for this recording, for the pages to start from.
+    """
 
     recording: Recording
     draft: Draft | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    opened_with: dict[str, Any] = field(default_factory=dict)
     standing: "Case | None" = None
     screening_options: dict[str, Any] = field(default_factory=dict)
     episode_options: dict[str, Any] = field(default_factory=dict)

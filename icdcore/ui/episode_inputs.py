@@ -57,9 +57,11 @@ def interval_fields(case: Case | None) -> str:
 def signal_fields(case: Case, intervals: io.Intervals | None) -> None:
     """Sets the case's episode options."""
     recording = case.recording
-    default = case.remember("default-channel", None, lambda: pick_channel(recording))
+    default = case.remember(
+        "default-channel", None, lambda: pick_channel(recording, case.opened_with.get("channel"))
+    )
     st.session_state.setdefault(
-        key(case, "therapy"), case.episode_options.get("therapy_s", recording.duration_s)
+        key(case, "therapy"), (case.opened_with | case.episode_options).get("therapy_s", recording.duration_s)
     )
     with st.container(horizontal=True, gap="medium"):
         channel = st.selectbox(

@@ -13,9 +13,22 @@ from icdcore.episodes.windows import WINDOWS
 _ABSENT = "–"
 
 
-def tabs(model: ScoreModel, window: str, miss_cost: float, episode: Episode | None) -> None:
-    metrics, errors, variance = st.tabs(["Metrics", "Errors", "ANOVA"], key="score-tab", on_change="rerun")
-    if metrics.open:
+def tabs(
+    model: ScoreModel,
+    window: str,
+    miss_cost: float,
+    episode: Episode | None,
+    titles: tuple[str, ...] = ("Metrics", "Errors", "ANOVA"),
+) -> None:
+    found = dict(
+        zip(
+            titles,
+            st.tabs(titles, key="score-tab" if "Metrics" in titles else "training-tab", on_change="rerun"),
+            strict=True,
+        )
+    )
+    metrics, errors, variance = found.get("Metrics"), found["Errors"], found["ANOVA"]
+    if metrics and metrics.open:
         metrics.table(_metrics(model, miss_cost, episode), hide_index=True)
         metrics.caption(
             "Table 1 of Newell et al. 2024 is mean ± SD in window 1. The paper does not define its NLD "
@@ -28,7 +41,9 @@ def tabs(model: ScoreModel, window: str, miss_cost: float, episode: Episode | No
             "errors), false negatives (withheld shocks) and false positives. The paper’s are errors on its "
             "54 training episodes, at equal costs; † marks a row that does not agree with its own counts."
         )
-    if variance.open:
+    if variance.open and not model.windows[window].summaries:
+        variance.info("The model’s table held the scores only. An ANOVA needs the metrics as well.")
+    elif variance.open:
         variance.table(_anova(model, window), hide_index=True)
         variance.caption(
             f"One-way ANOVA of the model’s training episodes in window {window}; * is p < 0.05. As in the "

@@ -11,6 +11,7 @@ PAGES = {
     "episode": "Episode review",
     "alternans": "Alternans",
     "trace": "Trace a printout",
+    "cohorts": "Cohorts",
 }
 _FLAG = "navigated"
 # Inline, because Streamlit fetches its own icons from outside.

@@ -6,9 +6,10 @@ from icdcore import episodes
 from icdcore.episodes import Episode, ScoreModel
 from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.metrics import METRICS, NLD_WEIGHTS, RR_WEIGHTS
+from icdcore.episodes.newell import TABLE_1
 from icdcore.episodes.score_model import BUNDLED
 from icdcore.plots.score_space import score_space_figure
-from icdcore.ui import episode_tables, show
+from icdcore.ui import episode_tables, models, show
 
 _COSTS = (0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50, 100)
 
@@ -16,21 +17,14 @@ _COSTS = (0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50, 100)
 def model_fields() -> tuple[ScoreModel, str, str]:
     """The model, the window and the method."""
     with st.container(horizontal=True, gap="medium"):
-        name = st.selectbox(
-            "Model",
-            BUNDLED,
-            format_func=lambda name: episodes.bundled_model(name).title,
-            width=300,
-            key="score-model",
-            persist_state="session",
-        )
-        model = episodes.bundled_model(name)
+        chosen = models.picker("episodes", {name: episodes.bundled_model(name).title for name in BUNDLED})
+        model = episodes.bundled_model(chosen) if isinstance(chosen, str) else chosen.score_model
         window = st.radio(
             "Window",
             model.windows,
             horizontal=True,
             help="1 is the last 16 intervals. 2A to 2D are 10 each from the last 25; 2D is the last.",
-            key=f"score-window-{name}",
+            key=f"score-window-{'-'.join(model.windows)}",
             persist_state="session",
         )
         method = st.radio(
@@ -43,7 +37,7 @@ def model_fields() -> tuple[ScoreModel, str, str]:
             key="score-method",
             persist_state="session",
         )
-    st.caption(f":blue-badge[{model.title}] {show.plain(model.limits)}")
+    st.caption(f"{models.badge(model.origin)} {show.plain(model.limits)}")
     return model, window, method
 
 
@@ -86,7 +80,7 @@ def _error_counts(model: ScoreModel, window: str, method: str, miss_cost: float)
 def _what_if(model: ScoreModel, window: str, episode: Episode | None) -> tuple[float, float] | None:
     """The scores of the user's values, once one differs from the episode's or the episode lacks one."""
     own = episode.windows[window].metrics if episode and window in episode.windows else {}
-    summaries = model.windows[window].summaries
+    summaries = TABLE_1 | model.windows[window].summaries
     start = {
         name: summaries[name][0].mean if (value := own.get(name)) is None else value
         for name in (*RR_WEIGHTS, *NLD_WEIGHTS)

@@ -39,6 +39,13 @@ def chart(figure: go.Figure, *, on_paper: bool = True, key: str | None = None) -
     st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=_CHART, key=key)
 
 
+def charts(*figures: go.Figure, on_paper: bool = False) -> None:
+    """Side by side."""
+    for column, figure in zip(st.columns(len(figures)), figures, strict=True):
+        with column:
+            chart(figure, on_paper=on_paper)
+
+
 def clickable_chart(figure: go.Figure, key: str, on_click: Callable[[float], None]) -> None:
     """`on_click` gets the x of the click. Each click renews the widget, so that the same spot works twice."""
     clicks = st.session_state.setdefault(f"{key}-clicks", 0)

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from icdcore import InputError, Origin, ReadError
-from icdcore.episodes import ScoreModel, bundled_model, newell, stored
+from icdcore import InputError, Origin, ReadError, stored
+from icdcore.episodes import ScoreModel, bundled_model, newell
 from icdcore.episodes.classifier import Classifier, bundled_classifier
 from icdcore.episodes.discriminant import Discriminant
 from icdcore.episodes.features import FEATURES

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from icdcore.episodes import stored
+from icdcore import stored
 from tests.stated import recomputed
 from validation import episode_folds, episode_models
 from validation.episode_stress import MUST_HOLD

@@ -1,4 +1,4 @@
-"""The envelope of a model file: JSON that names its format and version."""
+"""The envelope of a bundled episode model: JSON that names its format and version."""
 
 import json
 from collections.abc import Mapping
@@ -17,19 +17,21 @@ def dump(kind: str, body: Mapping[str, Any]) -> str:
     """A top-level key a line, with floats cut to six significant digits."""
     whole = {"format": kind, "format_version": VERSION, **body}
     lines = (
-        f" {json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False)}" for key, value in whole.items()
+        f" {json.dumps(key)}: {json.dumps(plain(value, _DIGITS), allow_nan=False)}"
+        for key, value in whole.items()
     )
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return _plain(value.tolist())
+def plain(value: Any, digits: int = 17) -> Any:
+    """With lists in place of arrays, ready for JSON. Seventeen digits keep a float as it is."""
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist(), digits)
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item, digits) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value
+        return [plain(item, digits) for item in value]
+    return float(f"{value:.{digits}g}") if isinstance(value, float) else value
 
 
 def load(kind: str, text: str) -> dict[str, Any]:

@@ -1,0 +1,51 @@
+"""The flags of `batch` and `train`."""
+
+from argparse import ArgumentParser
+from typing import Any
+
+
+def add_cohort_commands(commands: Any) -> None:
+    def command(name: str, summary: str, kinds: tuple[str, ...], source: str, out: str) -> ArgumentParser:
+        sub: ArgumentParser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.add_argument("kind", choices=kinds)
+        sub.add_argument("files", nargs=1, metavar=source)
+        sub.add_argument("--out", required=True, metavar=out)
+        sub.add_argument("--json", action="store_true", help="print one JSON object")
+        sub.add_argument("--rate-hz", type=float, help="sampling rate, for files that do not state it")
+        sub.add_argument(
+            "--unit", type=str.lower, choices=("uv", "mv"), help="for files that do not state it"
+        )
+        return sub
+
+    batch = command(
+        "batch",
+        "Analyse a folder or a zip, a row a file. Run it again to resume.",
+        ("measure", "screen", "episode", "alternans"),
+        "FOLDER",
+        "F.csv",
+    )
+    batch.add_argument("--screening-ecg", action="store_true", help="leads I, II and III are S-ICD vectors")
+    batch.add_argument("--outcomes", metavar="TABLE", help="join its columns, by file name or id")
+    where = batch.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="processes; default: one a core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    train = command(
+        "train",
+        "Train and cross-validate a paper's models on a table, or transforms on a folder of paired "
+        "recordings.",
+        ("eligibility", "episodes", "alternans", "transforms"),
+        "TABLE",
+        "F.json",
+    )
+    train.add_argument("--label", metavar="COL", help="the outcome; needed except for transforms")
+    train.add_argument(
+        "--group", metavar="COL", help="the patient; default: a column named so, else each row"
+    )
+    train.add_argument("--positive", metavar="VALUE", help="the positive class; default: yes, 1, pass or App")
+    train.add_argument("--side", choices=("left", "right"), help="default: the label's, else left")
+    train.add_argument("--other-side", metavar="COL", help="eligibility: its outcome, for McNemar's test")
+    train.add_argument("--second-table", metavar="TABLE", help="eligibility: also validate on this one")
+    train.add_argument("--target-sensitivity", type=float, help="eligibility: default 0.95")
+    train.add_argument("--posture", choices=("supine", "standing"), help="transforms: default supine")
+    train.add_argument("--patients", metavar="TABLE", help="transforms: each file's patient")

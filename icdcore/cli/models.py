@@ -1,0 +1,30 @@
+"""The model that `--model` names, and how its answer is reported."""
+
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+
+from icdcore.cohorts import Prediction, TrainedModel, load_model
+from icdcore.errors import InputError, ReadError
+from icdcore.io.upload import read_bytes
+
+
+def read_model(name: str) -> TrainedModel:
+    try:
+        return load_model(read_bytes(Path(name)))
+    except ReadError as error:
+        raise InputError(f"--model: {error}") from error
+
+
+def chosen_model(options: Namespace, task: str) -> TrainedModel | None:
+    if options.method and not options.model:
+        raise InputError("--method chooses among a trained model's methods. Add --model.")
+    return read_model(options.model).require(task) if options.model else None
+
+
+def about(model: TrainedModel) -> dict[str, object]:
+    return {"title": model.title, "origin": model.origin, "limits": model.limits}
+
+
+def prediction_data(model: TrainedModel, prediction: Prediction) -> dict[str, object]:
+    return about(model) | asdict(prediction) | {"auc": model.validation[prediction.method]["auc"]}

@@ -1,0 +1,126 @@
+"""How well out-of-sample predictions match the truth, with intervals from resampling whole patients."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy import stats
+
+from icdcore.recording import Bools, Floats, Ints
+
+_RESAMPLES = 400
+_CALIBRATION_GROUPS = 5
+BAND_AT = np.linspace(0, 1, 41)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """`intervals` has the 95% intervals. `confusion` is ((TP, FN), (FP, TN)). `roc` has a row of false and
+    one of true positive rates, and `calibration` one of predicted and one of observed shares.
+
+    `roc_band` has the lower and upper 95% limits of the sensitivity at the false positive rates `BAND_AT`.
+    `deviance` is the mean, and with its ratio and `calibration` is None for a model without probabilities.
+    """
+
+    auc: float
+    sensitivity: float
+    specificity: float
+    f1: float
+    accuracy: float
+    deviance: float | None
+    deviance_ratio: float | None
+    intervals: dict[str, tuple[float, float]]
+    confusion: tuple[tuple[int, int], tuple[int, int]]
+    roc: Floats
+    roc_band: Floats
+    calibration: Floats | None
+
+    def figures(self) -> dict[str, object]:
+        """Without the curves."""
+        return {
+            f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith(("roc", "calib"))
+        }
+
+
+def _rates(truth: Bools, ranks: Ints, called: Bools, weights: Floats) -> dict[str, float]:
+    """`ranks` number the distinct scores from the lowest."""
+    positives, negatives = (np.bincount(ranks, weights * side) for side in (truth, ~truth))
+    hits, spared = weights @ (truth & called), weights @ (~truth & ~called)
+    cases, controls = positives.sum(), negatives.sum()
+    return {
+        "auc": float(positives @ (np.cumsum(negatives) - negatives / 2) / (cases * controls)),
+        "sensitivity": float(hits / cases),
+        "specificity": float(spared / controls),
+        "f1": float(2 * hits / (cases + weights @ called)),
+        "accuracy": float((hits + spared) / (cases + controls)),
+    }
+
+
+def _roc(truth: Bools, ranks: Ints, weights: Floats) -> Floats:
+    sides = np.array([np.append(0, np.bincount(ranks, weights * side)[::-1]) for side in (~truth, truth)])
+    return np.cumsum(sides, axis=1) / sides.sum(axis=1, keepdims=True)
+
+
+def evaluate(
+    truth: Bools, scores: Floats, called: Bools, patients: Ints, log_odds: Floats | None = None
+) -> Evaluation:
+    ranks = np.unique(scores.round(9), return_inverse=True)[1]
+    patients = np.unique(patients, return_inverse=True)[1]
+    count = patients.max() + 1
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES).astype(float)
+    weights = [w for w in (draw[patients] for draw in draws) if w @ truth and w @ ~truth]
+    resampled = [_rates(truth, ranks, called, w) for w in weights]
+    rates = _rates(truth, ranks, called, np.ones(len(truth)))
+    intervals = {name: np.quantile([one[name] for one in resampled], (0.025, 0.975)) for name in rates}
+
+    band = np.quantile([np.interp(BAND_AT, *_roc(truth, ranks, w)) for w in weights], (0.025, 0.975), axis=0)
+    (hits, missed), (false, spared) = (
+        (int((side & called).sum()), int((side & ~called).sum())) for side in (truth, ~truth)
+    )
+    own = ratio = calibration = None
+    if log_odds is not None:
+        own = deviance(truth, log_odds)
+        ratio = 1 - own / deviance(truth, np.full(len(truth), np.log(truth.mean() / (1 - truth.mean()))))
+        chances = stats.logistic.cdf(log_odds)
+        groups = np.array_split(np.argsort(chances, kind="stable"), min(_CALIBRATION_GROUPS, len(truth)))
+        calibration = np.array([(chances[rows].mean(), truth[rows].mean()) for rows in groups]).T
+    return Evaluation(
+        **rates,
+        deviance=own,
+        deviance_ratio=ratio,
+        intervals={name: (float(low), float(high)) for name, (low, high) in intervals.items()},
+        confusion=((hits, missed), (false, spared)),
+        roc=_roc(truth, ranks, np.ones(len(truth))),
+        roc_band=band,
+        calibration=calibration,
+    )
+
+
+def deviance(truth: Bools, log_odds: Floats) -> float:
+    """Minus twice the mean log-likelihood."""
+    return float(2 * np.logaddexp(0, np.where(truth, -log_odds, log_odds)).mean())
+
+
+def thresholds(truth: Bools, scores: Floats, target_sensitivity: float) -> dict[str, float]:
+    """Liu's, with the largest sensitivity × specificity; and the highest that reaches the target."""
+    values, ranks = np.unique(scores, return_inverse=True)
+    cuts = np.append(values[0] - 1e-6, (values[1:] + values[:-1]) / 2)
+    missed, spared = (
+        np.cumsum(np.append(0, np.bincount(ranks, side)[:-1])) / side.sum() for side in (truth, ~truth)
+    )
+    return {
+        "liu": float(cuts[((1 - missed) * spared).argmax()]),
+        "target": float(cuts[1 - missed >= target_sensitivity - 1e-9][-1]),
+    }
+
+
+def mcnemar(first: Bools, second: Bools) -> dict[str, float]:
+    """The χ² test as Wang et al. used it, without continuity correction; and the exact one."""
+    only_first, only_second = int((first & ~second).sum()), int((second & ~first).sum())
+    discordant = only_first + only_second
+    chi_squared = (only_first - only_second) ** 2 / discordant if discordant else 0.0
+    return {
+        "only_first": only_first,
+        "only_second": only_second,
+        "p": float(stats.chi2.sf(chi_squared, 1)),
+        "exact_p": float(stats.binomtest(only_first, discordant).pvalue) if discordant else 1.0,
+    }

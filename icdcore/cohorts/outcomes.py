@@ -1,0 +1,104 @@
+"""Join a table of outcomes to recordings, by file name or by an id that is the file's name."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any, Self
+
+import pandas as pd
+
+from icdcore.cohorts import tables
+from icdcore.cohorts.dataset import patient_column
+from icdcore.errors import InputError
+from icdcore.io.upload import read_bytes
+from icdcore.leads import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """`rows` has each matched file's row. `columns` maps the names to write to the table's own."""
+
+    by: str
+    rows: dict[str, dict[str, str]]
+    columns: dict[str, str]
+    unmatched_files: tuple[str, ...]
+    unmatched_rows: tuple[str, ...]
+
+    @classmethod
+    def read(cls, path: Path, files: Sequence[str], taken: Collection[str]) -> Self:
+        return cls.join(tables.read_table(read_bytes(path)), files, taken)
+
+    @classmethod
+    def join(cls, table: pd.DataFrame, files: Sequence[str], taken: Collection[str] = ()) -> Self:
+        """By the column that matches most files. A name that is `taken` gets `outcome.` before it."""
+        owners: dict[str, set[str]] = {}
+        for file in files:
+            path = PurePosixPath(file)
+            for spelling in (file, path.name, path.stem, str(path.with_suffix(""))):
+                owners.setdefault(_plain(spelling), set()).add(file)
+        unique = {spelling: min(some) for spelling, some in owners.items() if len(some) == 1}
+
+        def matches(column: str) -> list[str | None]:
+            return [unique.get(_plain(cell)) for cell in tables.texts(table, column)]
+
+        by = max(map(str, table), key=lambda column: len(set(matches(column)) - {None}))
+        rows: dict[str, dict[str, str]] = {}
+        unmatched = []
+        for match, row in zip(matches(by), table.astype(str).to_dict("records"), strict=True):
+            if match is None:
+                unmatched.append(row[by])
+            elif match in rows:
+                raise InputError(f"The outcomes have more than one row for {match}. Keep one.")
+            else:
+                rows[match] = {str(name): value for name, value in row.items()}
+        if not rows:
+            raise InputError(
+                f"No column of the outcomes holds the files' names, such as {files[0]}. Add one that does."
+            )
+        columns = {
+            f"outcome.{name}" if name in taken else name: name
+            for name in map(str, table)
+            if name != by or name not in taken
+        }
+        return cls(by, rows, columns, tuple(file for file in files if file not in rows), tuple(unmatched))
+
+    def values(self, file: str) -> dict[str, str]:
+        return {new: self.rows[file][old] for new, old in self.columns.items()} if file in self.rows else {}
+
+    def patients(self) -> dict[str, str]:
+        if (column := patient_column(pd.DataFrame(columns=list(self.columns.values())))) is None:
+            raise InputError("The table has no column named patient. Add one.")
+        return {file: row[column] or file for file, row in self.rows.items()}
+
+    def options(self, file: str, names: Sequence[str]) -> dict[str, Any]:
+        """That file's own settings for an analysis. Those in seconds are numbers."""
+        given = {name: text for name in names if (text := self.rows.get(file, {}).get(name))}
+        try:
+            return {
+                name: float(text.replace(",", ".")) if name.endswith("_s") else text
+                for name, text in given.items()
+            }
+        except ValueError:
+            raise InputError(
+                "A time for this file in the outcomes is not a number. Give it in seconds."
+            ) from None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        def some(names: Sequence[str]) -> str:
+            return listed([*names[:8], f"{len(names) - 8} more"] if len(names) > 9 else names)
+
+        kinds = {
+            "Files without an outcome": self.unmatched_files,
+            "Outcomes without a file": self.unmatched_rows,
+        }
+        return tuple(
+            f"{what}: {some([name or 'an empty cell' for name in names])}."
+            for what, names in kinds.items()
+            if names
+        )
+
+
+def _plain(name: str) -> str:
+    """A spreadsheet drops an id's leading zeros."""
+    return name.replace("\\", "/").strip().casefold().lstrip("0") or name

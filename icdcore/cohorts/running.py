@@ -1,0 +1,164 @@
+"""Run many recordings: on this computer's cores or on a Dask cluster, in order, with flat memory."""
+
+import csv
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from icdcore.cohorts.discovery import Collected, from_path
+from icdcore.cohorts.outcomes import Outcomes
+from icdcore.cohorts.rows import ANALYSES, Job, Row, analyse_job, columns, settings_text
+from icdcore.errors import InputError, ReadError
+from icdcore.spreadsheet import as_text, from_text
+
+_AHEAD_A_THREAD = 4
+
+
+@dataclass(frozen=True)
+class BatchSummary:
+    """`resumed` rows were there from an earlier run. `failures` has each failed file's cause."""
+
+    files: int
+    resumed: int
+    failures: dict[str, str]
+    warnings: tuple[str, ...]
+
+
+def make_job(
+    analysis: str,
+    collected: Collected,
+    name: str,
+    details: Mapping[str, Any],
+    outcomes: Outcomes | None,
+    load: bool = True,
+) -> Job:
+    try:
+        options = outcomes.options(name, ANALYSES[analysis].options) if outcomes else {}
+        return Job(name, collected.files(name) if load else {}, details, options)
+    except (ReadError, InputError) as error:
+        return Job(name, error, details, {})
+
+
+def run_jobs(
+    analysis: str, jobs: Iterable[Job], workers: int | None = 1, scheduler: str | None = None
+) -> Iterator[Row]:
+    """`workers` None uses every core."""
+    if scheduler:
+        return _on_cluster(analysis, jobs, scheduler)
+    if workers == 1:
+        return (analyse_job(analysis, job) for job in jobs)
+    from joblib import Parallel, delayed
+
+    pool = Parallel(n_jobs=workers or -1, return_as="generator", max_nbytes=None)
+    return iter(pool(delayed(analyse_job)(analysis, job) for job in jobs))
+
+
+def _on_cluster(analysis: str, jobs: Iterable[Job], scheduler: str) -> Iterator[Row]:
+    """The files' content is sent, so the workers need no shared disk."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A cluster needs Dask. Install it with: pip install 'icdcore[cluster]'") from None
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler}. Start one, or check the address."
+        ) from error
+    with client:
+        if not (threads := sum(client.nthreads().values())):
+            raise InputError(
+                f"The scheduler at {scheduler} has no workers. Start one with: dask worker {scheduler}"
+            )
+        waiting: deque[Any] = deque()
+        for job in jobs:
+            waiting.append(client.submit(analyse_job, analysis, job, pure=False))
+            if len(waiting) >= _AHEAD_A_THREAD * threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+
+
+def batch(
+    analysis: str,
+    folder: str | PathLike[str],
+    out: str | PathLike[str],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    outcomes: str | PathLike[str] | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+    **details: Any,
+) -> BatchSummary:
+    """Write a row a recording to `out` as it is done. If `out` holds part of this batch, go on from there.
+
+    `folder` may be a zip. `details` are `rate_hz`, `unit` and the others of `icdcore.io.read`.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError("The number of jobs must be 1 or more.")
+    out, own = Path(out), columns(analysis)
+    collected = from_path(Path(folder), [out, *([Path(outcomes)] if outcomes else [])])
+    joined = Outcomes.read(Path(outcomes), list(collected.recordings), own) if outcomes else None
+    header = [*own, *(joined.columns if joined else ())]
+
+    def settings(name: str) -> str | None:
+        known = name in collected.recordings
+        return (
+            settings_text(make_job(analysis, collected, name, details, joined, load=False)) if known else None
+        )
+
+    done = _finished(out, header, settings)
+    resumed, total = len(done), len(collected.recordings)
+    failures = {name: error for name, error in done.items() if error}
+    waiting = (
+        make_job(analysis, collected, name, details, joined)
+        for name in collected.recordings
+        if name not in done
+    )
+    try:
+        with out.open("a", encoding="utf-8", errors="replace", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            if not file.tell():
+                writer.writerow(map(as_text, header))
+            for n, row in enumerate(run_jobs(analysis, waiting, jobs, scheduler), resumed + 1):
+                row |= joined.values(row["file"]) if joined else {}
+                writer.writerow(as_text(row.get(name)) for name in header)
+                file.flush()
+                failures |= {row["file"]: row["error"]} if row["error"] else {}
+                progress(n / total)
+    except OSError as error:
+        raise InputError(
+            f"{out} cannot be written: {error.strerror}. Choose another place for it."
+        ) from error
+    return BatchSummary(total, resumed, failures, joined.warnings if joined else ())
+
+
+def _finished(out: Path, header: list[str], settings: Callable[[str], str | None]) -> dict[str, str]:
+    """The files that an earlier run wrote, each with its error. A row that was cut off is dropped."""
+    if not out.is_file() or not out.stat().st_size:
+        return {}
+    other = InputError(
+        f"{out} holds something other than this batch with these settings. Choose another name, or delete it."
+    )
+    done: dict[str, str] = {}
+    size = 0
+    with out.open("rb") as file:
+        for n, line in enumerate(file):
+            if n and not line.endswith(b"\n"):
+                break
+            cells = [from_text(cell) for cell in next(csv.reader([line.decode("utf-8", "replace")]), [])]
+            row = dict(zip(header, cells, strict=False))
+            if (
+                cells != header
+                if n == 0
+                else len(cells) != len(header) or row["settings"] != settings(row["file"])
+            ):
+                raise other
+            done |= {row["file"]: row["error"]} if n else {}
+            size += len(line)
+    with out.open("r+b") as file:
+        file.truncate(size)
+    return done

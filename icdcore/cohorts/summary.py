@@ -1,0 +1,69 @@
+"""A batch's rows in a sentence, in counts, and under the clinic's headings."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from icdcore.cohorts.rows import Row, columns
+from icdcore.ecg.quantities import quantity
+from icdcore.ecg.results import GLOBAL_VALUES
+
+_HEADINGS = {
+    "measure": {name: f"{quantity(name).label} {quantity(name).unit}".strip() for name in GLOBAL_VALUES},
+    "screen": {
+        "source": "Vectors",
+        "left.eligible": "Passes left",
+        "left.best_vector": "Best left",
+        "right.eligible": "Passes right",
+        "right.best_vector": "Best right",
+    },
+    "episode": {
+        "verdict": "Verdict",
+        "needs_review": "Needs review",
+        "rate_bpm": "Rate bpm",
+        "flags": "Flags",
+    },
+    "alternans": {
+        "twa_uv": "T µV",
+        "qrsa_uv": "QRS µV",
+        "pwa_uv": "P µV",
+        "spectral": "Spectral",
+        "mma": "Moving average",
+    },
+}
+
+
+def _outcome(analysis: str, row: Row) -> str:
+    if row["error"]:
+        return "Not analysed"
+    if analysis == "screen":
+        sides = [side for side in ("left", "right") if row[f"{side}.eligible"] == "yes"]
+        only = " only" * (len(sides) == 1 and row["source"] == "derived")
+        return f"Pass {' and '.join(sides)}{only}" if sides else "No vector passes"
+    if analysis == "episode":
+        return (row["verdict"] or "no verdict").capitalize() + ", to review" * (row["needs_review"] == "yes")
+    if analysis == "alternans":
+        return "T-wave alternans" if row["twa_uv"] else "No T-wave alternans above the noise"
+    return "Measured, with warnings" if row["warnings"] else "Measured"
+
+
+def counts(analysis: str, rows: Sequence[Row]) -> dict[str, int]:
+    return dict(Counter(_outcome(analysis, row) for row in rows).most_common())
+
+
+def sentence(analysis: str, rows: Sequence[Row]) -> str:
+    found = " ".join(f"{what}: {count}." for what, count in counts(analysis, rows).items())
+    return f"{len(rows)} recording{'s' * (len(rows) != 1)}. {found}"
+
+
+def headings(analysis: str, names: Sequence[str]) -> dict[str, str]:
+    """The columns worth a glance, with any outcomes that were joined."""
+    own = {"file": "File", **_HEADINGS[analysis]}, {"error": "Cause of failure", "warnings": "Warnings"}
+    return (
+        own[0]
+        | {
+            name: f"{name.removeprefix('outcome.')} (yours)"
+            for name in names
+            if name not in columns(analysis)
+        }
+        | own[1]
+    )

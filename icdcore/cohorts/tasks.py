@@ -1,0 +1,56 @@
+"""Train by a task's name, and the table that each task expects."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+import pandas as pd
+
+from icdcore.alternans.table import feature_names
+from icdcore.cohorts.training import Training
+from icdcore.ecg import WANG_INPUTS
+from icdcore.episodes.windows import WINDOWS
+from icdcore.errors import InputError
+from icdcore.leads import CHEST
+
+TEMPLATES = {
+    "eligibility": ("file", "patient", "left", "right", *WANG_INPUTS),
+    "episodes": (
+        "file",
+        "patient",
+        "appropriate",
+        "channel",
+        "therapy_s",
+        *(f"windows.{w}.{s}" for w in WINDOWS for s in ("rr_score", "nld_score")),
+    ),
+    "alternans": (
+        "file",
+        "patient",
+        "case",
+        "start_s",
+        "end_s",
+        *(name for name in feature_names(CHEST) if ".eamf." in name),
+    ),
+    "transforms": ("file", "patient"),
+}
+
+
+def train(
+    task: str,
+    table: pd.DataFrame,
+    label: str,
+    group: str | None = None,
+    positive: str | None = None,
+    **options: Any,
+) -> Training:
+    """Train and cross-validate the models of `eligibility`, `episodes` or `alternans`.
+
+    `label` is the outcome's column, `positive` its positive value, and `group` the patient's column.
+    """
+    if task not in TEMPLATES or task == "transforms":
+        raise InputError(f"There is no task '{task}' for a table. Use eligibility, episodes or alternans.")
+    # Imported late: scikit-learn takes two seconds, which using a model should not wait for.
+    trainer: Callable[..., Training] = getattr(
+        import_module(f"icdcore.cohorts.train_{task}"), f"train_{task}"
+    )
+    return trainer(table, label, group, positive, **options)

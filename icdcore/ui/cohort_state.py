@@ -1,0 +1,66 @@
+"""A visitor's cohort: the files, the tables, and what was made of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from icdcore import IcdError
+from icdcore.cohorts import Training
+from icdcore.cohorts.discovery import Collected
+from icdcore.cohorts.outcomes import Outcomes
+from icdcore.cohorts.rows import Job, Row, columns
+from icdcore.cohorts.running import make_job
+from icdcore.cohorts.simulated import simulated_jobs
+
+
+@dataclass(eq=False)
+class Batch:
+    analysis: str
+    names: list[str]
+    job: Callable[[str], Job]
+    simulated: bool = False
+    rows: list[Row] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Cohort:
+    """`tables` has each uploaded table's name and content, by its purpose. `round` renews the widgets."""
+
+    collected: Collected | None = None
+    tables: dict[str, tuple[str, pd.DataFrame]] = field(default_factory=dict)
+    batch: Batch | None = None
+    trained: dict[str, Training] = field(default_factory=dict)
+    round: int = 0
+
+    def outcomes(self, names: list[str], taken: tuple[str, ...] = ()) -> Outcomes | None:
+        return Outcomes.join(self.tables["outcomes"][1], names, taken) if "outcomes" in self.tables else None
+
+    def start(self, analysis: str, details: dict[str, Any]) -> None:
+        assert self.collected is not None
+        names = list(self.collected.recordings)
+        job = partial(make_job, analysis, self.collected, details=details, outcomes=self.outcomes(names))
+        self.batch = Batch(analysis, names, job)
+
+    def simulate(self, analysis: str) -> None:
+        jobs = {job.name: job for job in simulated_jobs(analysis)}
+        self.batch = Batch(analysis, list(jobs), jobs.__getitem__, simulated=True)
+
+    def joined(self) -> tuple[list[Row], tuple[str, ...]]:
+        """The batch's rows with their outcomes, and what did not match."""
+        assert self.batch is not None
+        try:
+            outcomes = self.outcomes(self.batch.names, columns(self.batch.analysis))
+        except IcdError as error:
+            return self.batch.rows, (str(error),)
+        if outcomes is None:
+            return self.batch.rows, ()
+        return [row | outcomes.values(row["file"]) for row in self.batch.rows], outcomes.warnings
+
+
+def current_cohort() -> Cohort:
+    cohort: Cohort = st.session_state.setdefault("cohort", Cohort())
+    return cohort

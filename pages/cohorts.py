@@ -1,0 +1,19 @@
+import streamlit as st
+
+from icdcore.ui import batch, training
+from icdcore.ui.cohort_state import current_cohort
+from icdcore.ui.navigation import begin_page
+
+PANELS = {"Run many recordings": batch.panel, "Train and validate": training.panel}
+
+begin_page("Cohorts", "How do these methods do on my patients?")
+step = st.segmented_control(
+    "Step",
+    PANELS,
+    default=next(iter(PANELS)),
+    required=True,
+    label_visibility="collapsed",
+    key="cohort-step",
+    persist_state="session",
+)
+PANELS[step](current_cohort())

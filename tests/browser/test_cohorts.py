@@ -1,0 +1,21 @@
+from playwright.sync_api import expect
+
+from tests.journeys import download, settle, upload
+
+
+def test_a_batch_of_real_recordings_downloads_and_opens_a_row(data, serve, page):
+    page.goto(f"{serve()}/cohorts")
+    upload(page, *sorted((data / "chapman").glob("JS0000*")))
+    expect(page.get_by_text("Recordings ready: 4")).to_be_visible()
+    page.locator("input[type=file]").last.set_input_files(data / "chapman" / "reference.csv")
+    expect(page.get_by_text("218 rows")).to_be_visible()
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.get_by_text("Outcomes without a file")).to_be_visible()
+    settle(page)
+    table = download(page, "Download (CSV)")
+    assert (table["hr_bpm"] - table["outcome.hr_bpm"]).abs().max() < 2
+
+    (grid := page.get_by_test_id("stDataFrame")).hover()
+    grid.click(position={"x": 90, "y": 90}, delay=200)
+    expect(page.get_by_text("Pre-screen from derived vectors")).to_be_visible()
+    expect(page.get_by_text("JS00004")).to_be_visible()
