@@ -12,7 +12,7 @@ from icdcore.ui import alternans_inputs as inputs
 from icdcore.ui import alternans_results as results
 from icdcore.ui import models, show
 from icdcore.ui.banner import example_button, require_case
-from icdcore.ui.navigation import begin_page
+from icdcore.ui.frame import begin_page
 
 EXAMPLES = ("alternans", "two-minutes")
 
@@ -33,6 +33,7 @@ with answer:
     except IcdError as error:
         show.error(error)
         st.stop()
+    case.alternans_options = options | {"corrections": dict(options["corrections"])}
     if added:
         st.markdown(
             f":orange-badge[Simulated] {added[1]:g} µV of {WAVES[added[0]]} alternans was added for teaching."
@@ -61,9 +62,7 @@ with pictures:
         lead = st.selectbox(
             "Lead", measured, None, placeholder="The largest", width=180, **case.kept("alternans-lead")
         )
-        lead = (
-            lead or result.largest(wave) or max(measured, key=lambda name: result.tested(wave)[name].peak_uv)
-        )
+        lead = lead or result.clearest(wave)
     with beat:
         show.chart(even_odd_figure(result, lead, wave), on_paper=False)
     with overview:

@@ -12,7 +12,7 @@ from icdcore.ui import models, show
 from icdcore.ui.banner import banner, example_button
 from icdcore.ui.calculator import further_fields, input_fields
 from icdcore.ui.case import current
-from icdcore.ui.navigation import begin_page
+from icdcore.ui.frame import begin_page
 
 begin_page("Eligibility calculator", "How likely is left-sided S-ICD eligibility, and what would change it?")
 

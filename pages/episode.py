@@ -6,7 +6,7 @@ from icdcore.ui import episode_inputs as inputs
 from icdcore.ui import episode_verdict, score_space, show
 from icdcore.ui.banner import example_button, name_and_origin
 from icdcore.ui.case import current
-from icdcore.ui.navigation import begin_page
+from icdcore.ui.frame import begin_page
 from icdcore.ui.opening import UPLOAD_LABEL, opener
 
 begin_page("Episode review", "Was this therapy appropriate?")
@@ -35,23 +35,26 @@ answer, signal, evidence = st.container(), st.container(), st.container()
 st.subheader("The paper’s RR–NLD score space", anchor=False)
 model, window, method = score_space.model_fields()
 
-episode = None
+if case:
+    case.score_model = model
+
+episode = review = None
 try:
     intervals = io.read_intervals(text) if text.strip() else None
     warnings = intervals.warnings if intervals else ()
     if intervals and (alone or case is None):
         episode = episodes.measure_episode(rr_ms=intervals.rr_ms)
+        review = episodes.review(episode, model)
     elif case:
         with signal:
             inputs.signal_fields(case, intervals)
-            episode, warnings = case.episode(), case.recording.warnings + warnings
+            episode, review, warnings = case.episode(), case.review(), case.recording.warnings + warnings
             inputs.trace_panel(case, episode, window)
 except IcdError as error:
     with answer:
         show.error(error)
 
-if episode:
-    review = episodes.review(episode, model)
+if review:
     with answer:
         episode_verdict.headline(review)
         show.warnings(warnings + review.warnings)

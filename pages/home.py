@@ -1,14 +1,13 @@
 import streamlit as st
 
-from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.leads import TWELVE
 from icdcore.plots.median_beat import amplitudes_figure, intervals_figure
 from icdcore.plots.traces import ecg_figure
-from icdcore.ui import overview, show
-from icdcore.ui.banner import banner, example_button
+from icdcore.ui import gallery, libraries, overview, show
+from icdcore.ui.banner import banner
 from icdcore.ui.case import current, make_current
 from icdcore.ui.corrections import correction_panel
-from icdcore.ui.navigation import begin_page
+from icdcore.ui.frame import begin_page
 from icdcore.ui.opening import UPLOAD_LABEL, opener
 
 begin_page("ICD Workbench", "Open an ECG once, and every page uses it.")
@@ -18,19 +17,14 @@ if box.pending is not None:
     box.details_form()
     st.stop()
 
-upload, examples = (
-    st.columns([4, 1], vertical_alignment="bottom") if case else (st.container(), st.container())
-)
-with upload:
-    box.upload_box(UPLOAD_LABEL)
-with examples, st.popover("Examples", width="stretch") if case else st.container():
-    for invitation, names in (("Try a resting ECG:", EXAMPLES), ("Or an episode:", EPISODES)):
-        st.markdown(invitation)
-        with st.container(horizontal=True):
-            for name in names:
-                example_button(name, on_open=box.accept)
-if case is None:
+box.upload_box(UPLOAD_LABEL)
+with st.container(horizontal=True, vertical_alignment="center"):
+    gallery.more(box.accept)
     st.caption("Files are analysed in this session’s memory. Nothing is kept or sent elsewhere.")
+if case is None:
+    st.subheader("Or see a case", anchor=False)
+    gallery.cards()
+    libraries.load()
     st.stop()
 
 recording, measured = case.recording, case.measured
@@ -63,3 +57,6 @@ if measured is not None:
         correction_panel(case)
     if measured.calibrated:
         show.chart(amplitudes_figure(measured))
+
+st.subheader("See another case", anchor=False)
+gallery.cards()

@@ -6,7 +6,7 @@ import streamlit as st
 from icdcore import IcdError, sicd
 from icdcore.leads import INDEPENDENT
 from icdcore.plots.electrodes import electrodes_figure
-from icdcore.plots.screening import profiles_figure
+from icdcore.plots.screening import HOW_TO_READ, profiles_figure
 from icdcore.sicd.screening import UNVALIDATED
 from icdcore.sicd.template import T_OVER_R_LIMIT
 from icdcore.sicd.transforms import SIDES
@@ -14,7 +14,7 @@ from icdcore.sicd.wording import screening_sentence
 from icdcore.ui import screening as controls
 from icdcore.ui import show
 from icdcore.ui.banner import require_case
-from icdcore.ui.navigation import begin_page
+from icdcore.ui.frame import begin_page
 
 begin_page("S-ICD screening", "Which vector passes, on which side, and why does another fail?")
 case = require_case()
@@ -60,11 +60,7 @@ with grid:
     show.warnings([*result.warnings, *(f"Standing recording: {warning}" for warning in standing)])
 
 st.subheader("The beats inside their profile", anchor=False)
-st.caption(
-    "Every beat must stay inside the outline until its T wave ends, the median QRS must cross the dotted "
-    "peak line, and P waves must stay between the dotted lines before it. A ring marks the breach; dashed "
-    "grey beats are left out. The margin is the least room that any beat leaves."
-)
+st.caption(HOW_TO_READ)
 for _, of_side in groupby(result.cells, lambda cell: cell.side):
     postures = [list(cells) for _, cells in groupby(of_side, lambda cell: cell.posture)]
     for column, cells in zip(st.columns(len(postures)), postures, strict=True):

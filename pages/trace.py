@@ -6,7 +6,8 @@ from icdcore import IcdError, io, printout
 from icdcore.ui import printout as controls
 from icdcore.ui import show
 from icdcore.ui.case import Case, make_current
-from icdcore.ui.navigation import begin_page, script
+from icdcore.ui.frame import begin_page
+from icdcore.ui.navigation import script
 from icdcore.ui.printout_state import current_printout
 
 begin_page("Trace a printout", "How do I get a signal out of this report?")

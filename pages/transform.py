@@ -11,7 +11,7 @@ from icdcore.plots.traces import ecg_figure
 from icdcore.sicd.transforms import POSTURES, RECONSTRUCTION, SIDES
 from icdcore.ui import models, show
 from icdcore.ui.banner import require_case
-from icdcore.ui.navigation import begin_page
+from icdcore.ui.frame import begin_page
 
 begin_page("Lead transform", "What would the S-ICD see, and what did the 12-lead ECG look like?")
 case = require_case()

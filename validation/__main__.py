@@ -11,6 +11,7 @@ from validation import (
     batch_speed,
     beats,
     cohort_checks,
+    dashboard_speed,
     episode_controls,
     episode_speed,
     episode_stress,
@@ -45,9 +46,10 @@ PARTS = {
         printouts,
         cohort_checks,
         batch_speed,
+        dashboard_speed,
     )
 }
-RESULTS = Path(__file__).with_name("results.json")
+RESULTS = Path(__file__).parents[1] / "icdcore" / "evidence" / "results.json"
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 
 

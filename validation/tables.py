@@ -164,7 +164,22 @@ def _printouts(found: dict[str, Any]) -> str:
     )
 
 
+def _dashboard_speed(found: dict[str, Any]) -> str:
+    rows = [
+        [
+            name,
+            f"{by['ours_ms']:.0f}",
+            f"{by['bare_ms']:.0f}",
+            f"**{by['ours_ms'] / by['bare_ms']:.2f}×**",
+            f"{by['target']}×",
+        ]
+        for name, by in found["steps"].items()
+    ]
+    return f"{table(['Step', 'Ours, ms', 'Bare, ms', 'Ratio', 'Target'], rows)}\n\n{found['machine']}."
+
+
 _WRITERS = {
+    "dashboard_speed": _dashboard_speed,
     "intervals": _intervals,
     "beats": _beats,
     "transforms": _transforms,

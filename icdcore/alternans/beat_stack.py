@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate, ndimage
+import scipy
 
 from icdcore.alternans.sections import STEP_MS, Sections
 from icdcore.ecg import Measurements, filters
@@ -57,7 +57,7 @@ def beat_onsets(measured: Measurements) -> tuple[Floats, Bools]:
     assert measured.boundaries is not None
     found_s = measured.beats.zero_times_s + measured.boundaries.qrs_onset_ms / 1000
     rr_s = np.diff(found_s)
-    usual_s = ndimage.median_filter(rr_s, 9, mode="mirror")
+    usual_s = scipy.ndimage.median_filter(rr_s, 9, mode="mirror")
     normal = measured.beats.dominant & np.append(True, rr_s > _PREMATURE * usual_s)
     places = np.append(0, np.cumsum(np.maximum(np.floor(rr_s / usual_s + 0.25), 1))).astype(np.intp)
     all_normal = np.zeros(places[-1] + 1, dtype=bool)
@@ -119,17 +119,19 @@ def _levelled(lead: Floats, onsets_s: Floats, normal: Bools, sections: Sections)
             heights = filters.windows(level, places, half, half + 1).mean(axis=-1)
             # The TP segment's usual height above the PR segment belongs to the beat, not to the baseline.
             knots.append(places)
-            offsets.append(heights - filters.blur(ndimage.median_filter(heights, 31, mode="mirror"), 2))
+            offsets.append(heights - filters.blur(scipy.ndimage.median_filter(heights, 31, mode="mirror"), 2))
     if len(knots) == 1:
         return level
     places, first = np.unique(np.concatenate(knots), return_index=True)
-    spline = interpolate.CubicSpline(places, np.concatenate(offsets)[first], bc_type="natural")
+    spline = scipy.interpolate.CubicSpline(places, np.concatenate(offsets)[first], bc_type="natural")
     return level - spline(np.clip(np.arange(len(lead)), places[0], places[-1]))
 
 
 def _sample(signals: Floats, onsets_s: Floats, times_ms: Floats) -> Floats:
     positions = (onsets_s[:, None] + times_ms / 1000) * RATE_HZ
-    return np.array([ndimage.map_coordinates(row, [positions], order=3, mode="nearest") for row in signals])
+    return np.array(
+        [scipy.ndimage.map_coordinates(row, [positions], order=3, mode="nearest") for row in signals]
+    )
 
 
 def _lateness_s(signals: Floats, onsets_s: Floats, normal: Bools, sections: Sections) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from icdcore.alternans.beat_stack import BeatStack
 from icdcore.alternans.noise_test import WaveAlternans, is_irregular
@@ -58,7 +58,7 @@ def spectral(stack: BeatStack, residuals: Floats, usable: Bools, row: int, teste
     powers = [
         _power(residuals[row, at : at + length, section], usable[row, at : at + length]) for at in starts
     ]
-    cycles = fft.rfftfreq(length)
+    cycles = scipy.fft.rfftfreq(length)
     band = (cycles >= NOISE_BAND[0]) & (cycles <= NOISE_BAND[1])
     power = min(powers, key=lambda power: power[band].mean())
 
@@ -77,7 +77,7 @@ def _power(beats: Floats, usable: Bools) -> Floats:
     for parity in (0, 1):
         same, good = beats[parity::2], usable[parity::2]
         same[~good] = same[good].mean(axis=0) if good.any() else 0
-    return np.mean(np.abs(fft.rfft(beats, axis=0) / len(beats)) ** 2, axis=1)
+    return np.mean(np.abs(scipy.fft.rfft(beats, axis=0) / len(beats)) ** 2, axis=1)
 
 
 def moving_average(stack: BeatStack, usable: Bools, tested: dict[str, WaveAlternans]) -> dict[str, Mma]:

@@ -7,7 +7,7 @@ where nothing alternates.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage, signal, special
+import scipy
 
 from icdcore.ecg import filters
 from icdcore.recording import Bools, Floats
@@ -38,7 +38,7 @@ def detrended(waves: Floats, usable: Bools) -> Floats:
 
     def local(values: Floats) -> Floats:
         # The small share of the overall mean carries the trend across a long run of unusable beats.
-        near = ndimage.gaussian_filter1d(values, _TREND_SD_BEATS, axis=1, mode="constant")
+        near = scipy.ndimage.gaussian_filter1d(values, _TREND_SD_BEATS, axis=1, mode="constant")
         return near + 1e-3 * values.mean(axis=1, keepdims=True)
 
     trend = np.zeros_like(waves)
@@ -51,13 +51,13 @@ def detrended(waves: Floats, usable: Bools) -> Floats:
 def difference(residuals: Floats, usable: Bools, wave: str, section: slice) -> Difference:
     """`residuals` are detrended, and hold an even number of beats."""
     count = usable.shape[1]
-    taper = signal.windows.tukey(count + 2, _TAPER_BEATS / count)[1:-1]
+    taper = scipy.signal.windows.tukey(count + 2, _TAPER_BEATS / count)[1:-1]
     weights = usable * _weights(residuals[..., section]) * taper
     weights *= 2 / (weights.sum(axis=1, keepdims=True) + 1e-30)
     wave_uv = np.einsum("lb,lbt->lt", weights * (-1) ** np.arange(count), residuals)
 
     smooth = filters.blur(residuals[..., section], _SMOOTH_SAMPLES[wave])
-    spectrum, cycles = fft.rfft(smooth * weights[..., None], axis=1), fft.rfftfreq(count)
+    spectrum, cycles = scipy.fft.rfft(smooth * weights[..., None], axis=1), scipy.fft.rfftfreq(count)
     beside = spectrum[:, (cycles >= _NOISE_BAND[0]) & (cycles <= _NOISE_BAND[1])]
     size_uv = np.abs(spectrum[:, -1].real)
     noise_uv = np.sqrt(np.mean(np.abs(beside) ** 2, axis=1)) + _NOISE_FLOOR_UV
@@ -65,7 +65,9 @@ def difference(residuals: Floats, usable: Bools, wave: str, section: slice) -> D
     # Rice's bound for the largest of a smooth run of t values: one test, and more as the noise turns.
     turning = np.sqrt(np.mean(np.abs(np.diff(beside / noise_uv[:, None])) ** 2, axis=1)).sum(axis=1)
     t, freedom = (size_uv / noise_uv).max(axis=1), 2 * beside.shape[1]
-    p_value = 2 * special.stdtr(freedom, -t) + turning / np.pi * (1 + t**2 / freedom) ** ((1 - freedom) / 2)
+    p_value = 2 * scipy.special.stdtr(freedom, -t) + turning / np.pi * (1 + t**2 / freedom) ** (
+        (1 - freedom) / 2
+    )
 
     at = np.arange(len(size_uv)), size_uv.argmax(axis=1)
     peak_uv = np.sqrt(np.maximum(size_uv[at] ** 2 - (2 * noise_uv[at]) ** 2, 0))

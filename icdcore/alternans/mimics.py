@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from icdcore.alternans import even_odd
 from icdcore.alternans.beat_stack import BeatStack
@@ -72,8 +72,8 @@ def find_mimic(stack: BeatStack, row: int, beats: slice, wave: str, difference: 
 
 def _breathes_at_another_rate(residuals: Floats, difference: Floats) -> bool:
     """Then a whole beat that alternates is the heart's doing."""
-    sizes = 2 * np.abs(fft.rfft(residuals, axis=0)) / len(residuals)
-    cycles = fft.rfftfreq(len(residuals))
+    sizes = 2 * np.abs(scipy.fft.rfft(residuals, axis=0)) / len(residuals)
+    cycles = scipy.fft.rfftfreq(len(residuals))
     return bool(sizes[(cycles > 0.1) & (cycles < 0.4)].max() > 0.3 * np.abs(difference).max())
 
 
@@ -81,8 +81,8 @@ def _is_harmonic(residuals: Floats, difference: Floats, sections: dict[str, slic
     """One breath to exactly four beats, whose second harmonic shows in both the QRS and this wave."""
     count = len(residuals)
     at = [sections[name].start + np.abs(difference[sections[name]]).argmax() for name in (wave, "qrs")]
-    sizes = 2 * np.abs(fft.rfft(residuals[:, at], 4 * count, axis=0)) / count
-    off = np.abs(fft.rfftfreq(4 * count) - 0.25)
+    sizes = 2 * np.abs(scipy.fft.rfft(residuals[:, at], 4 * count, axis=0)) / count
+    off = np.abs(scipy.fft.rfftfreq(4 * count) - 0.25)
     line, around = sizes[off <= 0.5 / count].max(axis=0), sizes[off < 0.1, 0]
     own_share, qrs_share = np.abs(difference[at]) / (line + 1e-9)
     locked = line[0] >= max(around.max(), 5 * np.median(around))

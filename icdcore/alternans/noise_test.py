@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from icdcore.alternans import even_odd
 from icdcore.alternans.beat_stack import BeatStack
@@ -62,7 +62,7 @@ def is_irregular(rr_ms: Floats) -> bool:
 
 def trusted(stack: BeatStack) -> Bools:
     """The usable beats, less those next to an ectopic one: it overlaps one and changes the other."""
-    return stack.usable & ndimage.binary_erosion(stack.normal, border_value=1)
+    return stack.usable & scipy.ndimage.binary_erosion(stack.normal, border_value=1)
 
 
 def screen_waves(

@@ -40,6 +40,10 @@ class Alternans:
     def tested(self, wave: str) -> dict[str, WaveAlternans]:
         return {name: lead.waves[wave] for name, lead in self.leads.items() if lead.waves}
 
+    def clearest(self, wave: str) -> str:
+        """The lead to draw: the largest above the noise, or else the largest."""
+        return self.largest(wave) or max(self.tested(wave), key=lambda name: self.tested(wave)[name].peak_uv)
+
     def largest(self, wave: str) -> str | None:
         """The lead with the largest alternans of this wave above the noise."""
         found = {name: one.peak_uv for name, one in self.tested(wave).items() if one.above_noise}

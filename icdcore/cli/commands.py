@@ -10,6 +10,8 @@ from icdcore.cli import (
     cohort_answers,
     ecg_answers,
     episode_answer,
+    fetch_answer,
+    report_answer,
     sicd_answers,
     trace_answer,
 )
@@ -26,6 +28,8 @@ _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
     "trace": trace_answer.trace,
     "batch": cohort_answers.batch,
     "train": cohort_answers.train,
+    "report": report_answer.report,
+    "fetch": fetch_answer.fetch,
 }
 
 

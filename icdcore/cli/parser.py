@@ -108,6 +108,21 @@ def build_parser() -> ArgumentParser:
         "--add-to", choices=("p", "qrs", "t"), default="t", help="for --add-uv; default: t"
     )
 
+    report = command("report", "A PDF of the analyses that apply to a recording.", 1)
+    report.add_argument("--out", required=True, metavar="F.pdf")
+    report.add_argument("--label", default="", help="names the case on every page")
+    report.add_argument("--side", choices=("left", "right"), help="as for screen")
+    report.add_argument("--channel", help="as for episode")
+    report.add_argument("--therapy-s", type=float, help="as for episode; it adds the review to a resting ECG")
+    report.add_argument(
+        "--model", action="append", default=[], metavar="F.json", help="a trained model; repeatable"
+    )
+
+    summary = "Download the public recordings behind the validation figures from PhysioNet."
+    fetch = commands.add_parser("fetch", help=summary, description=summary, allow_abbrev=False)
+    fetch.add_argument("files", nargs=1, metavar="FOLDER")
+    fetch.add_argument("--json", action="store_true", help="print one JSON object")
+
     for user in (score, transform, alternans):
         user.add_argument("--model", metavar="F.json", help="a model that train wrote")
         user.add_argument("--method", help="one of that model's methods; default: its best")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from icdcore.recording import Bools, Floats, Ints
 
@@ -80,7 +80,7 @@ def evaluate(
     if log_odds is not None:
         own = deviance(truth, log_odds)
         ratio = 1 - own / deviance(truth, np.full(len(truth), np.log(truth.mean() / (1 - truth.mean()))))
-        chances = stats.logistic.cdf(log_odds)
+        chances = scipy.stats.logistic.cdf(log_odds)
         groups = np.array_split(np.argsort(chances, kind="stable"), min(_CALIBRATION_GROUPS, len(truth)))
         calibration = np.array([(chances[rows].mean(), truth[rows].mean()) for rows in groups]).T
     return Evaluation(
@@ -121,6 +121,6 @@ def mcnemar(first: Bools, second: Bools) -> dict[str, float]:
     return {
         "only_first": only_first,
         "only_second": only_second,
-        "p": float(stats.chi2.sf(chi_squared, 1)),
-        "exact_p": float(stats.binomtest(only_first, discordant).pvalue) if discordant else 1.0,
+        "p": float(scipy.stats.chi2.sf(chi_squared, 1)),
+        "exact_p": float(scipy.stats.binomtest(only_first, discordant).pvalue) if discordant else 1.0,
     }

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import pandas as pd
-from scipy.special import expit
+import scipy
 
 from icdcore.cohorts.evaluation import Evaluation
 from icdcore.cohorts.model_file import Prediction, TrainedModel, method_name
@@ -62,7 +62,7 @@ def verdict(model: TrainedModel, prediction: Prediction) -> str:
     text = f"{label}: {'' if prediction.positive else 'not '}{positive}"
     if prediction.probability is None:
         return text
-    cut = expit(model.predictors[prediction.method].threshold)
+    cut = scipy.special.expit(model.predictors[prediction.method].threshold)
     return f"{text} (probability of “{positive}” {prediction.probability:.0%}; threshold {cut:.0%})"
 
 

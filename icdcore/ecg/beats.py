@@ -1,7 +1,7 @@
 """Find QRS complexes on all leads together, trusting each lead as far as it is clean at that moment."""
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
 
 from icdcore.ecg import filters
 from icdcore.ecg.prepare import RATE_HZ, samples
@@ -22,7 +22,7 @@ def find_beats(signals_mv: Floats) -> Ints:
     coarse = np.mean([signals_mv[:, k::_DECIMATION][:, :count] for k in range(_DECIMATION)], axis=0)
     qrs_band = filters.band(coarse, _HZ, 6, 30)
     strength, weights = _strength(qrs_band)
-    peaks, _ = signal.find_peaks(np.pad(strength, 1), height=_FAINT, distance=_REFRACTORY_S * _HZ)
+    peaks, _ = scipy.signal.find_peaks(np.pad(strength, 1), height=_FAINT, distance=_REFRACTORY_S * _HZ)
     peaks -= 1
     if not len(peaks):
         return peaks
@@ -46,12 +46,12 @@ def _strength(qrs_band: Floats) -> tuple[Floats, Floats]:
     tops = np.maximum.reduceat(envelope, edges[:-1], axis=1)
     # The floor keeps a pause or a dead stretch from being magnified into beats.
     floor = np.maximum(0.2 * np.quantile(tops, 0.75, axis=1, keepdims=True), 1e-6)
-    tops = np.maximum(ndimage.median_filter(tops, (1, 5), mode="mirror"), floor)
+    tops = np.maximum(scipy.ndimage.median_filter(tops, (1, 5), mode="mirror"), floor)
     level = np.array([np.interp(np.arange(count), (edges[1:] + edges[:-1]) / 2, row) for row in tops])
 
     relative = envelope / level
     noise = np.exp(filters.smooth(np.log(relative + 0.02), round(_HZ)))
-    alive = np.minimum(ndimage.maximum_filter1d(relative, round(3 * _HZ), axis=1), 1) ** 2
+    alive = np.minimum(scipy.ndimage.maximum_filter1d(relative, round(3 * _HZ), axis=1), 1) ** 2
     weights = (alive / (noise + 0.03)) ** 2 + 1e-12
     weights /= weights.sum(axis=0)
     return (weights * np.minimum(relative, 1.5)).sum(axis=0), np.sqrt(weights) / level
@@ -84,7 +84,7 @@ def _select(peaks: Ints, strength: Floats, sharpness: Floats, swings: Floats) ->
 
 
 def _usual_intervals(beats: Ints) -> Ints:
-    return ndimage.median_filter(np.diff(beats), 15, mode="mirror")
+    return scipy.ndimage.median_filter(np.diff(beats), 15, mode="mirror")
 
 
 def _drop_intruders(beats: Ints, strength: Floats) -> Ints:

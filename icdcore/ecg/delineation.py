@@ -6,7 +6,7 @@ boundary depends on the gain. The constants were tuned on half of the LUDB and C
 """
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
 
 from icdcore.ecg import filters
 from icdcore.ecg.prepare import RATE_HZ, samples
@@ -46,7 +46,7 @@ def _even_out(beat: Floats) -> Floats:
 
 def _held(activity: Floats, hold: int) -> Floats:
     """The largest of each value and the next few: a wave's turning point is not its end."""
-    return ndimage.maximum_filter1d(activity, hold, origin=-(hold // 2), mode="nearest")
+    return scipy.ndimage.maximum_filter1d(activity, hold, origin=-(hold // 2), mode="nearest")
 
 
 def _settles(activity: Floats, hold: int, threshold: float, above_quietest: float) -> int:
@@ -72,7 +72,7 @@ def t_end(beat: Floats, onset: int, qrs_end: int, rr: float, next_rr: float) -> 
     timing = (np.arange(len(velocity)) + qrs_end - onset) / RATE_HZ / rr_s**0.7
     likely = 0.15 + np.exp(-0.5 * ((timing - 0.4) / 0.08) ** 2)
     score = ((velocity + np.maximum(-np.gradient(height), 0)) * likely)[skip:]
-    peaks, _ = signal.find_peaks(score)
+    peaks, _ = scipy.signal.find_peaks(score)
     if not len(peaks):
         return None
     steepest = skip + peaks[score[peaks] >= 0.8 * score[peaks].max()][-1]

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import interpolate, ndimage, signal
 
 from icdcore.recording import Floats, Ints
 
@@ -16,8 +16,10 @@ _T = TypeVar("_T", bound=np.generic)
 @lru_cache(maxsize=64)
 def _butterworth(rate_hz: float, low_hz: float | None, high_hz: float | None, order: int) -> Floats:
     if low_hz and high_hz:
-        return signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
-    return signal.butter(order, low_hz or high_hz, "high" if low_hz else "low", fs=rate_hz, output="sos")
+        return scipy.signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
+    return scipy.signal.butter(
+        order, low_hz or high_hz, "high" if low_hz else "low", fs=rate_hz, output="sos"
+    )
 
 
 def band(
@@ -30,13 +32,13 @@ def band(
     # Starting each pass from its first value spares the step that a zero initial state would see.
     for _ in range(2):
         start = padded[..., :1]
-        padded = (signal.sosfilt(sections, padded - start) + (0 if low_hz else start))[..., ::-1]
+        padded = (scipy.signal.sosfilt(sections, padded - start) + (0 if low_hz else start))[..., ::-1]
     return padded[..., pad : padded.shape[-1] - pad]
 
 
 def band_forward(signals: Floats, rate_hz: float, low_hz: float, high_hz: float | None) -> Floats:
     """First-order edges run forwards only, as a device filters in real time."""
-    return signal.sosfilt(_butterworth(rate_hz, low_hz, high_hz, 1), signals - signals[..., :1])
+    return scipy.signal.sosfilt(_butterworth(rate_hz, low_hz, high_hz, 1), signals - signals[..., :1])
 
 
 def resample(signals: Floats, rate_hz: float, new_rate_hz: float) -> Floats:
@@ -46,7 +48,7 @@ def resample(signals: Floats, rate_hz: float, new_rate_hz: float) -> Floats:
     ratio = Fraction(new_rate_hz / rate_hz).limit_denominator(200)
     # An offset would leak through the filter's ripple as a tone.
     offset = signals.mean(axis=-1, keepdims=True)
-    result = offset + signal.resample_poly(
+    result = offset + scipy.signal.resample_poly(
         signals - offset, ratio.numerator, ratio.denominator, axis=-1, window=("kaiser", 8.0), padtype="edge"
     )
     drift = rate_hz * float(ratio) / new_rate_hz
@@ -70,12 +72,12 @@ def bridge_gaps(signals: Floats) -> Floats:
 
 def smooth(signals: Floats, samples: int) -> Floats:
     """Centred moving average over an odd number of samples."""
-    return ndimage.uniform_filter1d(signals, samples | 1, axis=-1, mode="nearest")
+    return scipy.ndimage.uniform_filter1d(signals, samples | 1, axis=-1, mode="nearest")
 
 
 def blur(signals: Floats, sigma: float, order: int = 0) -> Floats:
     """Gaussian smoothing, with `sigma` in samples; order 1 gives the smoothed slope per sample."""
-    return ndimage.gaussian_filter1d(signals, sigma, order=order, mode="nearest", truncate=3.5)
+    return scipy.ndimage.gaussian_filter1d(signals, sigma, order=order, mode="nearest", truncate=3.5)
 
 
 def remove_mains(signals: Floats, rate_hz: float) -> tuple[Floats, float | None]:
@@ -92,8 +94,8 @@ def remove_mains(signals: Floats, rate_hz: float) -> tuple[Floats, float | None]
     if excess.max() < 0.01:
         return signals, None
     mains_hz = frequencies[excess.argmax()]
-    return signal.filtfilt(
-        *signal.iirnotch(mains_hz, 30, rate_hz), signals, method="gust", irlen=4 * second
+    return scipy.signal.filtfilt(
+        *scipy.signal.iirnotch(mains_hz, 30, rate_hz), signals, method="gust", irlen=4 * second
     ), mains_hz
 
 
@@ -108,7 +110,7 @@ def remove_baseline(signals: Floats, knots: Ints, half_width: int) -> Floats:
     levels = windows(signals, knots, half_width, half_width + 1).mean(axis=-1)
     if len(knots) < 2:
         return signals - (levels if len(knots) else signals[:, :1])
-    spline = interpolate.CubicSpline(knots, levels, axis=1, bc_type="natural")
+    spline = scipy.interpolate.CubicSpline(knots, levels, axis=1, bc_type="natural")
     # Past the outer knots the drift goes on straight for one interval, to cover the last T wave.
     position = np.arange(signals.shape[-1])
     baseline = spline(np.clip(position, knots[0], knots[-1]))

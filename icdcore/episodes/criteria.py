@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from icdcore.episodes.metrics import kurtosis
 from icdcore.episodes.strip import RATE_HZ, Strip
@@ -73,7 +73,7 @@ def measure_criteria(beats_s: Floats, strip: Strip | None) -> Criteria | None:
 def _first_fast_interval(rr_ms: Floats) -> int | None:
     """The steepest shortening after the last run of clearly slower intervals."""
     slow_ms = max(_SLOWER_BEFORE * np.median(rr_ms[-10:]), _FASTEST_BEFORE_MS)
-    slower = ndimage.median_filter(rr_ms, 7, mode="mirror") > slow_ms
+    slower = scipy.ndimage.median_filter(rr_ms, 7, mode="mirror") > slow_ms
     last = int(np.flatnonzero(slower)[-1]) if slower.any() else -1
     candidates = range(max(last - 2, 4), min(last + 4, len(rr_ms) - 5))
     return max(candidates, key=lambda n: rr_ms[n - 4 : n].sum() - rr_ms[n : n + 4].sum(), default=None)

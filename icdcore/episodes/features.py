@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from icdcore.ecg import filters
 from icdcore.episodes.metrics import kurtosis
@@ -76,12 +76,12 @@ def measure_features(strip: Strip, beats_s: Floats) -> dict[str, float] | None:
     steady = blocks(filters.band(strip.wave[-round((SPAN_S + 2) * RATE_HZ) :], RATE_HZ, 3, 30))
     distance = np.abs(steady - filters.median(steady)[:, None])
 
-    power = np.abs(fft.rfft(blocks(strip.wave) * np.hanning(_BLOCK))) ** 2
-    hz = fft.rfftfreq(_BLOCK, 1 / RATE_HZ)
+    power = np.abs(scipy.fft.rfft(blocks(strip.wave) * np.hanning(_BLOCK))) ** 2
+    hz = scipy.fft.rfftfreq(_BLOCK, 1 / RATE_HZ)
     slow, fast, total = (
         power[:, (hz >= a) & (hz < b)].sum(axis=1) for a, b in ((2.2, 7.5), (9, 30), (0, 30))
     )
-    peak = 3 * ndimage.uniform_filter1d(power, 3)[:, (hz > 2) & (hz < 30)].max(axis=1)
+    peak = 3 * scipy.ndimage.uniform_filter1d(power, 3)[:, (hz > 2) & (hz < 30)].max(axis=1)
 
     shapes = strip.around(shown_s[-17:], 100)
     sharpness = np.diff(shapes).std(axis=1) / shapes.std(axis=1) * RATE_HZ / (2 * np.pi)

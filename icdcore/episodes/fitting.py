@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import spatial
+import scipy
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import LeaveOneGroupOut
 
@@ -96,7 +96,7 @@ def fit_classifier(cohort: Sequence[Labelled], origin: Origin, limits: str) -> C
     )
 
     patients = np.array([c.patient for c, _ in usable])
-    to_others = np.where(patients[:, None] == patients, np.inf, spatial.distance.cdist(known, known))
+    to_others = np.where(patients[:, None] == patients, np.inf, scipy.spatial.distance.cdist(known, known))
     reach = float(np.quantile(to_others.min(axis=1), 0.99))
     intercept = float(fitted.intercept_[0]) - threshold(MISS_COST)
     return Classifier(origin, limits, tuple(FEATURES), mean, scale, fitted.coef_[0], intercept, reach, known)

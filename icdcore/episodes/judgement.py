@@ -32,6 +32,13 @@ class Review:
     def needs_review(self) -> bool:
         return bool(self.review_reasons)
 
+    @property
+    def holds_tachycardia(self) -> bool:
+        """One that starts suddenly or looks ventricular, so that this is no resting ECG."""
+        criteria = self.episode.criteria
+        sudden = criteria is not None and criteria.sudden and self.basis != Basis.NO_TACHYCARDIA
+        return sudden or self.verdict == Verdict.APPROPRIATE
+
 
 def review(episode: Episode, model: ScoreModel | None = None, miss_cost: float = 1.0) -> Review:
     """Was the therapy appropriate?

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal, spatial
+import scipy
 
 from icdcore.ecg import filters
 from icdcore.recording import Floats
@@ -102,13 +102,15 @@ def shannon_entropy(wave: Floats) -> float:
 
 def multiscale_frequency(wave: Floats, rate_hz: float) -> float:
     """The mean local frequency from eight log-Gabor filters an octave apart. A sine gives its own."""
-    size, edge = fft.next_fast_len(len(wave)), round(_EDGE_SHARE * len(wave))
-    spectrum = fft.rfft((wave - wave.mean()) * signal.windows.tukey(len(wave), 2 * _EDGE_SHARE), size)
+    size, edge = scipy.fft.next_fast_len(len(wave)), round(_EDGE_SHARE * len(wave))
+    spectrum = scipy.fft.rfft(
+        (wave - wave.mean()) * scipy.signal.windows.tukey(len(wave), 2 * _EDGE_SHARE), size
+    )
     centres_hz = 2.0 ** np.arange(1, 9) / 6
     gains = np.zeros((8, len(spectrum)))
-    ratios = fft.rfftfreq(size, 1 / rate_hz)[1:] / centres_hz[:, None]
+    ratios = scipy.fft.rfftfreq(size, 1 / rate_hz)[1:] / centres_hz[:, None]
     gains[:, 1:] = np.exp(-(np.log(ratios) ** 2) / (2 * np.log(2)))
-    outputs = np.abs(fft.ifft(spectrum * gains, size))[:, edge : len(wave) - edge]
+    outputs = np.abs(scipy.fft.ifft(spectrum * gains, size))[:, edge : len(wave) - edge]
     return float(np.mean(np.sqrt(2) * centres_hz[:-1] @ outputs[1:] / outputs[:-1].sum(axis=0)))
 
 
@@ -116,6 +118,6 @@ def multiscale_entropy(wave: Floats, scale: int) -> float | None:
     """Sample entropy (m = 2, r = 0.2 SD) after a moving average of 2·scale + 1; None without a match."""
     averaged = filters.smooth(wave, 2 * scale + 1)[scale : len(wave) - scale]
     patterns = np.lib.stride_tricks.sliding_window_view(averaged, 3)
-    trees = (spatial.KDTree(patterns[:, :length], leafsize=16) for length in (2, 3))
+    trees = (scipy.spatial.KDTree(patterns[:, :length], leafsize=16) for length in (2, 3))
     pairs, triples = (t.count_neighbors(t, 0.2 * averaged.std(), np.inf) - len(patterns) for t in trees)
     return float(np.log(pairs / triples)) if triples else None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import exp
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
 
 from icdcore.ecg import filters
 from icdcore.episodes.strip import RATE_HZ, Strip
@@ -25,8 +25,8 @@ _STEP = RATE_HZ // 10
 def sense(strip: Strip) -> Floats:
     """The time of each sensed event. Thresholds are relative, so neither gain nor polarity matters."""
     rectified = _rectified(filters.band(strip.wave, RATE_HZ, *_BAND_HZ, order=1))
-    peaks, _ = signal.find_peaks(rectified)
-    usual = ndimage.median_filter(_envelope(rectified, 1.5), 41, mode="mirror")[peaks // _STEP]
+    peaks, _ = scipy.signal.find_peaks(rectified)
+    usual = scipy.ndimage.median_filter(_envelope(rectified, 1.5), 41, mode="mirror")[peaks // _STEP]
     times, heights = peaks / RATE_HZ, rectified[peaks]
 
     events: list[float] = []
@@ -51,11 +51,11 @@ def sense(strip: Strip) -> Floats:
 
 
 def _envelope(wave: Floats, length_s: float) -> Floats:
-    return ndimage.maximum_filter1d(wave, round(length_s * RATE_HZ))[::_STEP]
+    return scipy.ndimage.maximum_filter1d(wave, round(length_s * RATE_HZ))[::_STEP]
 
 
 def _rectified(wave: Floats) -> Floats:
-    lean = ndimage.median_filter(_envelope(wave, 1) - _envelope(-wave, 1), 61, mode="mirror")
+    lean = scipy.ndimage.median_filter(_envelope(wave, 1) - _envelope(-wave, 1), 61, mode="mirror")
     upright = wave * np.repeat(np.where(lean < 0, -1, 1), _STEP)[: len(wave)]
     return np.maximum(upright, -_MINOR_POLARITY * upright)
 

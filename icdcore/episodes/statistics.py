@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from scipy import special
+import scipy
 
 from icdcore.recording import Bools
 
@@ -44,4 +44,4 @@ def anova(first: Summary, second: Summary) -> tuple[float, float]:
     freedom = first.count + second.count - 2
     within = ((first.count - 1) * first.sd**2 + (second.count - 1) * second.sd**2) / freedom
     f = (first.mean - second.mean) ** 2 / (1 / first.count + 1 / second.count) / within
-    return f, float(special.fdtrc(1, freedom, f))
+    return f, float(scipy.special.fdtrc(1, freedom, f))

@@ -6,6 +6,10 @@ from icdcore.episodes.headline import Basis
 from icdcore.episodes.judgement import Review
 from icdcore.episodes.oversensing import Flag
 
+NOT_AT_REST = (
+    "This recording seems to hold a tachycardia: see Episode review. The rate, intervals and amplitudes "
+    "here assume one steady rhythm, and do not describe it."
+)
 _CAUSES = {
     Flag.DOUBLE_COUNTING: "T-wave oversensing or double counting",
     Flag.OVERCOUNTING: "oversensing by the device",

@@ -41,7 +41,8 @@ RHYTHMS = ("sinus", "af", "flutter", "junctional", "paced")
 @dataclass(frozen=True)
 class Heart:
     """`t_scale` multiplies the T wave and may be negative. Every `ectopic_every`-th beat is a PVC.
-    `t_alternans` is the share by which the T waves of even and odd beats differ in size."""
+    `t_alternans` is the share by which the T waves of even and odd beats differ in size.
+    `t_turn_degrees` turns the T wave from the left towards the front."""
 
     rhythm: str = "sinus"
     hr_bpm: float = 70.0
@@ -51,6 +52,7 @@ class Heart:
     t_scale: float = 1.0
     ectopic_every: int = 0
     t_alternans: float = 0.0
+    t_turn_degrees: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +120,8 @@ def _add_beat(dipole: Floats, times: Floats, onset: float, heart: Heart, ectopic
     )
     for start, end, size in shape:
         _add_bump(dipole, times, onset + start * qrs_s, onset + end * qrs_s, np.array(size))
-    t_size = np.array(t_wave) * (1 if ectopic else heart.t_scale)
+    turned = complex(t_wave[0], t_wave[2]) * np.exp(1j * np.radians(0 if ectopic else heart.t_turn_degrees))
+    t_size = np.array([turned.real, t_wave[1], turned.imag]) * (1 if ectopic else heart.t_scale)
     _add_bump(dipole, times, onset + max(qrs_s, qt_s - 0.3), onset + qt_s, t_size, skew=1.6)
 
 

@@ -17,14 +17,23 @@ _SHADE = "rgba(0, 114, 178, {})"
 _OVERVIEW_POINTS = 1500
 
 
-def trace_figure(recording: Recording, episode: Episode, start_s: float, window: str = "1") -> go.Figure:
-    """Twelve seconds of the episode's channel, at the largest usual gain that fits. `window` is shaded."""
+def trace_figure(
+    recording: Recording,
+    episode: Episode,
+    start_s: float,
+    window: str = "1",
+    *,
+    seconds: float = STRIP_S,
+    highest_gain: float = 80,
+) -> go.Figure:
+    """A strip of the episode's channel, at the largest usual gain that fits. `window` is shaded."""
     assert episode.channel is not None
     first, rate_hz = round(start_s * recording.rate_hz), recording.rate_hz
-    wave = centred(recording.lead(episode.channel)[first : first + round(STRIP_S * rate_hz)])
+    wave = centred(recording.lead(episode.channel)[first : first + round(seconds * rate_hz)])
     end_s = start_s + len(wave) / rate_hz
     peak_mv = np.quantile(np.abs(np.nan_to_num(wave)), 0.998)
     gain = max((g for g in _GAINS_MM_PER_MV if g * peak_mv <= 10 * _HALF_HEIGHT), default=_GAINS_MM_PER_MV[0])
+    gain = min(gain, highest_gain) if recording.calibrated else gain
     pulse_mv = min(1.0, 10 / gain)
 
     drawn = np.clip(wave * gain / 10, -_BEAT_ROW, _BEAT_ROW).astype(np.float32)

@@ -6,8 +6,8 @@ from io import BytesIO
 
 import numpy as np
 import plotly.graph_objects as go
+import scipy
 from PIL import Image
-from scipy import ndimage
 
 from icdcore.plots import style
 from icdcore.printout import Sheet, Strip
@@ -71,7 +71,7 @@ def overlay_figure(sheet: Sheet, strip: Strip) -> go.Figure:
     figure = picture_figure(sheet, strip.box)
     figure.add_trace(style.line(strip.x_px, strip.y_px, "#00b4ff", 1.3, name="Tracing"))
     if strip.doubtful.any():
-        wide = ndimage.binary_dilation(strip.doubtful, iterations=2)
+        wide = scipy.ndimage.binary_dilation(strip.doubtful, iterations=2)
         figure.add_trace(
             style.line(strip.x_px, np.where(wide, strip.y_px, np.nan), style.ORANGE, 4, name="Doubtful")
         )

@@ -13,6 +13,11 @@ from icdcore.sicd.template import Fit
 
 _FROM_MS, _PITCH_S, _REACH = -300, 1.0, 2.0
 _MAX_DRAWN = 40
+HOW_TO_READ = (
+    "Every beat must stay inside the outline until its T wave ends, the median QRS must cross the dotted "
+    "peak line, and P waves must stay between the dotted lines before it. A ring marks the breach; dashed "
+    "grey beats are left out. The margin is the least room that any beat leaves."
+)
 
 
 def profiles_figure(screening: Screening, cells: Sequence[Cell]) -> go.Figure:
@@ -21,7 +26,7 @@ def profiles_figure(screening: Screening, cells: Sequence[Cell]) -> go.Figure:
     for column, cell in enumerate(cells):
         left = column * _PITCH_S + 0.03
         traces += _panel(cell.fit, left - _FROM_MS / 1000)
-        verdict = ("✓ pass" if cell.passed else "✗ fail") + ("" if cell.user_verdict is None else " (yours)")
+        verdict = ("✓ pass" if cell.passed else "✗ fail") + ("" if cell.user_verdict is None else "\n(yours)")
         colour = style.BLUE if cell.passed else style.ORANGE
         backing: style.Item = {"bgcolor": "rgba(255,255,255,0.8)"}
         labels.append(

@@ -21,6 +21,7 @@ def ecg_figure(
     three_by_four: bool = False,
     beats: Beats | None = None,
     overlay: Recording | None = None,
+    widest_pitch_mv: float = 5.0,
 ) -> go.Figure:
     """Ten seconds from `start_s`. `overlay` is the recorded counterpart of a derived recording."""
     first = round(start_s * recording.rate_hz)
@@ -33,7 +34,7 @@ def ecg_figure(
         if overlay is not None and overlay.has(name)
     }
     spans = [np.ptp(np.nan_to_num(wave)) for wave in (*(piece[-1] for piece in pieces), *under.values())]
-    pitch = float(np.clip(np.ceil(2 * np.quantile(spans, 0.75)) / 2 + 0.5, 2, 5))
+    pitch = float(np.clip(np.ceil(2 * np.quantile(spans, 0.75)) / 2 + 0.5, 2, widest_pitch_mv))
 
     traces: list[go.Scatter] = []
     labels = []

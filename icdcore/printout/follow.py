@@ -7,7 +7,7 @@ touches the next. The path is the chain of runs with the fewest and smallest bre
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from icdcore.printout.ink import Ink
 from icdcore.recording import Bools, Floats, Ints
@@ -58,7 +58,7 @@ def follow(ink: Ink, inside: Bools) -> Path | None:
     jumped = np.append(
         False, np.maximum(tops[1:] - bottoms[:-1], tops[:-1] - bottoms[1:]) > 4 * pen_px * np.diff(columns)
     )
-    doubtful = ndimage.binary_opening(~seen, np.ones(max(round(2 * pen_px), 3)))
+    doubtful = scipy.ndimage.binary_opening(~seen, np.ones(max(round(2 * pen_px), 3)))
     if ink.hidden.mean() < 0.02:  # marker lines, and not a black grid
         doubtful |= ink.hidden[every]
     doubtful[columns - columns[0]] |= cut_off | jumped | crossed | ~own
@@ -116,15 +116,15 @@ def _edges(strength: Floats, columns: Ints, tops: Ints, bottoms: Ints) -> tuple[
 def _centre(upper: Floats, lower: Floats, pen_px: float) -> Floats:
     """The pen's centre. On a slope it is midway; at a sharp tip it is just inside the outer edge."""
     width = round(pen_px) // 2 * 2 + 1
-    highest = ndimage.maximum_filter1d(upper, width) + pen_px / 2
-    lowest = ndimage.minimum_filter1d(lower, width) - pen_px / 2
+    highest = scipy.ndimage.maximum_filter1d(upper, width) + pen_px / 2
+    lowest = scipy.ndimage.minimum_filter1d(lower, width) - pen_px / 2
     rows = (highest + lowest) / 2
     span = 2 * width + 1
-    peak = (upper == ndimage.minimum_filter1d(upper, span)) & (
-        upper + pen_px < ndimage.uniform_filter1d(rows, span)
+    peak = (upper == scipy.ndimage.minimum_filter1d(upper, span)) & (
+        upper + pen_px < scipy.ndimage.uniform_filter1d(rows, span)
     )
-    trough = (lower == ndimage.maximum_filter1d(lower, span)) & (
-        lower - pen_px > ndimage.uniform_filter1d(rows, span)
+    trough = (lower == scipy.ndimage.maximum_filter1d(lower, span)) & (
+        lower - pen_px > scipy.ndimage.uniform_filter1d(rows, span)
     )
     rows[peak & ~trough] = upper[peak & ~trough] + pen_px / 2
     rows[trough & ~peak] = lower[trough & ~peak] - pen_px / 2
@@ -137,9 +137,9 @@ def _crossed(mask: Bools, columns: Ints, tops: Ints, bottoms: Ints, pen_px: floa
     for column, top, bottom in zip(columns, tops, bottoms, strict=True):
         own[top:bottom, column] = True
     reach = round(pen_px) + 1
-    foreign = mask & ~ndimage.maximum_filter(own, 2 * reach + 1)
-    touching = ndimage.binary_propagation(own, np.ones((3, 3)), mask) & foreign
-    near = ndimage.maximum_filter(touching, 2 * reach + 3) & own
+    foreign = mask & ~scipy.ndimage.maximum_filter(own, 2 * reach + 1)
+    touching = scipy.ndimage.binary_propagation(own, np.ones((3, 3)), mask) & foreign
+    near = scipy.ndimage.maximum_filter(touching, 2 * reach + 3) & own
     return np.asarray(near.any(axis=0)[columns])
 
 

@@ -1,7 +1,7 @@
 """How many pixels make a millimetre of the paper, from the spacing of its grid."""
 
 import numpy as np
-from scipy import fft, ndimage, signal
+import scipy
 
 from icdcore.recording import Bools, Floats
 
@@ -17,12 +17,12 @@ def grid_px_per_mm(dark: Floats, free: Bools, stated: float | None) -> float | N
     profile = (np.minimum(dark, 0.6) * free).sum(axis=0) / np.maximum(free.sum(axis=0), 1)
     profile = np.minimum(profile, np.quantile(profile, 0.99))
     size = _PADDING * len(profile)
-    spectrum = np.abs(fft.rfft((profile - profile.mean()) * np.hanning(len(profile)), size))
-    cycles = fft.rfftfreq(size)
-    floor = np.repeat(ndimage.median_filter(spectrum[::_PADDING], 41), _PADDING)[: len(spectrum)]
+    spectrum = np.abs(scipy.fft.rfft((profile - profile.mean()) * np.hanning(len(profile)), size))
+    cycles = scipy.fft.rfftfreq(size)
+    floor = np.repeat(scipy.ndimage.median_filter(spectrum[::_PADDING], 41), _PADDING)[: len(spectrum)]
     allowed = (cycles > _FEWEST_SQUARES / len(profile)) & (cycles < 1 / _FINEST_PX)
     least = np.maximum(6 * floor, max(0.15 * spectrum[allowed].max(initial=0), 2e-4 * len(profile)))
-    peaks, _ = signal.find_peaks(spectrum * allowed, height=least, distance=2 * _PADDING)
+    peaks, _ = scipy.signal.find_peaks(spectrum * allowed, height=least, distance=2 * _PADDING)
     if not len(peaks):
         return None
 

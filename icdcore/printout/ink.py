@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from icdcore.recording import Bools, Floats
 
@@ -26,7 +26,9 @@ class Ink:
 def darkness(brightness: Floats) -> Floats:
     """From 0 for the paper, however it is lit, to 1 for black."""
     size = max(min(brightness.shape) // 4, 15)
-    paper = ndimage.uniform_filter(ndimage.maximum_filter(ndimage.uniform_filter(brightness, 2), size), size)
+    paper = scipy.ndimage.uniform_filter(
+        scipy.ndimage.maximum_filter(scipy.ndimage.uniform_filter(brightness, 2), size), size
+    )
     dark = np.clip(1 - brightness / np.maximum(paper, 1), 0, 1)
     floor = np.quantile(dark, 0.2)
     return np.clip((dark - floor) / (1 - floor + 1e-9), 0, 1)
@@ -34,7 +36,7 @@ def darkness(brightness: Floats) -> Floats:
 
 def find_tilt(dark: Floats) -> float:
     """The angle, in degrees, at which level lines are sharpest. 0 unless that is clearly better."""
-    ridges = np.clip(dark - ndimage.uniform_filter1d(dark, 7, axis=0), 0, 0.15)
+    ridges = np.clip(dark - scipy.ndimage.uniform_filter1d(dark, 7, axis=0), 0, 0.15)
     bands = min(32, dark.shape[1] // 8)
     edges = np.linspace(0, dark.shape[1], bands + 1).astype(int)
     profiles = np.add.reduceat(ridges, edges[:-1], axis=1).T
@@ -57,7 +59,7 @@ def find_tilt(dark: Floats) -> float:
 
 def level(dark: Floats) -> float:
     """How dark the trace is: it is the darkest thing in most columns."""
-    return float(np.quantile(ndimage.maximum_filter1d(dark.max(axis=0), 3), 0.6))
+    return float(np.quantile(scipy.ndimage.maximum_filter1d(dark.max(axis=0), 3), 0.6))
 
 
 def find_ink(dark: Floats, inside: Bools) -> Ink:
@@ -94,8 +96,8 @@ def _carry_across(strength: Floats, hidden_rows: Bools) -> None:
 def _without_specks(mask: Bools, hidden_columns: Bools) -> Bools:
     """Drops the dots and dashes of a dotted grid. Pieces of the trace between black lines stay."""
     joined = mask[:, ~hidden_columns]
-    labels, _ = ndimage.label(joined, np.ones((3, 3)))
-    boxes = ndimage.find_objects(labels)
+    labels, _ = scipy.ndimage.label(joined, np.ones((3, 3)))
+    boxes = scipy.ndimage.find_objects(labels)
     lengths = np.array([0, *(max(part.stop - part.start for part in box) for box in boxes)])
     kept = np.zeros_like(mask)
     kept[:, ~hidden_columns] = (lengths > max(5, mask.shape[1] / 250))[labels]

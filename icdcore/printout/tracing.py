@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from icdcore.errors import AnalysisError, InputError
 from icdcore.printout import ink
@@ -51,7 +51,7 @@ class Strip:
 
     @property
     def doubtful_s(self) -> list[tuple[float, float]]:
-        joined = ndimage.binary_dilation(self.doubtful, iterations=max(round(0.02 * self.px_per_s), 1))
+        joined = scipy.ndimage.binary_dilation(self.doubtful, iterations=max(round(0.02 * self.px_per_s), 1))
         edges = np.flatnonzero(np.diff(joined, prepend=False, append=False)) / self.px_per_s
         return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
@@ -91,7 +91,7 @@ def trace(
     )
     path, mask = _followed(frame.straight(everything if is_red else in_red), frame.inside)
 
-    free = frame.inside & ~ndimage.maximum_filter(mask, 2 * round(path.pen_px) + 3)
+    free = frame.inside & ~scipy.ndimage.maximum_filter(mask, 2 * round(path.pen_px) + 3)
     px_per_mm = grid_px_per_mm(frame.straight(everything), free, sheet.px_per_mm)
     px_per_s, scale_from, warnings = _time_scale(sheet, right - left, px_per_mm, speed_mm_s, seconds)
     if px_per_mv is None and gain_mm_per_mv:
@@ -168,7 +168,7 @@ class _Frame:
         return (
             picture
             if self.level
-            else ndimage.affine_transform(picture, self.matrix, self.offset, self.shape, order=1)
+            else scipy.ndimage.affine_transform(picture, self.matrix, self.offset, self.shape, order=1)
         )
 
     def on_sheet(self, columns: np.ndarray, rows: Floats) -> tuple[Floats, Floats]:

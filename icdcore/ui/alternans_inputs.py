@@ -11,6 +11,7 @@ from icdcore.alternans.analysis import LONGEST_S, default_leads
 from icdcore.alternans.sections import WAVES
 from icdcore.ecg.corrections import BOUNDARY_LABELS, INTERVAL_BOUNDARIES
 from icdcore.recording import Recording
+from icdcore.ui import show
 from icdcore.ui.case import Case
 
 
@@ -84,15 +85,8 @@ def teaching_fields(case: Case) -> tuple[str, float] | None:
 def analysed(case: Case, options: dict[str, Any], added: tuple[str, float] | None = None) -> Alternans:
     def compute() -> Alternans:
         settings: dict[str, Any] = options | {"corrections": dict(options["corrections"])}
-        bar = st.progress(0.0, "Finding the beats")
-
-        def show_progress(done: float) -> None:
-            bar.progress(done, "Measuring alternans")
-
-        try:
-            return alternans.analyse(_with(case, added), **settings, progress=show_progress)
-        finally:
-            bar.empty()
+        with show.progress("Measuring alternans") as progress:
+            return alternans.analyse(_with(case, added), **settings, progress=progress)
 
     return case.remember("alternans-added" if added else "alternans", (*options.items(), added), compute)
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from icdcore import IcdError, episodes
+from icdcore import IcdError
 from icdcore.ecg.corrections import label
 from icdcore.ecg.device import disagreement
-from icdcore.episodes.headline import Basis
+from icdcore.episodes.wording import NOT_AT_REST
 from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.leads import listed
 from icdcore.ui import show
@@ -43,17 +43,9 @@ def banner(case: Case) -> None:
 def _not_at_rest(case: Case) -> list[str]:
     """The resting measurements would otherwise pass off a run of VF as one steady rhythm."""
     try:
-        review = episodes.review(case.episode())
+        return [NOT_AT_REST] if case.measured and case.review().holds_tachycardia else []
     except IcdError:
         return []
-    criteria = review.episode.criteria
-    sudden = criteria is not None and criteria.sudden and review.basis != Basis.NO_TACHYCARDIA
-    if case.measured is None or not (sudden or review.verdict == episodes.Verdict.APPROPRIATE):
-        return []
-    return [
-        "This recording seems to hold a tachycardia: see Episode review. The rate, intervals and amplitudes "
-        "here assume one steady rhythm, and do not describe it."
-    ]
 
 
 def require_case(*examples: str) -> Case:

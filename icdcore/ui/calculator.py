@@ -44,11 +44,15 @@ def input_fields(case: Case | None) -> dict[str, float | None]:
     if case and (machine := device_inputs(case.recording.device_values)):
         given = listed([input_quantity(name).label for name in machine])
         sources = ("Our measurement", "The ECG machine")
-        if (
-            st.radio(f"{given} from", sources, horizontal=True, **case.kept("calculator-source"))
-            == sources[1]
-        ):
-            measured |= machine
+        chosen = st.radio(
+            f"{given} from",
+            sources,
+            horizontal=True,
+            help="The machine’s own values are in the file.",
+            **case.kept("calculator-source"),
+        )
+        case.device_values = chosen == sources[1]
+        measured |= machine if case.device_values else {}
     # A new recording refills every field; a correction refills only what it changed.
     owner = case and case.key("calculator")
     last_owner, last = st.session_state.get("calculator-filled", (None, measured))

@@ -1,6 +1,7 @@
 """The open recording and the work done on it. It lives in one visitor's session and nowhere else."""
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 from uuid import uuid4
@@ -9,9 +10,10 @@ import streamlit as st
 
 from icdcore import ecg, episodes, sicd
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
-from icdcore.errors import AnalysisError
+from icdcore.errors import AnalysisError, IcdError
 from icdcore.io import Draft
 from icdcore.recording import Recording
+from icdcore.ui import libraries
 
 _T = TypeVar("_T")
 _TWINS = INTERVAL_BOUNDARIES | {boundary: interval for interval, boundary in INTERVAL_BOUNDARIES.items()}
@@ -31,6 +33,11 @@ class Case:
     standing: "Case | None" = None
     screening_options: dict[str, Any] = field(default_factory=dict)
     episode_options: dict[str, Any] = field(default_factory=dict)
+    alternans_options: dict[str, Any] = field(default_factory=dict)
+    device_values: bool = False
+    score_model: episodes.ScoreModel | None = None
+    models: dict[str, tuple[Any, str]] = field(default_factory=dict)
+    label: str = ""
     overruled: dict[tuple[str, ...], bool] = field(default_factory=dict)
     corrections: dict[str, float | None] = field(default_factory=dict)
     upload_boxes: dict[str, Any] = field(default_factory=dict)
@@ -39,6 +46,8 @@ class Case:
     _memo: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        libraries.load()
+        self.screening_options = {key: self.opened_with[key] for key in {"side"} & self.opened_with.keys()}
         self.automatic: ecg.Measurements | None = None
         try:
             self.automatic = ecg.measure(self.recording)
@@ -91,6 +100,30 @@ class Case:
         return self.remember(
             "episode", tuple(options.items()), lambda: episodes.measure_episode(self.recording, **options)
         )
+
+    def review(self) -> episodes.Review:
+        episode = self.episode()
+        return self.remember(
+            "review", (episode, self.score_model), lambda: episodes.review(episode, self.score_model)
+        )
+
+    def choices(self) -> dict[str, Any]:
+        """Everything that the pages were told, for `report.Choices`."""
+        overruled = {}
+        with suppress(IcdError):
+            overruled = {
+                c.position: c.user_verdict for c in self.screening().cells if c.user_verdict is not None
+            }
+        return {
+            "corrections": self.corrections,
+            "device_values": self.device_values,
+            "screening": self.screening_options | {"standing": self.standing and self.standing.recording},
+            "overruled": overruled,
+            "episode": self.episode_options,
+            "score_model": self.score_model,
+            "alternans": self.alternans_options,
+            "models": tuple(self.models.values()),
+        }
 
     def remember(self, slot: str, inputs: Hashable, compute: Callable[[], _T]) -> _T:
         """The last result in this slot, while its inputs and the measurement are the same."""

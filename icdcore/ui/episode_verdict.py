@@ -22,11 +22,7 @@ def headline(review: Review) -> None:
     if review.episode.from_device:
         alone = "" if review.episode.channel else ", without a recording"
         st.markdown(f":violet-badge[From the {len(review.episode.rr_ms)} intervals that you gave{alone}]")
-    lists = {"Why": review.reasons, ":material/flag: To review": review.review_reasons}
-    for column, (title, lines) in zip(
-        st.columns(2), [item for item in lists.items() if item[1]], strict=False
-    ):
-        column.markdown("\n".join([f"**{title}**", *(f"- {show.plain(line)}" for line in lines)]))
+    show.lists({"Why": review.reasons, ":material/flag: To review": review.review_reasons})
     if review.basis == Basis.CLASSIFIER:
         st.caption(f":blue-badge[Classifier {review.classifier.origin}] {review.classifier.limits}")
 

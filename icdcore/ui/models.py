@@ -6,6 +6,7 @@ from icdcore import IcdError, Origin
 from icdcore.cohorts import Prediction, TrainedModel, load_model, wording
 from icdcore.cohorts.model_file import method_name
 from icdcore.ui import show
+from icdcore.ui.case import current
 
 
 def _kept() -> dict[str, TrainedModel]:
@@ -79,15 +80,18 @@ def prediction_card(model: TrainedModel, prediction: Prediction) -> None:
     show.warnings(wording.cautions(model, prediction))
 
 
-def own_prediction(task: str, values: dict[str, float | None]) -> tuple[TrainedModel, Prediction] | None:
-    """The picker, and the answer of the model that is chosen."""
+def own_prediction(task: str, values: dict[str, float | None]) -> bool:
+    """The picker, and the answer of the model that is chosen, which the report then gives too."""
+    used = case.models if (case := current()) else {}
+    used.pop(task, None)
     if isinstance(model := picker(task, {"none": "None of your own"}), str):
-        return None
+        return False
+    used[task] = model, method_field(model)
     try:
-        prediction = model.predict(values, method_field(model))
+        prediction = model.predict(values, used[task][1])
     except IcdError as error:
         show.error(error)
-        return None
+        return False
     with st.container(border=True):
         prediction_card(model, prediction)
-    return model, prediction
+    return True

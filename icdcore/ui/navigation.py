@@ -1,6 +1,8 @@
-"""The list of pages, and what every page starts with."""
+"""The list of pages."""
 
 import streamlit as st
+
+from icdcore.ui import libraries
 
 # A page's URL is its file name, because a fresh server resolves a deep link by that name.
 PAGES = {
@@ -12,6 +14,7 @@ PAGES = {
     "alternans": "Alternans",
     "trace": "Trace a printout",
     "cohorts": "Cohorts",
+    "evidence": "Evidence",
 }
 _FLAG = "navigated"
 # Inline, because Streamlit fetches its own icons from outside.
@@ -26,16 +29,16 @@ def script(page: str) -> str:
 
 
 def navigate() -> None:
-    st.set_page_config(page_icon=_ICON, layout="wide")
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=230)
     st.session_state[_FLAG] = True
-    st.navigation([st.Page(script(name), title=title) for name, title in PAGES.items()]).run()
+    page = st.navigation([st.Page(script(name), title=title) for name, title in PAGES.items()])
+    if page.title != PAGES["home"]:
+        libraries.load()
+    page.run()
 
 
-def begin_page(title: str, question: str) -> None:
-    # A fresh server runs a deep-linked page without app.py.
+def ensure_navigation() -> None:
+    """A fresh server runs a deep-linked page without app.py."""
     if not st.session_state.get(_FLAG):
         navigate()
         st.stop()
-    st.html("<style>[data-testid=stMainBlockContainer]{padding:3rem 2.5rem;max-width:1400px}</style>")
-    st.title(title, anchor=False)
-    st.caption(f"{question} For research and teaching; not a medical device.")

@@ -11,7 +11,7 @@ from icdcore.errors import IcdError, PictureError, ReadError
 from icdcore.io.readers import are_a_pair
 from icdcore.leads import CHEST
 from icdcore.plots.traces import ecg_figure
-from icdcore.ui import show
+from icdcore.ui import libraries, show
 from icdcore.ui.case import Case
 from icdcore.ui.file_questions import LONGEST_MIN, Questions, minutes
 from icdcore.ui.navigation import script
@@ -61,6 +61,7 @@ class Opener:
         if not files:
             return
         self.ask(None)
+        libraries.load()
         try:
             draft = self._read(files)
             if draft.missing or minutes(draft, None) > LONGEST_MIN or _may_be_screening_ecg(draft):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
-from icdcore import episodes, sicd
+from icdcore import sicd
 from icdcore.alternans.caveats import too_short
 from icdcore.alternans.noise_test import MIN_BEATS
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
@@ -68,8 +68,7 @@ def analysis_cards(case: Case) -> None:
         return wording.screening_sentence(result) + f" {SIDE_ASSUMED}" * (SIDE_ASSUMED in result.warnings)
 
     def episode() -> str:
-        found = case.episode()
-        return f"With therapy at {found.therapy_s:.1f} s. {verdict_sentence(episodes.review(found))}"
+        return f"With therapy at {case.episode().therapy_s:.1f} s. {verdict_sentence(case.review())}"
 
     def alternans() -> str:
         case.recording.require_gain("Alternans")

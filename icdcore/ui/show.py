@@ -1,7 +1,8 @@
 """Small display helpers. Whatever may quote a file goes through `plain`."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -32,6 +33,26 @@ def warnings(messages: Iterable[str]) -> None:
 
 def answer(sentence: str) -> None:
     st.markdown(f"#### {plain(sentence)}", anchors=False)
+
+
+def lists(titled: Mapping[str, Sequence[str]]) -> None:
+    """In two columns; an empty one is left out."""
+    filled = [(title, lines) for title, lines in titled.items() if lines]
+    for column, (title, lines) in zip(st.columns(2), filled, strict=False):
+        column.markdown("\n".join([f"**{title}**", *(f"- {plain(line)}" for line in lines)]))
+
+
+@contextmanager
+def progress(text: str) -> Iterator[Callable[[float], None]]:
+    bar = st.progress(0.0, text)
+
+    def advance(done: float) -> None:
+        bar.progress(done, text)
+
+    try:
+        yield advance
+    finally:
+        bar.empty()
 
 
 def chart(figure: go.Figure, *, on_paper: bool = True, key: str | None = None) -> None:

@@ -44,17 +44,12 @@ def panel(cohort: Cohort) -> None:
 
 
 def _train(cohort: Cohort, task: str, work: _Work) -> None:
-    bar = st.progress(0.0, "Training")
-
-    def show_progress(done: float) -> None:
-        bar.progress(done, "Cross-validating")
-
     try:
-        cohort.trained[task] = work(show_progress)
+        with show.progress("Training and cross-validating") as progress:
+            cohort.trained[task] = work(progress)
         models.keep(cohort.trained[task].model)
     except IcdError as error:
         show.error(f"Not trained. {error}")
-    bar.empty()
 
 
 def _table_fields(cohort: Cohort, task: str) -> _Work | None:

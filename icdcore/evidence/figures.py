@@ -1,0 +1,145 @@
+"""The published figures beside ours. Ours are read from results.json, as the docs' tables are."""
+
+import json
+from functools import cache
+from importlib.resources import files
+from statistics import mean
+from typing import Any
+
+from icdcore.cohorts.transform_fits import WILSON_TABLE_1
+from icdcore.ecg.quantities import quantity
+from icdcore.episodes import newell
+from icdcore.sicd.scores import MODELS
+
+# What was measured, the published figure, and ours.
+Rows = list[tuple[str, str, str]]
+_NONE = "–"
+_WANG_RIDGE_AUC = {"left": 0.687, "right": 0.655}
+
+
+@cache
+def results() -> dict[str, Any]:
+    found: dict[str, Any] = json.loads(files("icdcore.evidence").joinpath("results.json").read_text("utf-8"))
+    return found
+
+
+def _share(count: int, of: int) -> str:
+    return f"{count / of:.1%} ({count} of {of})"
+
+
+def measurements() -> Rows:
+    rows = [
+        (
+            f"{quantity(name).label}: mean error against {who}, held-out patients",
+            _NONE,
+            f"{by['held_out']['mae']:.1f} {quantity(name).unit}",
+        )
+        for database, who in (("ludb", "LUDB’s cardiologists"), ("chapman", "GE MUSE"))
+        for name, by in results()["intervals"][database].items()
+    ]
+    return [*rows, ("Beat detection on MIT-BIH records, F1", _NONE, f"{results()['beats']['f1']:.4f}")]
+
+
+def eligibility() -> Rows:
+    rows = [
+        (
+            f"{m.label}: sensitivity and specificity",
+            f"{m.sensitivity:.0%} and {m.specificity:.0%}",
+            "not tested",
+        )
+        for m in MODELS.values()
+    ]
+    return rows + [
+        (
+            f"Ridge, {side} side: AUC",
+            f"{_WANG_RIDGE_AUC[side]}, against a clinic’s screening",
+            f"{by['auc']:.2f}, against our own; {by['patients']} patients",
+        )
+        for side, by in results()["cohort_checks"]["ridge"].items()
+    ]
+
+
+def screening() -> Rows:
+    published = "about 93% (Olde Nordkamp et al. 2014)"
+    return [
+        (f"Pass on the left, {title}", published, _share(by["left"], by["records"]))
+        for title, by in zip(("LUDB", "Chapman"), results()["screening"].values(), strict=True)
+    ]
+
+
+def transforms() -> Rows:
+    found = results()["transforms"]
+    rows = [(f"Derived {name} vector: r", _NONE, f"{by['r']:.3f}") for name, by in found["sicd"].items()]
+    return rows + [
+        (f"Rebuilt lead {name}: r", f"{r:.2f} (Wilson’s own fit)", f"{found['12-lead'][name]['r']:.2f}")
+        for name, (r, _) in WILSON_TABLE_1.items()
+    ]
+
+
+def episodes() -> Rows:
+    found, whole = results()["episodes"], results()["episodes"]["all"]
+    rows = [
+        ("Our verdict: sensitivity", _NONE, _share(whole["detected"], whole["appropriate"])),
+        ("Our verdict: specificity", _NONE, _share(whole["spared"], whole["inappropriate"])),
+        (
+            "Our verdict: marked for review",
+            _NONE,
+            _share(whole["reviewed"], whole["appropriate"] + whole["inappropriate"]),
+        ),
+    ]
+    return rows + [
+        (
+            f"{method.upper()}, window {window}: mean error of the two classes",
+            f"{newell.ERRORS[method][window].aer_percent:.1f}%, on its training data",
+            f"{found['windows'][window][method]['held_out']['aer']:.1%}, cross-validated by patient",
+        )
+        for window in ("1", "2D")
+        for method in ("lda", "qda")
+    ]
+
+
+def alternans() -> Rows:
+    found = results()["alternans_accuracy"]
+    quiet = results()["alternans_specificity"]["Recorded wander and muscle noise"]
+    return [
+        (
+            "Kendall’s tau against the true amplitude, synthetic records",
+            _NONE,
+            f"{mean(found['tau_true'].values()):.2f}",
+        ),
+        (
+            "Kendall’s tau against the 2008 challenge’s consensus",
+            "0.91, the best entry, on 100 records",
+            f"{found['tau_consensus']:.2f}, on {found['records']}",
+        ),
+        ("False T alternans in simulations with recorded noise", _NONE, _share(quiet["t"], quiet["of"])),
+        (
+            "Risk model (SVM): sensitivity and specificity",
+            "98% and 83%, which add up only with the controls as positives",
+            "no model included",
+        ),
+    ]
+
+
+def printouts() -> Rows:
+    found = results()["printouts"]
+    drawn = found["drawn"]["Red grid"]
+    rows = [
+        (f"{name} report: mean error of {by['intervals']} intervals", _NONE, f"{by['mean_error_ms']:.1f} ms")
+        for name, by in found["devices"].items()
+    ]
+    return [
+        *rows,
+        ("Episodes that we printed and traced back: same verdict", _NONE, _share(drawn["same"], drawn["of"])),
+    ]
+
+
+def training() -> Rows:
+    return [
+        (
+            f"Shuffled labels, simulated {task} cohorts: AUC (0.5 is right)",
+            _NONE,
+            f"{min(by['3'].values()):.2f} to {max(by['3'].values()):.2f}",
+        )
+        for task, by in results()["cohort_checks"]["shuffled"].items()
+    ]

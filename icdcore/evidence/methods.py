@@ -1,0 +1,136 @@
+"""What the Evidence page says of each method. The docs have the full detail."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from icdcore.evidence import figures
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    what: str
+    source: str
+    departures: tuple[str, ...]
+    not_validated: tuple[str, ...]
+    figures: Callable[[], figures.Rows]
+
+
+_WANG = "Wang et al. 2019, preprint, doi 10.1101/19009175"
+METHODS = (
+    Method(
+        "Measurements",
+        "Beats are found on all leads together, and the usual ones are merged into a median beat. Its "
+        "boundaries give the intervals and amplitudes.",
+        "Ours. Wang et al. took these values from GE’s program.",
+        ("R in R/Tmax is the larger of R and S, since the paper does not define it.",),
+        (
+            "Amplitudes have no public reference, and are checked on simulations only.",
+            "The held-out half is one split, whose averages were seen during development. The beat detector "
+            "was developed with its test records in view.",
+        ),
+        figures.measurements,
+    ),
+    Method(
+        "Eligibility scores",
+        "Two formulas turn five ECG values into the probability of passing screening on the left. A ridge "
+        "model for each side does the same from 31 values.",
+        _WANG,
+        (
+            "The paper’s ridge coefficients are not published. Ours are fitted to our own derived "
+            "screening of public ECGs, so they are model-labelled and the AUCs do not compare.",
+        ),
+        (
+            "We have no clinic’s verdicts to test any score on.",
+            "The formulas come from 101 adults with congenital heart disease; in others their AUC was "
+            "about 0.55.",
+        ),
+        figures.eligibility,
+    ),
+    Method(
+        "S-ICD screening",
+        "Each vector’s beats are laid in the screening tool’s outline. A side is eligible if one vector fits "
+        "in every posture.",
+        f"{_WANG}, whose authors digitised the tool. It is not a manufacturer’s specification.",
+        (
+            "The investigators judged by eye. We require every usual beat to fit until its T wave ends.",
+            "The median QRS peak chooses the profile and the gain.",
+        ),
+        (
+            "No verdict has been compared with a clinic’s. A similar pass rate does not show that the same "
+            "patients pass.",
+        ),
+        figures.screening,
+    ),
+    Method(
+        "Lead transform",
+        "A matrix for each side and posture predicts the S-ICD vectors from the 12 leads. Another rebuilds "
+        "12 leads from two vectors, which is never diagnostic.",
+        f"{_WANG}; Wilson et al. 2017, Int J Cardiol 236:194",
+        (
+            "The limb-lead coefficients are folded onto I and II, because as printed they magnify noise.",
+            "Wilson’s coefficients are not published; his fit is offered on your own paired recordings.",
+        ),
+        ("Ours come from one paired recording, of the study that fitted the matrices, and one position.",),
+        figures.transforms,
+    ),
+    Method(
+        "Episode review",
+        "The paper’s RR and NLD scores place the last beats before therapy in an appropriate or an "
+        "inappropriate zone. Our own classifier gives the verdict, and asks for review when in doubt.",
+        "Newell et al. 2024, doi 10.18103/mra.v12i10.5913",
+        (
+            "The paper’s episodes and boundaries are not public, so ours are fitted on public ECGs.",
+            "It defines no NLD metric; ours follow the same laboratory’s other work.",
+            "Sensing, the classifier and the review rules are ours.",
+        ),
+        (
+            "The episodes are surface ECGs, labelled by their databases’ experts. No device delivered "
+            "therapy, and a device’s filters lower the sensitivity.",
+            "Only the weights are cross-validated: the features and rules were chosen with all episodes in "
+            "view.",
+            "The flag for T-wave oversensing is checked on simulations only.",
+        ),
+        figures.episodes,
+    ),
+    Method(
+        "Alternans",
+        "A matched filter measures P, QRS and T alternans, with the spectral and moving-average methods "
+        "beside it. Nothing is reported as alternans unless it stands above the noise.",
+        "Marcantoni et al., on ECG alternans in heart failure patients with an ICD; Burattini 2008",
+        (
+            "Boundaries are found automatically, and the median beat is subtracted before filtering.",
+            "The noise test and the peak even-odd difference are ours.",
+        ),
+        (
+            "No link to any patient’s outcome has been tested.",
+            "The matched filter’s scale could not be checked against the authors’, so it has no cut-off.",
+            "In noisy recordings, 20 µV can be missed or overstated.",
+        ),
+        figures.alternans,
+    ),
+    Method(
+        "Tracing a printout",
+        "The grid is removed from a picture, and the ink is followed across it. The grid, the page size or "
+        "two marked points give the scale.",
+        "Ours. Newell’s group digitised their reports by hand.",
+        (),
+        (
+            "Only two real device reports were tested, both in view during development.",
+            "Perspective and curled paper are not corrected.",
+        ),
+        figures.printouts,
+    ),
+    Method(
+        "Training on a cohort",
+        "Each paper’s models are fitted again on your patients. Every figure comes from patients whom the "
+        "model did not see.",
+        "The four papers above, on scikit-learn",
+        (
+            "Cross-validation by patient replaces Wang’s single split, and stands beside Newell’s training "
+            "errors.",
+        ),
+        ("No paper’s cohort is public, so none of their fitted models has been reproduced.",),
+        figures.training,
+    ),
+)

@@ -1,0 +1,89 @@
+"""The report's pages: A4 landscape, which holds ten seconds at 25 mm/s."""
+
+from datetime import date
+from html import escape
+from io import BytesIO
+from threading import Lock
+
+from reportlab.lib.pagesizes import A4, landscape
+from reportlab.lib.units import mm
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable, KeepTogether, PageBreak, SimpleDocTemplate
+
+from icdcore import __version__
+from icdcore.plots.style import GREY, ORANGE
+from icdcore.report import marks, sections, summary, text
+from icdcore.report.findings import Findings
+
+_MARGIN = 13 * mm
+# ReportLab's fonts are shared, and not safe to embed from two threads at once.
+_ONE_AT_A_TIME = Lock()
+
+
+def pdf(found: Findings, label: str = "") -> bytes:
+    """`label` names the case on every page."""
+    with _ONE_AT_A_TIME:
+        label, buffer = text.checked_label(label), BytesIO()
+
+        def frame(canvas: Canvas, document: SimpleDocTemplate) -> None:
+            (width, height), small = document.pagesize, {"size": 12, "color": GREY}
+            marks.write(canvas, _MARGIN, height - 8 * mm, escape(label), small)
+            if found.recording.simulated:
+                marks.write(
+                    canvas,
+                    width - _MARGIN,
+                    height - 8 * mm,
+                    "SIMULATED",
+                    {"size": 16, "color": ORANGE},
+                    "right",
+                )
+            about = f"ICD Workbench {__version__} · {date.today()} · To scale when printed at 100% on A4."
+            marks.write(canvas, _MARGIN, 8 * mm, about, small)
+            marks.write(canvas, width - _MARGIN, 8 * mm, f"Page {document.page}", small, "right")
+
+        margins = {f"{side}Margin": _MARGIN - 6 for side in ("left", "right", "top", "bottom")}
+        document = SimpleDocTemplate(
+            buffer, pagesize=landscape(A4), title="ICD Workbench report", author="", **margins
+        )
+        document.build([*_first_page(found, label), PageBreak(), *_evidence(found)], frame, frame)
+        return buffer.getvalue()
+
+
+def _first_page(found: Findings, label: str) -> list[Flowable]:
+    recording = found.recording
+    origin = "Simulated" if recording.simulated else recording.source.capitalize()
+    about = (
+        f"{recording.name} · {origin}, {recording.duration_s:.1f} s at {recording.rate_hz:g} Hz · "
+        "For research and teaching; not a medical device."
+    )
+    parts = [
+        text.heading(label or "ICD Workbench report", 16),
+        text.paragraph(about),
+        text.heading("Answers"),
+    ]
+    parts += [text.paragraph(sentence, title, 11) for title, sentence in summary.answers(found).items()]
+    parts += text.bullets("To review", found.review.review_reasons if found.review else ())
+    parts += text.bullets("Warnings", found.warnings)
+    parts += text.bullets("Your corrections", summary.corrections(found) or ["None."])
+    parts += text.bullets("Not included", (f"{title}: {why}" for title, why in found.skipped.items()))
+    used = [text.paragraph(limits, title, 8) for title, limits in summary.models(found).items()]
+    return parts + [text.heading("Models: origin and limits", 10)] * bool(used) + used
+
+
+def _evidence(found: Findings) -> list[Flowable]:
+    parts = sections.episode(found.recording, found.review) if found.review else []
+    if found.measured:
+        parts += [
+            *sections.traces(found.recording),
+            KeepTogether(sections.measurements(found.recording, found.measured)),
+        ]
+    if found.screening:
+        parts.append(KeepTogether(sections.screening(found.screening)))
+    if found.eligibility:
+        parts.append(KeepTogether(sections.eligibility(found)))
+    if found.alternans:
+        parts += [
+            KeepTogether(sections.alternans(found.alternans)),
+            *sections.predictions(found, "alternans"),
+        ]
+    return parts

@@ -1,0 +1,87 @@
+"""What a report says in words: the answers, the user's corrections, and each model's origin and limits."""
+
+from icdcore.alternans import wording as alternans_wording
+from icdcore.cohorts import wording as model_wording
+from icdcore.ecg.corrections import label
+from icdcore.ecg.quantities import quantity
+from icdcore.episodes.headline import Basis
+from icdcore.episodes.wording import verdict_sentence
+from icdcore.recording import Origin
+from icdcore.report.findings import Findings
+from icdcore.sicd import scores, wording
+from icdcore.sicd.screening import UNVALIDATED
+from icdcore.sicd.settings import ScreeningSettings
+
+
+def answers(found: Findings) -> dict[str, str]:
+    sentences = {
+        "Episode review": found.review and verdict_sentence(found.review),
+        "S-ICD screening": found.screening and wording.screening_sentence(found.screening),
+        "Eligibility scores": found.eligibility and wording.eligibility_sentence(found.eligibility),
+        "Alternans": found.alternans and alternans_wording.answer_sentence(found.alternans),
+        "Measurements": found.measured
+        and ", ".join(
+            f"{quantity(name).label} {quantity(name).text(getattr(found.measured, name))}"
+            for name in ("hr_bpm", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
+        )
+        + ".",
+    }
+    return {title: sentence for title, sentence in sentences.items() if sentence}
+
+
+def _set(name: str, value: float | None) -> str:
+    unit = next((f" {unit}" for unit in ("ms", "mV", "bpm") if f"_{unit.lower()}" in name), "")
+    return f"{label(name)} was {'removed' if value is None else f'set to {value:g}{unit}'}"
+
+
+def corrections(found: Findings) -> list[str]:
+    choices = found.choices
+    lines = [f"{_set(*item)}." for item in choices.corrections.items() if found.measured]
+    if found.eligibility and choices.device_values:
+        lines.append("The scores use the ECG machine’s own rate and QT, where the file has them.")
+    if found.screening:
+        lines += [
+            f"{', '.join(cell.position).capitalize()}: overruled to {'pass' if cell.passed else 'fail'}."
+            for cell in found.screening.cells
+            if cell.user_verdict is not None
+        ]
+        if (used := found.screening.settings) != ScreeningSettings():
+            band = used.filter + f" at {used.high_pass_hz:g} Hz" * (used.filter == "high-pass")
+            lines.append(
+                f"Screening settings: profile {used.profile or 'automatic'}, gain "
+                f"{used.gain_mm_per_mv or 'automatic'}, shift {used.shift_ms:g} ms, filter {band}."
+            )
+    if found.review:
+        for change, key in (("added", "added_s"), ("removed", "removed_s")):
+            if times_s := choices.episode.get(key):
+                lines.append(f"Beats {change} at {', '.join(f'{s:.2f}' for s in times_s)} s.")
+        if found.review.episode.from_device:
+            lines.append(f"{len(found.review.episode.rr_ms)} intervals were given in place of sensed ones.")
+    if found.alternans:
+        own = choices.alternans.get("corrections", {}).items()
+        lines += [f"For alternans, {_set(*item)}." for item in own if item not in choices.corrections.items()]
+    return lines
+
+
+def models(found: Findings) -> dict[str, str]:
+    """Each title has the model's origin."""
+    used = {}
+    if review := found.review:
+        if review.basis == Basis.CLASSIFIER:
+            used[f"Episode classifier ({review.classifier.origin})"] = review.classifier.limits
+        used[f"LDA and QDA after Newell et al. 2024 ({review.model.origin})"] = review.model.limits
+    if found.screening:
+        used[f"Screening profiles and lead matrices ({found.screening.origin})"] = (
+            f"Wang et al. 2019; not a manufacturer’s specification. {UNVALIDATED}"
+        )
+    if found.eligibility:
+        used[f"Lasso and elastic net ({Origin.PUBLISHED})"] = f"Wang et al. 2019, preprint. {scores.LIMITS}"
+    for model, prediction in found.predictions:
+        used[f"{model.title} ({model.origin})"] = (
+            f"{model_wording.accuracy(model, prediction.method)} {model.limits}"
+        )
+    if found.alternans:
+        used[f"Alternans methods ({Origin.PUBLISHED})"] = (
+            f"The noise test is ours. {alternans_wording.NO_RISK}"
+        )
+    return used

@@ -1,0 +1,59 @@
+"""Home's cases: the gallery, the other examples, and real ones from PhysioNet."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from icdcore import IcdError, physionet
+from icdcore.examples import EPISODES, EXAMPLES
+from icdcore.examples.gallery import GALLERY
+from icdcore.ui import show
+from icdcore.ui.banner import example_button
+from icdcore.ui.case import Case
+from icdcore.ui.navigation import script
+
+_COLUMNS = 4
+
+
+def cards() -> None:
+    cases = list(GALLERY.items())
+    for first in range(0, len(cases), _COLUMNS):
+        for column, (name, case) in zip(st.columns(_COLUMNS), cases[first:], strict=False):
+            with column.container(border=True, height="stretch", gap="xxsmall"):
+                st.page_link(
+                    script(case.page),
+                    label=f"**{case.title}**",
+                    icon=":material/play_circle:",
+                    query_params={"example": name},
+                )
+                st.markdown(case.line + " :orange-badge[Simulated]" * (name != "real"))
+
+
+def more(on_open: Callable[[Case], None]) -> None:
+    with st.popover("All examples"):
+        for invitation, names in (("A resting ECG:", EXAMPLES), ("An episode:", EPISODES)):
+            st.markdown(invitation)
+            with st.container(horizontal=True):
+                for name in names:
+                    example_button(name, on_open=on_open)
+    with st.popover("Open from PhysioNet"):
+        _physionet(on_open)
+
+
+def _physionet(on_open: Callable[[Case], None]) -> None:
+    records = physionet.RECORDS
+    name = st.radio(
+        "A public record, fetched over the internet",
+        records,
+        format_func=lambda name: f"{records[name].title} ({name})",
+        captions=[record.credit for record in records.values()],
+    )
+    if not st.button("Fetch and open", type="primary"):
+        return
+    with show.progress("Fetching") as progress:
+        try:
+            on_open(Case(physionet.fetch_record(name, progress)))
+        except IcdError as error:
+            show.error(error)
+            return
+    st.switch_page(script(records[name].page))
