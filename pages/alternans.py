@@ -56,18 +56,34 @@ with pictures:
     with beat, st.container(horizontal=True, gap="medium"):
         first = list(WAVES).index(added[0] if added else "t")
         wave = st.radio(
-            "Wave", WAVES, first, WAVES.__getitem__, horizontal=True, **case.kept(f"alternans-wave-{first}")
+            "Wave",
+            WAVES,
+            first,
+            WAVES.__getitem__,
+            help="The part of the beat whose alternans is drawn.",
+            horizontal=True,
+            **case.kept(f"alternans-wave-{first}"),
         )
         measured = list(result.tested(wave))
         lead = st.selectbox(
-            "Lead", measured, None, placeholder="The largest", width=180, **case.kept("alternans-lead")
+            "Lead",
+            measured,
+            None,
+            help="The lead to draw. The answer above covers them all.",
+            placeholder="The largest",
+            width=180,
+            **case.kept("alternans-lead"),
         )
         lead = lead or result.clearest(wave)
     with beat:
         show.chart(even_odd_figure(result, lead, wave), on_paper=False)
     with overview:
         measure = st.selectbox(
-            "Map of", MEASURES, format_func=MEASURES.__getitem__, **case.kept("alternans-map")
+            "Map of",
+            MEASURES,
+            help="The peak difference is in true µV. The others are the matched filter’s features.",
+            format_func=MEASURES.__getitem__,
+            **case.kept("alternans-map"),
         )
         show.chart(heat_map(result, measure), on_paper=False)
 

@@ -1,14 +1,12 @@
-import pandas as pd
 import streamlit as st
 
 from icdcore import IcdError, sicd
 from icdcore.cohorts import bundled_ridge
 from icdcore.leads import listed
-from icdcore.plots.eligibility import contributions_figure, curve_figure, map_figure
 from icdcore.sicd import wording
-from icdcore.sicd.scores import INPUTS, LIMITS, MODELS, input_quantity, probability
+from icdcore.sicd.scores import INPUTS, LIMITS, input_quantity, probability
 from icdcore.sicd.transforms import SIDES
-from icdcore.ui import models, show
+from icdcore.ui import models, show, what_if
 from icdcore.ui.banner import banner, example_button
 from icdcore.ui.calculator import further_fields, input_fields
 from icdcore.ui.case import current
@@ -51,6 +49,9 @@ if case and case.measured and case.measured.r_over_t_max:
     )
 st.caption(f"Wang et al. 2019, preprint. {LIMITS}")
 
+st.subheader("What if?", anchor=False)
+what_if.panel(values)
+
 st.subheader("Both sides, from 31 inputs", anchor=False)
 st.caption("No right-sided score is published. These estimates are ours, and weaker than a screening.")
 cards = st.columns(2, border=True)
@@ -59,45 +60,3 @@ for column, side in zip(cards, SIDES, strict=True):
     with column:
         models.prediction_card(bundled_ridge(side), bundled_ridge(side).predict(all_inputs))
 models.own_prediction("eligibility", all_inputs)
-
-st.subheader("What if?", anchor=False)
-model = MODELS[
-    st.radio(
-        "Score",
-        MODELS,
-        format_func=lambda n: MODELS[n].label,
-        horizontal=True,
-        key="model",
-        persist_state="session",
-    )
-]
-labels = {name: input_quantity(name).label for name in INPUTS}
-
-left, right = st.columns([3, 2])
-with left:
-    st.markdown("**Each input’s contribution**")
-    show.chart(contributions_figure(model, values), on_paper=False)
-with right:
-    st.markdown("**Where the verdict would flip**, changing one input")
-    flips = {name: model.flip_value(values, name) for name in model.weights}
-    rows = {
-        labels[name]: {
-            "Now": input_quantity(name).text(values[name]),
-            "Flips at": "no possible value" if flip is None else input_quantity(name).text(flip),
-        }
-        for name, flip in flips.items()
-    }
-    st.table(pd.DataFrame.from_dict(rows, orient="index"))
-
-left, right = st.columns(2)
-with left:
-    across = st.selectbox(
-        "Probability against", labels, 2, labels.__getitem__, key="across", persist_state="session"
-    )
-    show.chart(curve_figure(model, values, across), on_paper=False)
-with right:
-    others = [name for name in labels if name != across]
-    up = st.selectbox(
-        "Map it together with", others, 0, labels.__getitem__, key="up", persist_state="session"
-    )
-    show.chart(map_figure(model, values, across, up), on_paper=False)

@@ -29,7 +29,11 @@ with st.container(horizontal=case is not None, vertical_alignment="center"):
     with st.popover("Device’s intervals") if case else st.container():
         text = inputs.interval_fields(case)
         if case:
-            alone = st.checkbox("Judge them alone, without this recording", **case.kept("episode-alone"))
+            alone = st.checkbox(
+                "Judge them alone, without this recording",
+                help="For intervals that belong to another episode.",
+                **case.kept("episode-alone"),
+            )
 answer, signal, evidence = st.container(), st.container(), st.container()
 
 st.subheader("The paper’s RR–NLD score space", anchor=False)

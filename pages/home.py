@@ -45,7 +45,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Change how the file is read", on_click=box.ask, args=(case.draft, case.details))
 start_s = show.start_time(recording, case.key("start"))
 show.chart(
-    ecg_figure(recording, start_s, three_by_four=three_by_four, beats=measured.beats if measured else None)
+    ecg_figure(recording, start_s, three_by_four=three_by_four, beats=measured.beats if measured else None),
+    key="sheet",
 )
 
 if measured is not None:
@@ -56,7 +57,7 @@ if measured is not None:
     with controls:
         correction_panel(case)
     if measured.calibrated:
-        show.chart(amplitudes_figure(measured))
+        show.chart(amplitudes_figure(measured), key="sheet-amplitudes")
 
 st.subheader("See another case", anchor=False)
 gallery.cards()

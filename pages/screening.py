@@ -28,12 +28,22 @@ if not derived:
     with st.container(horizontal=True, gap="large"):
         if case.recording.has(*INDEPENDENT):
             sources = ("Recorded", "Derived from the 12 leads")
-            derived = st.radio("Vectors", sources, horizontal=True, **case.kept("source")) != "Recorded"
+            derived = (
+                st.radio(
+                    "Vectors",
+                    sources,
+                    help="Recorded vectors decide. Derived ones are a pre-screen.",
+                    horizontal=True,
+                    **case.kept("source"),
+                )
+                != "Recorded"
+            )
         if not derived:
             side = st.radio(
                 "Side of the sternum where they were recorded",
                 SIDES,
                 int(case.opened_with.get("side") == "right"),
+                help="The file does not say where the electrodes were.",
                 format_func=str.capitalize,
                 horizontal=True,
                 **case.kept("side"),

@@ -20,24 +20,60 @@ recording = case.recording
 directions = {"sicd": "12-lead to S-ICD", "12-lead": "S-ICD to 12-lead"}
 only_vectors = not recording.has(*INDEPENDENT) and sicd.recorded_vectors(recording) is not None
 headline = st.container()
-with st.container(horizontal=True, gap="large"):
+controls, picture = st.container(horizontal=True, gap="medium"), st.container()
+chosen = models.picker("transforms", {"published": "Wang et al., as published"})
+with controls:
     to = st.radio(
-        "Direction", directions, int(only_vectors), directions.__getitem__, horizontal=True, **case.kept("to")
+        "Direction",
+        directions,
+        int(only_vectors),
+        directions.__getitem__,
+        help="The way back to 12 leads is a reconstruction, and never diagnostic.",
+        horizontal=True,
+        **case.kept("to"),
     )
-    chosen = models.picker("transforms", {"published": "Wang et al., as published"})
     model, method = None if isinstance(chosen, str) else chosen, None
     if model:
         side, posture = model.cohort["side"], model.cohort["posture"]
         if to == "12-lead":
             method = st.radio(
-                "Fit", ("wang_to_12_lead", "wilson"), 0, method_name, **case.kept("transform-fit")
+                "Fit",
+                ("wang_to_12_lead", "wilson"),
+                0,
+                method_name,
+                help="Wang’s regression uses every sample, and Wilson’s fit the averaged beats.",
+                **case.kept("transform-fit"),
             )
     else:
-        side = st.radio("Side", SIDES, 0, str.capitalize, horizontal=True, **case.kept("transform-side"))
-        posture = st.radio("Posture", POSTURES, 0, str.capitalize, horizontal=True, **case.kept("posture"))
+        side = st.radio(
+            "Side",
+            SIDES,
+            0,
+            str.capitalize,
+            help="The side of the sternum along which the S-ICD lead runs.",
+            horizontal=True,
+            **case.kept("transform-side"),
+        )
+        posture = st.radio(
+            "Posture",
+            POSTURES,
+            0,
+            str.capitalize,
+            help="The patient’s position, which changes the vectors.",
+            horizontal=True,
+            **case.kept("posture"),
+        )
     pair = None
     if to == "12-lead":
-        pair = st.selectbox("From", list(combinations(VECTORS, 2)), 2, listed, width=240, **case.kept("pair"))
+        pair = st.selectbox(
+            "From",
+            list(combinations(VECTORS, 2)),
+            2,
+            listed,
+            help="The two vectors to rebuild from. The third follows from them.",
+            width=240,
+            **case.kept("pair"),
+        )
 
 try:
     result = case.remember(
@@ -48,7 +84,8 @@ try:
         ),
     )
 except IcdError as error:
-    show.error(error)
+    with picture:
+        show.error(error)
     st.stop()
 
 derived = result.derived
@@ -65,10 +102,12 @@ with headline:
     show.answer(f"{what}, derived for the {side} side, {posture}.{against}")
     if model:
         st.markdown(f"{models.badge(model.origin)} {show.plain(model.limits)}")
-show.warnings([RECONSTRUCTION] if to == "12-lead" else [])
-
-start_s = show.start_time(derived, case.key("start"))
-show.chart(ecg_figure(derived, start_s, three_by_four=to == "12-lead", overlay=result.recorded))
+with picture:
+    show.warnings([RECONSTRUCTION] if to == "12-lead" else [])
+    start_s = show.start_time(derived, case.key("start"))
+    show.chart(
+        ecg_figure(derived, start_s, three_by_four=to == "12-lead", overlay=result.recorded), key="sheet"
+    )
 if result.agreement:
     table = {
         lead: {

@@ -6,6 +6,7 @@ import pytest
 
 from icdcore import io
 from icdcore.examples import simulate_ecg
+from tests.mirror import serving
 
 
 def _unavailable(reason):
@@ -39,3 +40,13 @@ def paired(data):
 def sinus():
     """Simulated: 70 bpm, PR 160, QRS 92 and QT 390 ms."""
     return simulate_ecg().recording
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch):
+    """The folder that is served on loopback in PhysioNet's place."""
+    (root := tmp_path / "mirror").mkdir()
+    with serving(root) as address:
+        monkeypatch.setenv("ICDCORE_PHYSIONET", address)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield root

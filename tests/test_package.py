@@ -20,6 +20,8 @@ PUBLIC = {
     "icdcore.alternans": "Alternans Outcome add_alternans analyse features_csv",
     "icdcore.cohorts": "BatchSummary Prediction TrainedModel Training batch bundled_ridge fit_transforms "
     "load_model read_table train",
+    "icdcore.report": "Choices Findings examine pdf",
+    "icdcore.physionet": "RECORDS fetch_record fetch_validation_data",
     "icdcore.printout": "Sheet Strip join read_sheet trace",
     "icdcore.examples": "EPISODES EXAMPLES Heart simulate_ecg simulate_episode",
 }

@@ -72,6 +72,13 @@ def evaluate(
     rates = _rates(truth, ranks, called, np.ones(len(truth)))
     intervals = {name: np.quantile([one[name] for one in resampled], (0.025, 0.975)) for name in rates}
 
+    # Resampling a perfect result gives no spread, so that one takes the exact binomial limit.
+    cases, controls = (len(np.unique(patients[side])) for side in (truth, ~truth))
+    for name, rate in rates.items():
+        limit = 0.025 ** (1 / {"sensitivity": cases, "specificity": controls}.get(name, min(cases, controls)))
+        intervals[name] = {0.0: np.array([0, 1 - limit]), 1.0: np.array([limit, 1])}.get(
+            rate, intervals[name]
+        )
     band = np.quantile([np.interp(BAND_AT, *_roc(truth, ranks, w)) for w in weights], (0.025, 0.975), axis=0)
     (hits, missed), (false, spared) = (
         (int((side & called).sum()), int((side & ~called).sum())) for side in (truth, ~truth)

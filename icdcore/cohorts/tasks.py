@@ -1,7 +1,6 @@
 """Train by a task's name, and the table that each task expects."""
 
 from collections.abc import Callable
-from importlib import import_module
 from typing import Any
 
 import pandas as pd
@@ -50,7 +49,11 @@ def train(
     if task not in TEMPLATES or task == "transforms":
         raise InputError(f"There is no task '{task}' for a table. Use eligibility, episodes or alternans.")
     # Imported late: scikit-learn takes two seconds, which using a model should not wait for.
-    trainer: Callable[..., Training] = getattr(
-        import_module(f"icdcore.cohorts.train_{task}"), f"train_{task}"
-    )
-    return trainer(table, label, group, positive, **options)
+    from icdcore.cohorts import train_alternans, train_eligibility, train_episodes
+
+    trainers: dict[str, Callable[..., Training]] = {
+        "eligibility": train_eligibility.train_eligibility,
+        "episodes": train_episodes.train_episodes,
+        "alternans": train_alternans.train_alternans,
+    }
+    return trainers[task](table, label, group, positive, **options)

@@ -1,4 +1,4 @@
-"""Fetch public recordings from PhysioNet. Nothing else in the package uses the network."""
+"""Fetch public recordings from PhysioNet."""
 
 from icdcore.physionet.records import RECORDS, fetch_record, fetch_validation_data
 

@@ -104,7 +104,7 @@ def heat_map(result: Alternans, measure: str) -> go.Figure:
         y=[escape(name, quote=False) for name in result.leads],
         text=texts,
         texttemplate="%{text}",
-        colorscale=[[0, "#f2f2f2"], [0.001, "#dcecf6"], [1, style.BLUE]],
+        colorscale=[[0, "#f2f2f2"], [0.001, "#dcecf6"], [1, style.SKY]],
         zmin=0,
         zmax=max(values.max(), 1),
         showscale=False,

@@ -47,18 +47,19 @@ def contributions_figure(model: ScoreModel, values: Mapping[str, float]) -> go.F
         hoverinfo="skip",
     )
     reached = np.append(np.cumsum(amounts), [0, model.threshold])
-    figure = go.Figure(waterfall, style.CHART)
-    figure.update_layout(
-        xaxis={"title": "Score (log-odds)", "range": [reached.min() - 0.4, reached.max() + 0.4]},
-        yaxis_autorange="reversed",
-    )
-    figure.add_vline(
-        model.threshold,
-        line={"dash": "dash", "color": style.GREY},
-        annotation_text="eligible from here →",
-        annotation_position="top",
-    )
-    return figure
+    cut = {"x0": model.threshold, "x1": model.threshold, "yref": "paper", "y0": 0, "y1": 1}
+    layout = {
+        "margin": {"l": 215, "r": 10, "t": 30, "b": 50, "autoexpand": False},
+        "xaxis": {"title": "Score (log-odds)", "range": [reached.min() - 0.4, reached.max() + 0.4]},
+        "yaxis": {"autorange": "reversed"},
+        "shapes": [{"type": "line", **cut, "line": {"dash": "dash", "color": style.GREY}}],
+        "annotations": [
+            style.label(
+                model.threshold, 1, "eligible from here →", colour=style.GREY, yref="paper", yanchor="bottom"
+            )
+        ],
+    }
+    return go.Figure(waterfall, style.CHART | layout)
 
 
 def curve_figure(model: ScoreModel, values: Mapping[str, float], name: str) -> go.Figure:

@@ -1,9 +1,12 @@
 """The plane of RR score and NLD score, with its zones, the reference episodes and this one."""
 
+from collections.abc import Sequence
 from html import escape
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from contourpy import ContourGenerator, contour_generator
 
 from icdcore.episodes import Episode, ScoreModel
 from icdcore.episodes.discriminant import threshold
@@ -12,7 +15,7 @@ from icdcore.plots import style
 from icdcore.recording import Floats
 
 _GRID = 70
-_ZONES = [[0, "#fdeadc"], [0.5, "#fdeadc"], [0.5, "#dcecf6"], [1, "#dcecf6"]]
+_APPROPRIATE, _INAPPROPRIATE = "#dcecf6", "#fdeadc"
 
 
 def score_space_figure(
@@ -29,40 +32,63 @@ def score_space_figure(
     x, y = (_axis(fitted.reference.scores[:, n], [point[n] for point in shown]) for n in (0, 1))
     grid = np.stack(np.meshgrid(x, y), axis=-1)
 
-    def boundary(name: str, colour: str, dash: str, filled: bool) -> list[go.Contour | go.Scatter]:
-        margin = model.windows[name].discriminant.log_odds(grid, method) - threshold(miss_cost)
-        contour = go.Contour(
-            x=x,
-            y=y,
-            z=margin.astype(np.float32),
-            contours={"start": 0, "end": 0, "size": 1, "coloring": "fill" if filled else "none"},
-            colorscale=_ZONES,
-            line={"color": colour, "width": 2.5, "dash": dash},
-            showscale=False,
-            showlegend=False,
-            hoverinfo="skip",
-        )
-        return [contour, style.line([np.nan], [np.nan], colour, 2.5, dash, name=f"Boundary of window {name}")]
+    def margin(name: str) -> ContourGenerator:
+        log_odds = model.windows[name].discriminant.log_odds(grid, method) - threshold(miss_cost)
+        return contour_generator(x, y, log_odds, fill_type="OuterOffset", line_type="Separate")
 
-    traces = boundary(window, style.PURPLE, "solid", filled=True)
+    def boundary(name: str, colour: str, dash: str) -> list[go.Scatter]:
+        return [_outline(margin(name).lines(0), colour, 2.5, dash, name=f"Boundary of window {name}")]
+
+    # Traced here, as lines: the browser takes several times as long over a contour plot.
+    points, offsets = margin(window).filled(0, np.inf)[:2]
+    rings = [
+        ring
+        for n, some in enumerate(points)
+        for ring in np.split(np.asarray(some), np.asarray(offsets[n])[1:-1])
+    ]
+    traces = [_zone(rings), *boundary(window, style.PURPLE, "solid")]
     if window != "2D" and "2D" in model.windows:
-        traces += boundary("2D", style.INK, "dash", filled=False)
+        traces += boundary("2D", style.INK, "dash")
     traces += [*_reference(fitted.reference), *_this_episode(own, window, y)]
     if what_if:
         traces.append(_point(what_if, "What if", "diamond", "#F0E442", 15))
 
     layout = {
         "template": "none",
-        "height": 500,
-        "margin": {"l": 55, "r": 10, "t": 24, "b": 45},
+        "height": 520,
+        "margin": {"l": 55, "r": 10, "t": 24, "b": 135, "autoexpand": False},
+        "plot_bgcolor": _INAPPROPRIATE,
         "paper_bgcolor": "white",
         "font": {"color": style.INK},
-        "legend": {"orientation": "h", "y": -0.14, "yanchor": "top"},
-        "xaxis": {"title": "RR score", "range": x[[0, -1]], "zeroline": False, "hoverformat": ".0f"},
-        "yaxis": {"title": "NLD score", "range": y[[0, -1]], "zeroline": False, "hoverformat": ".1f"},
+        "legend": {"orientation": "h", "y": -0.14, "yanchor": "top", "font": {"size": 11}},
+        "xaxis": {
+            "title": {"text": "RR score", "standoff": 4},
+            "range": x[[0, -1]],
+            "zeroline": False,
+            "showgrid": False,
+            "hoverformat": ".0f",
+        },
+        "yaxis": {
+            "title": "NLD score",
+            "range": y[[0, -1]],
+            "zeroline": False,
+            "showgrid": False,
+            "hoverformat": ".1f",
+        },
         "annotations": _labels(model, window, method, miss_cost, grid),
     }
     return go.Figure(traces, layout)
+
+
+def _outline(paths: Sequence[Any], colour: str, width: float, dash: str, **extra: Any) -> go.Scatter:
+    x, y = (style.strokes([*(path[:, n] for path in paths), []]) for n in (0, 1))
+    return style.line(x, y, colour, width, dash, hoverinfo="skip", **extra)
+
+
+def _zone(rings: list[Floats]) -> go.Scatter:
+    """One closed path that returns to its start after each ring, so that a hole stays open."""
+    path = np.vstack([part for ring in rings for part in (ring, rings[0][:1])] or [np.empty((0, 2))])
+    return _outline([path], style.BLUE, 0, "solid", fill="toself", fillcolor=_APPROPRIATE)
 
 
 def _axis(reference: Floats, own: list[float | None]) -> Floats:

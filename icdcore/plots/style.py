@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 INK, GREY = "#1a1a1a", "#757575"
 BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#D55E00", "#007a59", "#a8508a"
+SKY = "#56B4E9"  # behind dark text
 MV_AS_SECONDS = 0.4  # 1 mV is 10 mm, which is 0.4 s at 25 mm/s
 
 # For a chart that is not ECG paper.

@@ -96,7 +96,7 @@ def confusion_figure(evaluations: Mapping[str, Evaluation]) -> go.Figure:
             texttemplate="%{text}",
             zmin=0,
             zmax=1,
-            colorscale=[[0, "#f2f7fb"], [1, style.BLUE]],
+            colorscale=[[0, "#f2f7fb"], [1, style.SKY]],
             showscale=False,
             hoverinfo="skip",
         )

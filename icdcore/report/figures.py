@@ -96,14 +96,15 @@ class Figure(Flowable):
         canvas, (low, high) = self.canv, self._span(name)
         canvas.saveState()
         (frame := canvas.beginPath()).rect(self.left, low, self.width - self.left, high - low)
-        canvas.clipPath(frame, stroke=0)
+        canvas.setFillColor(self.layout.plot_bgcolor or "white")
+        canvas.clipPath(frame, stroke=0, fill=not self.on_paper and bool(self.layout.plot_bgcolor))
         for shape in self.layout.shapes:
             heights = np.array([low, high]) if shape.yref == "paper" else to_y([shape.y0, shape.y1])
             corners = to_x([shape.x0, shape.x1])[[0, 1, 1, 0]], heights[[0, 0, 1, 1]]
             marks.stroke(canvas, *corners, shape.line.to_plotly_json(), shape.fillcolor)
         for trace in self.traces:
             if (trace.yaxis or "y") == name:
-                (marks.contour if trace.type == "contour" else marks.scatter)(canvas, trace, to_x, to_y)
+                marks.scatter(canvas, trace, to_x, to_y)
         canvas.restoreState()
 
     def _rules(self, xs: Any, ys: Any, span: tuple[float, float], colour: str, width: float) -> None:

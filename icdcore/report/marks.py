@@ -1,11 +1,10 @@
-"""Plotly's lines, markers, contours and labels as PDF strokes."""
+"""Plotly's lines, markers and labels as PDF strokes."""
 
 from collections.abc import Callable
 from html import unescape
 from typing import Any
 
 import numpy as np
-from contourpy import contour_generator
 from reportlab.pdfgen.canvas import Canvas
 
 from icdcore.recording import Floats
@@ -128,19 +127,3 @@ def legend_entry(canvas: Canvas, trace: Any, x: float, y: float) -> float:
     if "markers" in mode:
         marker(canvas, x + 7, y, point | {"size": min(point["size"], 12)})
     return write(canvas, x + 17, y, trace.name, {"size": 11}) + 26
-
-
-def contour(canvas: Canvas, trace: Any, to_x: Scale, to_y: Scale) -> None:
-    """The one level that divides two zones."""
-    level, found = trace.contours.start, contour_generator(trace.x, trace.y, trace.z, fill_type="OuterOffset")
-    if trace.contours.coloring == "fill":
-        for limits, (_, colour) in (
-            ((-np.inf, level), trace.colorscale[0]),
-            ((level, np.inf), trace.colorscale[-1]),
-        ):
-            zones: Any = found.filled(*limits)
-            for points, offsets in zip(*zones, strict=True):
-                rings = np.insert(points, offsets[1:-1].astype(int), np.nan, axis=0)
-                stroke(canvas, to_x(rings[:, 0]), to_y(rings[:, 1]), {"width": 0}, colour)
-    for points in map(np.asarray, found.lines(level)):
-        stroke(canvas, to_x(points[:, 0]), to_y(points[:, 1]), trace.line.to_plotly_json())

@@ -47,6 +47,7 @@ def boundary_fields(case: Case) -> tuple[tuple[str, float | None], ...]:
     typed = {
         name: column.number_input(
             label,
+            help="In ms from the QRS onset as found; before it is negative.",
             value=None,
             step=5.0,
             format="%.0f",
@@ -68,7 +69,13 @@ def teaching_fields(case: Case) -> tuple[str, float] | None:
     """The wave and the size to add."""
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
         wave = st.radio(
-            "Add it to", WAVES, 2, WAVES.__getitem__, horizontal=True, **case.kept("alternans-add-to")
+            "Add it to",
+            WAVES,
+            2,
+            WAVES.__getitem__,
+            help="The wave that gets the simulated alternans.",
+            horizontal=True,
+            **case.kept("alternans-add-to"),
         )
         size_uv = st.slider(
             "Size (µV)",
@@ -88,7 +95,11 @@ def analysed(case: Case, options: dict[str, Any], added: tuple[str, float] | Non
         with show.progress("Measuring alternans") as progress:
             return alternans.analyse(_with(case, added), **settings, progress=progress)
 
-    return case.remember("alternans-added" if added else "alternans", (*options.items(), added), compute)
+    return case.remember(
+        "alternans-added" if added else "alternans",
+        (*options.items(), added, added and case.measured),
+        compute,
+    )
 
 
 def _with(case: Case, added: tuple[str, float] | None) -> Recording:

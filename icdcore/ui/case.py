@@ -1,10 +1,9 @@
 """The open recording and the work done on it. It lives in one visitor's session and nowhere else."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
-from uuid import uuid4
+from typing import Any
 
 import streamlit as st
 
@@ -13,14 +12,14 @@ from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
 from icdcore.errors import AnalysisError, IcdError
 from icdcore.io import Draft
 from icdcore.recording import Recording
-from icdcore.ui import libraries
+from icdcore.ui import libraries, session
+from icdcore.ui.work import Work
 
-_T = TypeVar("_T")
 _TWINS = INTERVAL_BOUNDARIES | {boundary: interval for interval, boundary in INTERVAL_BOUNDARIES.items()}
 
 
 @dataclass(eq=False)
-class Case:
+class Case(Work):
     """`details` turned `draft` into `recording`. `problem` says why there is no measurement.
 
     `opened_with` has the settings that a batch used for this recording, for the pages to start from.
@@ -42,8 +41,6 @@ class Case:
     corrections: dict[str, float | None] = field(default_factory=dict)
     upload_boxes: dict[str, Any] = field(default_factory=dict)
     problem: str | None = None
-    _id: str = field(default_factory=lambda: uuid4().hex)
-    _memo: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         libraries.load()
@@ -57,14 +54,6 @@ class Case:
             self.problem, self.automatic = self.automatic.warnings[0], None
         self.measured = self.automatic
         self.signal_warnings = self.recording.warnings + ecg.check_quality(self.recording, self.automatic)
-
-    def key(self, name: str) -> str:
-        """A widget key that ends with this case, so that no setting passes to the next patient."""
-        return f"{name}-{self._id}"
-
-    def kept(self, name: str) -> dict[str, Any]:
-        """Arguments for a widget whose value survives a page switch, but not a change of case."""
-        return {"key": self.key(name), "persist_state": "session"}
 
     def correct(self, name: str, value: float | None) -> None:
         """An interval and its boundary are one correction: the later replaces the earlier."""
@@ -87,7 +76,7 @@ class Case:
         standing, options = self.standing.recording if self.standing else None, self.screening_options
         result = self.remember(
             "screening",
-            (standing, *options.items()),
+            (self.measured, standing, *options.items()),
             lambda: sicd.screen(self.recording, standing=standing, measured=self.measured, **options),
         )
         # Verdicts on recorded vectors and on derived ones are kept apart.
@@ -125,18 +114,10 @@ class Case:
             "models": tuple(self.models.values()),
         }
 
-    def remember(self, slot: str, inputs: Hashable, compute: Callable[[], _T]) -> _T:
-        """The last result in this slot, while its inputs and the measurement are the same."""
-        inputs = inputs, self.measured
-        if slot not in self._memo or self._memo[slot][0] != inputs:
-            self._memo[slot] = inputs, compute()
-        result: _T = self._memo[slot][1]
-        return result
-
 
 def current() -> Case | None:
     return st.session_state.get("case")
 
 
 def make_current(case: Case) -> None:
-    st.session_state["case"] = case
+    session.replace("case", case)

@@ -7,7 +7,7 @@ import streamlit as st
 from icdcore import IcdError, cohorts
 from icdcore.cohorts.discovery import from_uploads
 from icdcore.errors import ReadError
-from icdcore.ui import show
+from icdcore.ui import session, show
 from icdcore.ui.cohort_state import Cohort
 
 
@@ -38,7 +38,7 @@ def table_box(cohort: Cohort, purpose: str, label: str) -> None:
 def _receive_recordings(cohort: Cohort, key: str) -> None:
     uploads = st.session_state[key]
     try:
-        if len(files := {file.name: file.getvalue() for file in uploads}) < len(uploads):
+        if len(files := session.taken(uploads)) < len(uploads):
             raise ReadError(
                 "Two of the files have the same name. Rename one, or upload their folder as a zip."
             )
@@ -79,7 +79,27 @@ def _details() -> dict[str, Any]:
     units = {"uv": "µV", "mv": "mV"}
     kept: dict[str, Any] = {"persist_state": "session"}
     return {
-        "rate_hz": st.number_input("Sampling rate (Hz)", value=None, format="%g", key="cohort-rate", **kept),
-        "unit": st.selectbox("Unit", units, None, units.__getitem__, key="cohort-unit", **kept),
-        "screening_ecg": st.checkbox("Leads I, II and III are S-ICD vectors", key="cohort-screening", **kept),
+        "rate_hz": st.number_input(
+            "Sampling rate (Hz)",
+            help="Samples a second. A wrong rate scales every interval.",
+            value=None,
+            format="%g",
+            key="cohort-rate",
+            **kept,
+        ),
+        "unit": st.selectbox(
+            "Unit",
+            units,
+            None,
+            units.__getitem__,
+            help="Of the numbers in the file. An R wave is about 1 mV, or 1000 µV.",
+            key="cohort-unit",
+            **kept,
+        ),
+        "screening_ecg": st.checkbox(
+            "Leads I, II and III are S-ICD vectors",
+            help="As in a screening ECG from an ordinary cart.",
+            key="cohort-screening",
+            **kept,
+        ),
     }

@@ -52,7 +52,11 @@ def correction_panel(case: Case) -> None:
     values = measured.values()
     left, right = st.columns(2)
     name = left.selectbox(
-        "Measurement", values, format_func=lambda n: quantity(n).label, key=case.key("which")
+        "Measurement",
+        values,
+        help="A typed value replaces ours on every page and in the report.",
+        format_func=lambda n: quantity(n).label,
+        key=case.key("which"),
     )
     what = quantity(name)
     with right:

@@ -81,7 +81,13 @@ def signal_fields(case: Case, intervals: io.Intervals | None) -> None:
             **case.kept("episode-therapy"),
         )
         if intervals is None:
-            st.radio("A click on the trace", (_MARK, _EDIT), horizontal=True, **case.kept("episode-click"))
+            st.radio(
+                "A click on the trace",
+                (_MARK, _EDIT),
+                help="Mark the therapy first; then check that every beat has one mark.",
+                horizontal=True,
+                **case.kept("episode-click"),
+            )
     added_s, removed_s = _edits(case).get(channel, ((), ()))
     case.episode_options = {
         "channel": channel,

@@ -29,6 +29,7 @@ class Questions:
                 rate_hz = given.get("rate_hz", draft.suggested_rate_hz)
                 st.number_input(
                     "Sampling rate (Hz)",
+                    help="Samples a second. A wrong rate scales every interval.",
                     value=rate_hz,
                     step=50.0,
                     format="%g",
@@ -43,6 +44,7 @@ class Questions:
                     _UNITS,
                     index,
                     _UNITS.__getitem__,
+                    help="Of the numbers in the file. An R wave is about 1 mV, or 1000 µV.",
                     horizontal=True,
                     key=self.key("unit"),
                     persist_state="session",
@@ -60,6 +62,7 @@ class Questions:
         st.checkbox(
             "This is an S-ICD screening ECG: I is the alternate vector, II the secondary, III the primary",
             given.get("screening_ecg", False),
+            help="As when a cart’s limb cables are put on the S-ICD positions.",
             key=self.key("screening_ecg"),
             persist_state="session",
         )
@@ -77,7 +80,16 @@ class Questions:
                 ("length", "For up to (minutes)", 0.1, LONGEST_MIN, min(usual, LONGEST_MIN)),
             ):
                 st.number_input(
-                    label, low, high, value, 1.0, "%g", self.key(name), width=190, persist_state="session"
+                    label,
+                    low,
+                    high,
+                    value,
+                    1.0,
+                    "%g",
+                    self.key(name),
+                    help="Only this stretch is analysed and drawn.",
+                    width=190,
+                    persist_state="session",
                 )
             st.markdown(
                 f"The file lasts {whole:.4g} minutes" + f" ({whole / 60:.1f} hours)" * (whole > 120) + "."

@@ -1,5 +1,7 @@
 """What every page has: its title, an example that its link names, and the sidebar's report and clearing."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from icdcore import IcdError
@@ -8,17 +10,11 @@ from icdcore.ui import session, show
 from icdcore.ui.case import Case, current, make_current
 from icdcore.ui.navigation import ensure_navigation, script
 
-_STYLE = """<style>
-[data-testid=stMainBlockContainer]{padding:2.5rem 2.5rem 3rem;max-width:1500px}
-h1{font-size:2rem!important;padding-bottom:0!important}
-[data-testid=stMetricValue]{font-size:1.7rem}
-</style>"""
-
 
 def begin_page(title: str, question: str) -> None:
     ensure_navigation()
     session.release_on_leaving()
-    st.html(_STYLE)
+    st.html(Path(__file__).with_name("layout.css"))
     st.title(title, anchor=False)
     st.caption(f"{question} For research and teaching; not a medical device.")
     _open_linked_example()
@@ -42,31 +38,30 @@ def _open_linked_example() -> None:
         show.error("This link names an example that does not exist. Choose one on Home.")
 
 
-def _report(case: Case) -> None:
-    def keep_label() -> None:
-        case.label = st.session_state[case.key("label")]
+@st.fragment
+def _label_field(case: Case) -> None:
+    """A fragment, or leaving the field by a click on Report would renew that button under the click."""
+    explanation = "Printed on the report, and kept nowhere else."
+    # Set before the check, which takes a moment: the report may already be on its way.
+    case.label = st.text_input("Case label (optional)", help=explanation, **case.kept("label"))
+    if case.label:
+        from icdcore.report.text import checked_label
 
+        try:
+            checked_label(case.label)
+        except IcdError as error:
+            case.label = ""
+            show.error(f"Left off the report. {error}")
+
+
+def _report(case: Case) -> None:
     def build() -> bytes:
         from icdcore import report
 
         found = report.examine(case.recording, report.Choices(**case.choices()), forgiving=True)
         return report.pdf(found, case.label)
 
-    label = st.text_input(
-        "Case label (optional)",
-        case.label,
-        help="Printed on the report, and kept nowhere else.",
-        key=case.key("label"),
-        on_change=keep_label,
-    )
-    problem = None
-    if label:
-        from icdcore.report.text import checked_label
-
-        try:
-            checked_label(label)
-        except IcdError as error:
-            show.error(problem := error)
+    _label_field(case)
     st.download_button(
         "Report (PDF)",
         build,
@@ -75,6 +70,5 @@ def _report(case: Case) -> None:
         help="Every analysis that applies to the open recording, with your corrections.",
         icon=":material/picture_as_pdf:",
         on_click="ignore",
-        disabled=problem is not None,
         width="stretch",
     )

@@ -67,6 +67,7 @@ def method_field(model: TrainedModel) -> str:
         methods,
         methods.index(model.best),
         method_name,
+        help="The one that did best in cross-validation is chosen at first.",
         horizontal=True,
         key=key,
         persist_state="session",

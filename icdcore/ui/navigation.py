@@ -29,7 +29,7 @@ def script(page: str) -> str:
 
 
 def navigate() -> None:
-    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=230)
+    st.set_page_config(page_icon=_ICON, layout="wide")
     st.session_state[_FLAG] = True
     page = st.navigation([st.Page(script(name), title=title) for name, title in PAGES.items()])
     if page.title != PAGES["home"]:

@@ -11,7 +11,7 @@ from icdcore.errors import IcdError, PictureError, ReadError
 from icdcore.io.readers import are_a_pair
 from icdcore.leads import CHEST
 from icdcore.plots.traces import ecg_figure
-from icdcore.ui import libraries, show
+from icdcore.ui import libraries, session, show
 from icdcore.ui.case import Case
 from icdcore.ui.file_questions import LONGEST_MIN, Questions, minutes
 from icdcore.ui.navigation import script
@@ -57,7 +57,7 @@ class Opener:
                 st.page_link(script("trace"), label="**Trace a printout**", icon=":material/arrow_forward:")
 
     def _receive(self) -> None:
-        files = {file.name: file.getvalue() for file in st.session_state.get(self.key("files")) or []}
+        files = session.taken(st.session_state.get(self.key("files")) or [])
         if not files:
             return
         self.ask(None)
@@ -123,7 +123,14 @@ class Opener:
     def _channel_picker(self, draft: io.Draft) -> None:
         if len(names := draft.channel_names) > 1:
             picked = [names[n] for n in draft.picked]
-            st.multiselect("Channels to open", names, picked, key=self.key("channels"), on_change=self._pick)
+            st.multiselect(
+                "Channels to open",
+                names,
+                picked,
+                help="Channels that are not ECG, such as pressures, were left out.",
+                key=self.key("channels"),
+                on_change=self._pick,
+            )
         if self.problem:
             show.error(self.problem)
 

@@ -1,8 +1,7 @@
 """The widgets of Trace a printout: open a picture, draw boxes on it, and set its scale."""
 
-from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import streamlit as st
 
@@ -14,19 +13,11 @@ from icdcore.printout.tracing import USUAL_SPEED_MM_S
 from icdcore.ui import show
 from icdcore.ui.printout_state import Printout, open_printout
 
-_T = TypeVar("_T")
 _DRAGS = {"strip": "boxes a strip", "time": "marks a known time", "height": "marks a known height"}
 
 
-def _remember(work: Printout, slot: Hashable, inputs: Hashable, compute: Callable[[], _T]) -> _T:
-    if work.memo.get(slot, (None,))[0] != inputs:
-        work.memo[slot] = inputs, compute()
-    result: _T = work.memo[slot][1]
-    return result
-
-
 def _sheet(work: Printout, page: int) -> Sheet:
-    return _remember(work, "sheet", page, lambda: printout.read_sheet(work.content, page))
+    return work.remember("sheet", page, lambda: printout.read_sheet(work.content, page))
 
 
 def upload_box() -> None:
@@ -58,7 +49,7 @@ def upload_box() -> None:
 
 
 def page_panel(work: Printout) -> None:
-    pages = _remember(work, "pages", 1, lambda: _sheet(work, 1).pages)
+    pages = work.remember("pages", 1, lambda: _sheet(work, 1).pages)
     with st.container(horizontal=True, gap="medium"):
         page = st.selectbox("Page", range(1, pages + 1), width=110, **work.kept("page"))
         drag = st.radio(
@@ -81,7 +72,7 @@ def page_panel(work: Printout) -> None:
             work.marks[drag] = x[1] - x[0] if drag == "time" else y[1] - y[0]
 
     boxes = {f"Strip {n}": box for n, (on, box) in enumerate(work.boxes, 1) if on == page}
-    picture = _remember(work, "picture", page, lambda: picture_figure(sheet))
+    picture = work.remember("picture", page, lambda: picture_figure(sheet))
     show.boxable_chart(page_figure(picture, sheet, boxes), work.key("sheet"), dragged)
     with st.popover("Type a box"):
         st.caption("In fractions of the page, from its top left.")
@@ -98,7 +89,14 @@ def scale_fields(work: Printout) -> dict[str, Any]:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if time_px := work.marks.get("time"):
             seconds = st.number_input(
-                "The marked time is (s)", 0.01, None, 1.0, 0.2, width=190, **work.kept("time")
+                "The marked time is (s)",
+                0.01,
+                None,
+                1.0,
+                0.2,
+                help="The time between the two points that you marked.",
+                width=190,
+                **work.kept("time"),
             )
             scale["px_per_s"] = time_px / seconds
         else:
@@ -115,7 +113,14 @@ def scale_fields(work: Printout) -> dict[str, Any]:
             )
         if height_px := work.marks.get("height"):
             mv = st.number_input(
-                "The marked height is (mV)", 0.01, None, 1.0, 0.5, width=190, **work.kept("height")
+                "The marked height is (mV)",
+                0.01,
+                None,
+                1.0,
+                0.5,
+                help="The calibration pulse is usually 1 mV.",
+                width=190,
+                **work.kept("height"),
             )
             scale["px_per_mv"] = height_px / mv
         else:
@@ -156,7 +161,7 @@ def strips_panel(work: Printout, scale: dict[str, Any]) -> list[Strip] | None:
             st.button("Move up", key=work.key(f"up-{n}"), disabled=n == 0, on_click=move_up, args=(n,))
             st.button("Remove", key=work.key(f"remove-{n}"), on_click=work.boxes.__delitem__, args=(n,))
         try:
-            strip, figure = _remember(work, (page, box), tuple(scale.items()), partial(traced, page, box))
+            strip, figure = work.remember((page, box), tuple(scale.items()), partial(traced, page, box))
         except IcdError as error:
             title.markdown(f"**Strip {n + 1}**, page {page}")
             show.error(error)

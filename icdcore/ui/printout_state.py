@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 from typing import Any
-from uuid import uuid4
 
 import streamlit as st
 
+from icdcore.ui import session
+from icdcore.ui.work import Work
+
 
 @dataclass(eq=False)
-class Printout:
+class Printout(Work):
     """`boxes` are (page, box), in order. `marks` has the pixels of a known `time` and a known `height`."""
 
     name: str
@@ -16,14 +18,6 @@ class Printout:
     simulated: bool = False
     boxes: list[tuple[int, Any]] = field(default_factory=list)
     marks: dict[str, float] = field(default_factory=dict)
-    memo: dict[Any, Any] = field(default_factory=dict)
-    _id: str = field(default_factory=lambda: uuid4().hex)
-
-    def key(self, name: str) -> str:
-        return f"{name}-{self._id}"
-
-    def kept(self, name: str) -> dict[str, Any]:
-        return {"key": self.key(name), "persist_state": "session"}
 
 
 def current_printout() -> Printout | None:
@@ -31,5 +25,5 @@ def current_printout() -> Printout | None:
 
 
 def open_printout(name: str, content: bytes, simulated: bool = False) -> Printout:
-    opened = st.session_state["printout"] = Printout(name, content, simulated)
+    session.replace("printout", opened := Printout(name, content, simulated))
     return opened

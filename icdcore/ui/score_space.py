@@ -43,25 +43,38 @@ def model_fields() -> tuple[ScoreModel, str, str]:
 
 @st.fragment
 def explorer(model: ScoreModel, window: str, method: str, episode: Episode | None) -> None:
+    cost, errors = st.columns([3, 2], gap="medium")
+    miss_cost = cost.select_slider(
+        "A withheld shock costs as much as this many needless ones",
+        _COSTS,
+        1,
+        help="The paper uses 1. It moves the boundary here, and not the verdict at the top.",
+        key="score-cost",
+        persist_state="session",
+    )
+    with errors:
+        _error_counts(model, window, method, miss_cost)
     picture, controls = st.columns([3, 2], gap="medium")
     with controls:
-        miss_cost = st.select_slider(
-            "A withheld shock costs as much as this many needless ones",
-            _COSTS,
-            1,
-            help="The paper uses 1. It moves the boundary here, and not the verdict at the top.",
-            key="score-cost",
-            persist_state="session",
-        )
-        _error_counts(model, window, method, miss_cost)
-        outcome = st.container()
-        what_if = _what_if(model, window, episode)
-    if what_if:
-        verdict = model.windows[window].discriminant.verdict(*what_if, method, miss_cost)
-        outcome.markdown(f"**What if: {verdict}** (RR score {what_if[0]:.0f}, NLD score {what_if[1]:.2f})")
+        _what_if_fields(model, window, episode)
     with picture:
-        show.chart(score_space_figure(model, window, method, miss_cost, episode, what_if))
+        _picture(model, window, method, miss_cost, episode)
     episode_tables.tabs(model, window, miss_cost, episode)
+
+
+@st.fragment(key="score-picture")
+def _picture(model: ScoreModel, window: str, method: str, miss_cost: float, episode: Episode | None) -> None:
+    """A changed metric redraws this alone."""
+    what_if, text = None, "Change a metric to see where the episode would move."
+    if changed := st.session_state["what-if"]:
+        values = st.session_state["what-if-start"] | changed
+        rr_score, nld_score = episodes.rr_score(values), episodes.nld_score(values)
+        assert rr_score is not None and nld_score is not None
+        what_if = rr_score, nld_score
+        verdict = model.windows[window].discriminant.verdict(*what_if, method, miss_cost)
+        text = f"**What if: {verdict}** (RR score {rr_score:.0f}, NLD score {nld_score:.2f})"
+    st.markdown(text)
+    show.chart(score_space_figure(model, window, method, miss_cost, episode, what_if))
 
 
 def _error_counts(model: ScoreModel, window: str, method: str, miss_cost: float) -> None:
@@ -77,8 +90,8 @@ def _error_counts(model: ScoreModel, window: str, method: str, miss_cost: float)
     st.caption(f"Among the reference episodes, {how}.")
 
 
-def _what_if(model: ScoreModel, window: str, episode: Episode | None) -> tuple[float, float] | None:
-    """The scores of the user's values, once one differs from the episode's or the episode lacks one."""
+def _what_if_fields(model: ScoreModel, window: str, episode: Episode | None) -> None:
+    """Keeps the episode's metrics and the user's changes to them in the session."""
     own = episode.windows[window].metrics if episode and window in episode.windows else {}
     summaries = TABLE_1 | model.windows[window].summaries
     start = {
@@ -95,15 +108,16 @@ def _what_if(model: ScoreModel, window: str, episode: Episode | None) -> tuple[f
 
     def keep(name: str, key: str) -> None:
         state["what-if"][name] = state[key]
+        st.rerun("score-picture")
 
     with st.container(horizontal=True, vertical_alignment="center"):
         typed = st.toggle("Type the metrics", key="what-if-typed", persist_state="session")
-        st.button("Reset", disabled=not state["what-if"], on_click=state.pop, args=("what-if-start",))
+        st.button("Reset", on_click=state.pop, args=("what-if-start",))
     values, columns = start | state["what-if"], st.columns(3)
     for n, (name, value) in enumerate(values.items()):
         metric, key = METRICS[name], f"what-if-{name}-{typed}-{state['what-if-round']}"
         low, high = float(min(metric.limits[0], start[name])), float(max(metric.limits[1], start[name]))
-        state[key] = float(value)
+        state.setdefault(key, float(value))
         field = columns[n % 3].number_input if typed else columns[n % 3].slider
         field(
             metric.title,
@@ -118,6 +132,3 @@ def _what_if(model: ScoreModel, window: str, episode: Episode | None) -> tuple[f
         )
     if any(own.get(name) is None for name in start):
         st.caption("A value that was not measured starts at the mean of the appropriate reference episodes.")
-    rr_score, nld_score = episodes.rr_score(values), episodes.nld_score(values)
-    assert rr_score is not None and nld_score is not None
-    return (rr_score, nld_score) if state["what-if"] else None

@@ -17,10 +17,16 @@ _FILTERS = {"none": "None", "device": "Device band, 3–40 Hz", "high-pass": "Hi
 
 def settings_panel(case: Case) -> ScreeningSettings:
     first, second, third, fourth = st.columns(4)
-    profile = first.selectbox("Profile", ["Automatic", *PROFILES], **case.kept("profile"))
+    profile = first.selectbox(
+        "Profile",
+        ["Automatic", *PROFILES],
+        help="The tool’s outlines grow from A to F. Automatic takes the one that the QRS peak allows.",
+        **case.kept("profile"),
+    )
     gain = second.selectbox(
         "Gain",
         [0, *GAINS_MM_PER_MV],
+        help="The paper’s gain at which the profile is laid on the beats.",
         format_func=lambda g: f"{g} mm/mV" if g else "Automatic",
         **case.kept("gain"),
     )
@@ -43,7 +49,12 @@ def settings_panel(case: Case) -> ScreeningSettings:
     high_pass_hz = ScreeningSettings().high_pass_hz
     if chosen == "high-pass":
         high_pass_hz = fourth.slider(
-            "High-pass corner (Hz)", *HIGH_PASS_RANGE_HZ, high_pass_hz, 0.5, **case.kept("corner")
+            "High-pass corner (Hz)",
+            *HIGH_PASS_RANGE_HZ,
+            high_pass_hz,
+            0.5,
+            help="About 9 Hz approximates the device’s filter against T waves.",
+            **case.kept("corner"),
         )
     return ScreeningSettings(
         profile if profile in PROFILES else None, gain or None, shift_ms, chosen, high_pass_hz
@@ -68,7 +79,15 @@ def standing_panel(case: Case) -> None:
 def overrule_panel(case: Case, screening: Screening) -> None:
     cells = {", ".join(cell.position).capitalize(): cell for cell in screening.cells}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        cell = cells[st.selectbox("Overrule a verdict", cells, width=280, key=case.key("overrule"))]
+        cell = cells[
+            st.selectbox(
+                "Overrule a verdict",
+                cells,
+                help="For a breach that you judge to be noise, or a fit that you do not accept.",
+                width=280,
+                key=case.key("overrule"),
+            )
+        ]
         place = (screening.source, *cell.position)
         for text, verdict in (("Mark as pass", True), ("Mark as fail", False), ("Back to automatic", None)):
             st.button(

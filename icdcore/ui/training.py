@@ -93,10 +93,20 @@ def _table_fields(cohort: Cohort, task: str) -> _Work | None:
         if task == "eligibility":
             options["other_side"] = column("Other side", None, "None", "Its outcome, for McNemar’s test.")
             options["side"] = st.selectbox(
-                "Side", SIDES, int("right" in (label or "").casefold()), str.capitalize
+                "Side",
+                SIDES,
+                int("right" in (label or "").casefold()),
+                str.capitalize,
+                help="The side of the sternum along which the S-ICD lead runs.",
             )
             percent = st.number_input(
-                "Target sensitivity (%)", 50, 100, 95, key="train-target", persist_state="session"
+                "Target sensitivity (%)",
+                50,
+                100,
+                95,
+                help="The share of passing patients that the second threshold must catch.",
+                key="train-target",
+                persist_state="session",
             )
             options |= {
                 "target_sensitivity": percent / 100,
@@ -112,13 +122,21 @@ def _paired_fields(cohort: Cohort) -> _Work | None:
     details = cohort_files.recordings(cohort, "Each file’s patient, if some have several (optional)")
     with st.container(horizontal=True, gap="large"):
         side = st.radio(
-            "Side", SIDES, 0, str.capitalize, horizontal=True, key="fit-side", persist_state="session"
+            "Side",
+            SIDES,
+            0,
+            str.capitalize,
+            help="The side of the sternum along which the S-ICD lead runs.",
+            horizontal=True,
+            key="fit-side",
+            persist_state="session",
         )
         posture = st.radio(
             "Posture",
             POSTURES,
             0,
             str.capitalize,
+            help="The patient’s position, which changes the vectors.",
             horizontal=True,
             key="fit-posture",
             persist_state="session",

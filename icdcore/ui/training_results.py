@@ -68,7 +68,16 @@ def _classifiers(result: Training) -> None:
 
 
 def _transforms(result: Training) -> None:
-    name = method_name(st.radio("Fit", result.model.validation, 0, method_name, horizontal=True))
+    name = method_name(
+        st.radio(
+            "Fit",
+            result.model.validation,
+            0,
+            method_name,
+            help="Wang’s regression uses every sample, and Wilson’s fit the averaged beats.",
+            horizontal=True,
+        )
+    )
     by_patient = result.tables[f"{name}: by patient"]
     show.charts(*(plots.agreement_figure(by_patient, measure) for measure in ("r", "RMSE (µV)")))
     _numbers(result.tables[f"{name}: by lead"])

@@ -32,7 +32,7 @@ def test_the_wheel_holds_the_dashboard_and_no_litter(installed):
     dashboard = {"app.py", ".streamlit/config.toml", *(f"pages/{name}.py" for name in PAGES)}
     package = {
         path.relative_to(ROOT).as_posix()
-        for kind in ("*.py", "*.json")
+        for kind in ("*.py", "*.json", "*.css")
         for path in (ROOT / "icdcore").rglob(kind)
     }
     assert names == package | {"icdcore/py.typed"} | {f"icdcore/dashboard/{name}" for name in dashboard}
@@ -44,8 +44,9 @@ def test_a_deep_link_works_on_a_fresh_installed_server(installed, serve, page, t
     page.goto(f"{address}/{name}")
     expect(page.get_by_role("heading", name=PAGES[name])).to_be_visible()
     expect(page.get_by_test_id("stSidebarNavLink")).to_have_text(list(PAGES.values()))
-    page.get_by_role("button", name=FIRST_EXAMPLE[name]).last.click()
-    expect(page.locator(".js-plotly-plot").first).to_be_visible()
+    if name != "evidence":
+        page.get_by_role("button", name=FIRST_EXAMPLE[name]).last.click()
+    expect(page.locator("table" if name == "evidence" else ".js-plotly-plot").first).to_be_visible()
     assert page.url == f"{address}/{name}"
 
     # Without our settings, Streamlit announces its telemetry and a network address, and offers to deploy.

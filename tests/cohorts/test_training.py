@@ -93,6 +93,13 @@ def test_the_figures_agree_with_scikit_learn(seed):
     assert (scores >= cuts["target"])[truth].mean() == pytest.approx(true[true >= 0.9].min())
 
 
+def test_a_perfect_result_in_few_patients_is_not_certain():
+    truth = np.arange(15) < 10
+    found = evaluation.evaluate(truth, truth.astype(float), truth, np.arange(15))
+    assert found.intervals["sensitivity"] == pytest.approx((0.69, 1), abs=0.005)  # Clopper-Pearson, 10 of 10
+    assert all(low < 0.7 for low, _ in found.intervals.values())
+
+
 def test_mcnemar_gives_the_papers_p_for_five_patients_who_pass_on_one_side_only():
     found = evaluation.mcnemar(np.arange(101) < 45, np.arange(101) < 40)
     assert (found["p"], found["exact_p"]) == pytest.approx((0.025, 2 / 2**5), abs=0.001)

@@ -54,9 +54,10 @@ def test_what_if(visitor):
     visitor.go("episode").click("Simulated: VT")
     assert "What if" not in visitor.text
     assert "What if: inappropriate" in visitor.set("slider", "Kt", 15.0).text
-    assert visitor.set("toggle", "Type the metrics", True).widget("number_input", "Kt").value == 15
+    # A changed metric reruns only the picture, so the other widgets come back with the next run.
+    assert visitor.run().set("toggle", "Type the metrics", True).widget("number_input", "Kt").value == 15
     assert "What if: appropriate" in visitor.set("number_input", "Kt", 2.0).text
-    assert "What if" not in visitor.click("Reset").text
+    assert "What if" not in visitor.run().click("Reset").text
 
     def errors():
         return [int(visitor.metric(label).split()[0]) for label in ("Withheld", "Needless")]

@@ -10,7 +10,7 @@ from tests import files
 from tests.journeys import CASE_PAGES, FIRST_EXAMPLE
 
 
-@pytest.mark.parametrize("page", list(PAGES)[1:])
+@pytest.mark.parametrize("page", [page for page in PAGES if page not in ("home", "evidence")])
 def test_an_empty_page_offers_an_example(visitor, page):
     assert "####" not in visitor.go(page).text
     assert "####" in visitor.click(FIRST_EXAMPLE[page]).text
@@ -23,7 +23,7 @@ def test_every_example_works_on_every_page(visitor, name):
     for page in CASE_PAGES:
         assert not visitor.go(page).app.error
         assert "steady rhythm" not in visitor.text
-        assert ("badge[Simulated]" in visitor.text) == (name != "real")
+        assert ("** :orange-badge[Simulated]" in visitor.text) == (name != "real")
 
 
 @pytest.mark.parametrize(
@@ -127,10 +127,11 @@ def test_typed_values_are_scored_and_a_slip_is_not(visitor):
     assert "looks like seconds" in visitor.text
     assert not visitor.app.metric
     assert visitor.set("number_input", "QT", 430).go("home").go("calculator").metric("Score") == "-0.321"
+    visitor.set("radio", "Picture", "Probability against one input").set(
+        "radio", "Picture", "Map of two inputs"
+    )
     for name in ("qrs_v3_mv", "hr_bpm"):
-        assert (
-            visitor.set("selectbox", "Probability against", name).widget("selectbox", "Map it").value != name
-        )
+        assert visitor.set("selectbox", "Across", name).widget("selectbox", "Up").value != name
 
 
 def test_nothing_of_one_patient_passes_to_the_next(visitor, sinus):

@@ -1,0 +1,85 @@
+"""Whole visits: the report, clearing, privacy, and many people at once."""
+
+import os
+import time
+
+import psutil
+import pypdfium2
+from playwright.sync_api import expect
+
+from icdcore.examples import Heart, simulate_ecg
+from icdcore.examples.gallery import GALLERY
+from icdcore.ui.navigation import PAGES
+from tests import files
+from tests.journeys import go, metric, settle, upload
+from validation.servers import DASHBOARD, server
+
+
+def test_a_visit_to_every_page_stays_on_this_computer_and_can_be_cleared(serve, page):
+    """The `page` fixture fails the test on any outside request."""
+    page.goto(address := serve())
+    card = page.get_by_test_id("stMain").get_by_role("link", name=GALLERY["alternans"].title)
+    assert card.get_attribute("href").endswith("alternans?example=alternans")
+    card.click()
+    expect(page.get_by_text("T-wave alternans above the noise")).to_be_visible()
+    assert page.url == f"{address}/alternans"
+    for title in list(PAGES.values())[:0:-1]:
+        page.get_by_test_id("stSidebarNav").get_by_text(title).click()
+        expect(page.get_by_role("heading", name=title, level=1)).to_be_visible()
+        settle(page)
+    page.get_by_role("spinbutton", name="Tmax (mV)").fill("1.23")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Typed by you")).to_be_visible()
+
+    page.get_by_role("textbox", name="Case label").fill("Zoë Ñ. 7")
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Report (PDF)").last.click()
+    printed = pypdfium2.PdfDocument(started.value.path())[0].get_textpage().get_text_range()
+    assert "Zoë Ñ. 7" in printed
+    assert "T-wave alternans above the noise" in printed
+
+    page.get_by_role("button", name="Clear the session").click()
+    page.get_by_role("button", name="Clear everything").click()
+    expect(page.get_by_text("Or see a case")).to_be_visible()
+    page.keyboard.press("Escape")
+    go(page, "Eligibility calculator", "or open a 12-lead ECG on Home")
+    expect(page.get_by_role("spinbutton", name="Tmax (mV)")).to_have_value("")
+
+
+def test_ten_visitors_at_once_each_see_only_their_own(serve, page):
+    address, rates = serve(), range(52, 102, 5)
+    visitors = [page.context.browser.new_page(viewport={"width": 1100, "height": 450}) for _ in rates]
+    for visitor in visitors:
+        visitor.goto(address, wait_until="commit")
+    for visitor, rate in zip(visitors, rates, strict=True):
+        content = files.text_files(simulate_ecg(Heart(hr_bpm=rate, qt_ms=360)).recording)["ecg.csv"]
+        upload(visitor, {"name": f"patient{rate}.csv", "mimeType": "text/csv", "buffer": content})
+    for visitor, rate in zip(visitors, rates, strict=True):
+        expect(visitor.get_by_text("Measurements on the median beat")).to_be_visible(timeout=90_000)
+        assert abs(metric(visitor, "Heart rate") - rate) <= 1
+        visitor.get_by_test_id("stSidebarNav").get_by_text("S-ICD screening").dispatch_event("click")
+    for visitor, rate in zip(visitors, rates, strict=True):
+        expect(visitor.get_by_text("The beats inside their profile")).to_be_visible(timeout=90_000)
+        shown = visitor.get_by_test_id("stMain").inner_text()
+        assert [other for other in rates if f"patient{other}.csv" in shown] == [rate]
+        expect(visitor.get_by_test_id("stException")).to_have_count(0)
+        visitor.close()
+
+
+def test_memory_is_released_when_a_visitor_leaves(page, tmp_path):
+    long = simulate_ecg(duration_s=1500).recording
+    ((name, content),) = files.edf_files(long).items()
+    (tmp_path / name).write_bytes(content)
+    env = os.environ | {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "4"}
+    with server(DASHBOARD, tmp_path, env) as (address, pid):
+        page.goto(address)
+        upload(page, tmp_path / name)
+        expect(page.get_by_text("Measurements on the median beat")).to_be_visible(timeout=90_000)
+        settle(page)
+        process = psutil.Process(pid)
+        without = process.memory_info().rss - long.signals_mv.nbytes
+        page.close()
+        for _ in range(60):
+            if process.memory_info().rss > without:
+                time.sleep(0.5)
+        assert process.memory_info().rss <= without

@@ -1,0 +1,45 @@
+"""The manual's example commands run, in order, on simulated files of the names that they use."""
+
+import re
+import shlex
+from pathlib import Path
+
+from icdcore import sicd
+from icdcore.cli.commands import _COMMANDS
+from icdcore.cohorts.simulated import simulated_table
+from icdcore.examples import EPISODES, EXAMPLES
+from icdcore.examples.printouts import example_printout
+from tests import files
+from tests.mirror import put_databases
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "commands.md").read_text("utf-8")
+
+
+def test_the_examples_run(run, sinus, mirror, tmp_path, monkeypatch):
+    vectors = sicd.to_sicd(sinus)
+    limbs = {"I": "alternate", "II": "secondary", "III": "primary"}
+    screening = files.text_files(
+        vectors.with_leads({lead: vectors.lead(name) for lead, name in limbs.items()})
+    )
+    written = {
+        "ecg.dcm": next(iter(files.dicom_files(sinus).values())),
+        "bare.csv": files.text_file(sinus, header=False),
+        "supine.csv": screening["ecg.csv"],
+        "standing.csv": screening["ecg.csv"],
+        "egm.csv": files.text_files(EPISODES["vt"].load())["ecg.csv"],
+        "exercise.edf": next(iter(files.edf_files(EXAMPLES["alternans"].load()).values())),
+        "report.png": example_printout(),
+        "archive.zip": next(iter(files.zipped(files.text_files(sinus), "").values())),
+        "clinic.csv": b"file,left\necg,pass\n",
+        "cohort.csv": simulated_table("eligibility", 40).iloc[:, :10].to_csv(index=False).encode(),
+    }
+    for name, content in written.items():
+        (tmp_path / name).write_bytes(content)
+    put_databases(mirror)
+    monkeypatch.chdir(tmp_path)
+
+    examples = [shlex.split(line) for line in re.findall(r"^icdcore (.*)", MANUAL, re.MULTILINE)]
+    assert {example[0] for example in examples} == set(_COMMANDS)
+    for example in examples:
+        assert all("warnings" in answer for answer in run(*example)), example
+    assert (tmp_path / "case.pdf").read_bytes().startswith(b"%PDF")

@@ -1,0 +1,92 @@
+import ctypes
+from dataclasses import replace
+
+import numpy as np
+import pypdfium2
+import pytest
+from pypdfium2 import raw
+
+from icdcore import AnalysisError, InputError, Recording, __version__, report
+from icdcore.examples import EPISODES, EXAMPLES
+from icdcore.report import summary
+
+MM_A_PT = 25.4 / 72
+
+
+def pages(content):
+    return [" ".join(page.get_textpage().get_text_range().split()) for page in pypdfium2.PdfDocument(content)]
+
+
+def longest_path_mm(page):
+    path = max(page.get_objects([raw.FPDF_PAGEOBJ_PATH]), key=raw.FPDFPath_CountSegments)
+    x, y, points = ctypes.c_float(), ctypes.c_float(), []
+    for n in range(raw.FPDFPath_CountSegments(path)):
+        raw.FPDFPathSegment_GetPoint(raw.FPDFPath_GetPathSegment(path, n), x, y)
+        points.append(path.get_matrix().on_point(x.value, y.value))
+    return MM_A_PT * np.array(points)
+
+
+@pytest.mark.parametrize(
+    ("name", "titles"),
+    [
+        ("real", "S-ICD screening, Eligibility scores, Measurements"),
+        ("alternans", "S-ICD screening, Eligibility scores, Alternans, Measurements"),
+        ("vt", "Episode review"),
+        ("vf", "Episode review"),
+    ],
+)
+def test_it_holds_the_analyses_that_apply_with_the_answers_first(name, titles):
+    found = report.examine((EXAMPLES | EPISODES)[name].load())
+    answers, printed = summary.answers(found), pages(report.pdf(found))
+    assert ", ".join(answers) == titles
+    assert all(sentence[:40] in printed[0] for sentence in answers.values())
+    assert all(title in printed[0] for title in summary.models(found))
+    assert " ".join(printed).count("not a medical device") == 1
+    assert all(__version__ in page and ("SIMULATED" in page) == (name != "real") for page in printed)
+
+
+@pytest.mark.parametrize("gain", [0.5, 1, 3])
+def test_traces_are_vectors_at_25_mm_a_second_and_10_mm_a_millivolt(sinus, gain):
+    recording = replace(sinus, signals_mv=gain * sinus.signals_mv)
+    page = pypdfium2.PdfDocument(report.pdf(report.examine(recording)))[1]
+    assert np.ptp(longest_path_mm(page), axis=0) == pytest.approx(
+        [250, 10 * np.ptp(recording.lead("II"))], abs=0.1
+    )
+    assert not list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
+
+
+@pytest.mark.parametrize("label", ["Łukasz Ñúñez, Đặng", "Ωμέγα Жанна", "<b>a</b> &amp; <br> (x) \\n"])
+def test_a_label_prints_as_typed_on_every_page(label):
+    recording = replace(EPISODES["vt"].load(), name="<i>&")
+    printed = pages(report.pdf(report.examine(recording), label))
+    assert all(label in page for page in printed)
+    assert "<i>&" in printed[0]
+
+
+@pytest.mark.parametrize("label", ["患者", "שלום", "x" * 121])
+def test_a_label_that_would_misprint_is_refused(sinus, label):
+    with pytest.raises(InputError, match="label"):
+        report.pdf(report.examine(sinus), label)
+
+
+def test_the_users_corrections_are_applied_and_listed(sinus):
+    choices = report.Choices({"qt_ms": 444}, overruled={("left", "supine", "primary"): False})
+    first = pages(report.pdf(report.examine(sinus, choices)))[0]
+    assert all(text in first for text in ("QT 444 ms", "QT was set to 444 ms", "overruled to fail"))
+
+
+def test_noise_and_odd_recordings_give_a_report_or_a_reason(sinus):
+    flat = Recording(np.zeros((1, 500)), 500, ("II",))
+    with pytest.raises(AnalysisError, match="nothing to report"):
+        report.examine(flat)
+    gapped = np.where(np.arange(sinus.samples) % 1500 < 200, np.nan, sinus.signals_mv)
+    odd = [
+        flat,
+        replace(sinus, signals_mv=gapped),
+        replace(sinus, signals_mv=1000 * sinus.signals_mv),
+        replace(sinus.only(["II"]), calibrated=False),
+        replace(sinus, signals_mv=np.random.default_rng(0).normal(size=(12, 5000))),
+        sinus.between(0, 3),
+    ]
+    for recording in odd:
+        assert "Not included" in pages(report.pdf(report.examine(recording, forgiving=True)))[0]

@@ -1,0 +1,73 @@
+"""Imports point one way. A part may use those on a lower line, and not its neighbours."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    "pages",
+    "ui cli",
+    "report",
+    "plots evidence",
+    "cohorts",
+    "sicd episodes alternans printout examples physionet",
+    "ecg io",
+    "top",
+]
+DEPTH = {part: depth for depth, line in enumerate(LAYERS) for part in line.split()}
+
+
+def part_of(module):
+    first, second, *_ = [*module.split("."), ""]
+    if first != "icdcore":
+        return "standard io" if first == "io" else first
+    return second if second and (ROOT / first / second).is_dir() else "top"
+
+
+def imported(code):
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names)
+
+
+def breaches(own, code):
+    for module in imported(code):
+        other = part_of(module)
+        upwards = other in DEPTH and other != own and DEPTH[other] <= DEPTH[own]
+        if (
+            upwards
+            or other in ("", "tests", "validation")
+            or (other == "streamlit" and own not in ("ui", "pages"))
+        ):
+            yield module
+
+
+def test_every_import_points_down():
+    found = {}
+    for path in (*ROOT.glob("icdcore/**/*.py"), *ROOT.glob("pages/*.py")):
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        if path.name != "__main__.py" and (wrong := list(breaches(part_of(module), path.read_text("utf-8")))):
+            found[module] = wrong
+    assert found == {}
+
+
+def test_the_check_can_fail():
+    code = (
+        "from icdcore import ecg, episodes, Recording\ndef late():\n    import streamlit, icdcore.plots.style"
+    )
+    assert list(breaches("sicd", code)) == ["icdcore.episodes", "streamlit", "icdcore.plots.style"]
+
+
+def test_home_is_drawn_without_the_slow_libraries():
+    lines = [
+        line
+        for line in (ROOT / "pages" / "home.py").read_text("utf-8").splitlines()
+        if line.startswith("from ")
+    ]
+    slow = "{'pandas', 'sklearn', 'scipy.signal', 'reportlab', 'wfdb'}"
+    code = "\n".join([*lines, f"import sys; print(*{slow} & set(sys.modules), end='')"])
+    assert subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout == b""
