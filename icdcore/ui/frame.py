@@ -6,7 +6,7 @@ import streamlit as st
 
 from icdcore import IcdError
 from icdcore.examples import EPISODES, EXAMPLES
-from icdcore.ui import session, show
+from icdcore.ui import libraries, session, show
 from icdcore.ui.case import Case, current, make_current
 from icdcore.ui.navigation import ensure_navigation, script
 
@@ -39,12 +39,15 @@ def _open_linked_example() -> None:
 
 
 @st.fragment
-def _label_field(case: Case) -> None:
+def _label_field() -> None:
     """A fragment, or leaving the field by a click on Report would renew that button under the click."""
+    if (case := current()) is None:
+        return
     explanation = "Printed on the report, and kept nowhere else."
     # Set before the check, which takes a moment: the report may already be on its way.
     case.label = st.text_input("Case label (optional)", help=explanation, **case.kept("label"))
     if case.label:
+        libraries.load("icdcore.report")
         from icdcore.report.text import checked_label
 
         try:
@@ -56,12 +59,13 @@ def _label_field(case: Case) -> None:
 
 def _report(case: Case) -> None:
     def build() -> bytes:
+        libraries.load("icdcore.report")
         from icdcore import report
 
         found = report.examine(case.recording, report.Choices(**case.choices()), forgiving=True)
         return report.pdf(found, case.label)
 
-    _label_field(case)
+    _label_field()
     st.download_button(
         "Report (PDF)",
         build,

@@ -8,7 +8,7 @@ _SLOW = ("scipy.signal", "scipy.ndimage", "scipy.interpolate", "pandas", "plotly
 _LOADING = Lock()
 
 
-def load() -> None:
+def load(*others: str) -> None:
     with _LOADING:
-        for name in _SLOW:
+        for name in (*_SLOW, *others):
             import_module(name)

@@ -61,13 +61,14 @@ def clear() -> None:
     _empty(_context().session_state)
 
 
-def _close_if_gone(session_id: str, state: Any) -> None:
+def _close_if_gone(session_id: str, state: Any, fragments: Any) -> None:
     if not runtime.get_instance().is_active_session(session_id):
         runtime.get_instance().close_session(session_id)
+        fragments.clear()
         _empty(state)
 
 
-def _disconnected(session: tuple[str, Any]) -> None:
+def _disconnected(session: tuple[str, Any, Any]) -> None:
     """A short break in the connection must not cost the visitor their work."""
     grace_s = 0.9 * st.get_option("server.disconnectedSessionTTL")
     with suppress(RuntimeError):  # no loop: the server is stopping
@@ -75,5 +76,5 @@ def _disconnected(session: tuple[str, Any]) -> None:
 
 
 @st.cache_resource(scope="session", on_release=_disconnected, show_spinner=False)
-def release_on_leaving() -> tuple[str, Any]:
-    return _context().session_id, _context().session_state
+def release_on_leaving() -> tuple[str, Any, Any]:
+    return _context().session_id, _context().session_state, _context().fragment_storage
