@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/app.stamp
 	$(BIN)/icdcore $(ARGS)
 
+# One thread a worker, or they fight over the cores.
 test: .venv/dev.stamp
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

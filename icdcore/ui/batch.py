@@ -67,7 +67,7 @@ def _results(cohort: Cohort, batch: Batch) -> None:
         placeholder="",
         on_select="rerun",
         selection_mode=["single-row", "single-cell"],
-        key=f"batch-rows-{cohort.round}",
+        key=f"batch-rows-{cohort.rounds['rows']}",
     ).selection
     if chosen := [*picked.rows, *(row for row, _ in picked.cells)]:
         _open(cohort, batch, batch.names[chosen[0]])
@@ -95,5 +95,5 @@ def _open(cohort: Cohort, batch: Batch, name: str) -> None:
         show.error(f"{name}: {error}")
         return
     make_current(case)
-    cohort.round += 1  # or coming back would open it again
+    cohort.rounds["rows"] += 1  # or coming back would open it again
     st.switch_page(script(_PAGES[batch.analysis]))

@@ -12,7 +12,7 @@ from icdcore.ui.cohort_state import Cohort
 
 
 def table_box(cohort: Cohort, purpose: str, label: str) -> None:
-    key = f"cohort-{purpose}-{cohort.round}"
+    key = f"cohort-{purpose}-{cohort.rounds[purpose]}"
 
     def receive() -> None:
         if file := st.session_state[key]:
@@ -20,7 +20,7 @@ def table_box(cohort: Cohort, purpose: str, label: str) -> None:
                 cohort.tables[purpose] = file.name, cohorts.read_table(file.getvalue())
             except IcdError as error:
                 st.session_state[f"problem-{purpose}"] = f"{file.name}: {error}"
-            cohort.round += 1
+            cohort.rounds[purpose] += 1
 
     def remove() -> None:
         cohort.tables.pop(purpose, None)
@@ -45,14 +45,14 @@ def _receive_recordings(cohort: Cohort, key: str) -> None:
         cohort.collected = from_uploads(files) if files else cohort.collected
     except IcdError as error:
         st.session_state["problem-recordings"] = error.args[0]
-    cohort.round += 1
+    cohort.rounds["files"] += 1
 
 
 def recordings(cohort: Cohort, table_label: str) -> dict[str, Any]:
     """Shows the boxes for the recordings and their table. Gives the details for files that lack them."""
     files, table = st.columns(2, gap="medium")
     with files:
-        box, key = st.container(), f"cohort-files-{cohort.round}"
+        box, key = st.container(), f"cohort-files-{cohort.rounds['files']}"
         with st.container(horizontal=True, vertical_alignment="center"):
             folder = st.toggle("Choose a folder", key="cohort-folder", persist_state="session")
             with st.popover("If files state no rate or unit"):

@@ -1,5 +1,6 @@
 """A visitor's cohort: the files, the tables, and what was made of them."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -28,13 +29,13 @@ class Batch:
 
 @dataclass(eq=False)
 class Cohort:
-    """`tables` has each uploaded table's name and content, by its purpose. `round` renews the widgets."""
+    """`tables` has each uploaded table's name and content, by its purpose. `rounds` renews each widget."""
 
     collected: Collected | None = None
     tables: dict[str, tuple[str, pd.DataFrame]] = field(default_factory=dict)
     batch: Batch | None = None
     trained: dict[str, Training] = field(default_factory=dict)
-    round: int = 0
+    rounds: Counter[str] = field(default_factory=Counter)
 
     def outcomes(self, names: list[str], taken: tuple[str, ...] = ()) -> Outcomes | None:
         return Outcomes.join(self.tables["outcomes"][1], names, taken) if "outcomes" in self.tables else None

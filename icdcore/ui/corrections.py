@@ -10,6 +10,13 @@ from icdcore.errors import IcdError
 from icdcore.ui import show
 from icdcore.ui.case import Case
 
+_HINTS = {
+    "p_onset_ms": "The earliest start of the P wave. Empty the field if there is none.",
+    "qrs_onset_ms": "The earliest start of the QRS in any lead.",
+    "qrs_end_ms": "The latest J point in any lead.",
+    "t_end_ms": "Where the last T wave returns to the baseline, without a U wave.",
+}
+
 
 def correction_panel(case: Case) -> None:
     measured = case.measured
@@ -24,9 +31,7 @@ def correction_panel(case: Case) -> None:
         except IcdError as error:
             st.session_state[case.key("refused")] = f"Not applied. {error}"
 
-    def field(
-        text: str, name: str, value: float | None, step: float, decimals: int, hint: str | None = None
-    ) -> None:
+    def field(text: str, name: str, value: float | None, step: float, decimals: int, hint: str) -> None:
         key = case.key(f"{name}-{version}")
         # Streamlit lets a field be emptied only if it was created empty.
         st.session_state.setdefault(key, value)
@@ -45,8 +50,7 @@ def correction_panel(case: Case) -> None:
     columns = st.columns(2) + st.columns(2)
     for column, (name, text) in zip(columns, BOUNDARY_LABELS.items(), strict=True):
         with column:
-            hint = "Empty the field if there is no P wave." if name == "p_onset_ms" else None
-            field(text, name, getattr(measured.boundaries, name), 2.0, 0, hint)
+            field(text, name, getattr(measured.boundaries, name), 2.0, 0, _HINTS[name])
 
     st.markdown("**Or type a value**")
     values = measured.values()
@@ -66,6 +70,7 @@ def correction_panel(case: Case) -> None:
             values[name],
             10.0**-what.decimals,
             what.decimals,
+            "Empty it if it cannot be measured. T amplitudes are signed, and QRS amplitudes peak to peak.",
         )
 
     if refused := st.session_state.pop(case.key("refused"), None):

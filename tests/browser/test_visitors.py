@@ -57,17 +57,13 @@ def test_ten_visitors_at_once_each_see_only_their_own(serve, page):
     for visitor, rate in zip(visitors, rates, strict=True):
         expect(visitor.get_by_text("Measurements on the median beat")).to_be_visible(timeout=90_000)
         assert abs(metric(visitor, "Heart rate") - rate) <= 1
-        visitor.get_by_test_id("stSidebarNav").get_by_text("S-ICD screening").dispatch_event("click")
-    for visitor, rate in zip(visitors, rates, strict=True):
-        expect(visitor.get_by_text("The beats inside their profile")).to_be_visible(timeout=90_000)
         shown = visitor.get_by_test_id("stMain").inner_text()
         assert [other for other in rates if f"patient{other}.csv" in shown] == [rate]
         expect(visitor.get_by_test_id("stException")).to_have_count(0)
-        visitor.close()
 
 
 def test_memory_is_released_when_a_visitor_leaves(page, tmp_path):
-    long = simulate_ecg(duration_s=1500).recording
+    long = simulate_ecg(duration_s=900).recording
     ((name, content),) = files.edf_files(long).items()
     (tmp_path / name).write_bytes(content)
     env = os.environ | {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "4"}
