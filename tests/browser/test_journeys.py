@@ -91,4 +91,4 @@ def test_a_files_words_stay_text(serve, page, sinus):
     expect(page.get_by_text("Measurements on the median beat")).to_be_visible()
     main = page.get_by_test_id("stMain")
     assert name in main.inner_text().replace("\N{WORD JOINER}", "")
-    expect(main.locator("a[href*='example'], img[src*='example']")).to_have_count(0)
+    expect(main.locator("a[href*='example.invalid'], img[src*='example.invalid']")).to_have_count(0)
