@@ -8,10 +8,11 @@ from icdcore import IcdError, Origin, io, sicd
 from icdcore.cohorts.model_file import method_name
 from icdcore.leads import INDEPENDENT, VECTORS, listed
 from icdcore.plots.traces import ecg_figure
-from icdcore.sicd.transforms import POSTURES, RECONSTRUCTION, SIDES
+from icdcore.sicd.transforms import RECONSTRUCTION
 from icdcore.ui import models, show
 from icdcore.ui.banner import require_case
 from icdcore.ui.frame import begin_page
+from icdcore.ui.position import position_fields
 
 begin_page("Lead transform", "What would the S-ICD see, and what did the 12-lead ECG look like?")
 case = require_case()
@@ -45,24 +46,7 @@ with controls:
                 **case.kept("transform-fit"),
             )
     else:
-        side = st.radio(
-            "Side",
-            SIDES,
-            0,
-            str.capitalize,
-            help="The side of the sternum along which the S-ICD lead runs.",
-            horizontal=True,
-            **case.kept("transform-side"),
-        )
-        posture = st.radio(
-            "Posture",
-            POSTURES,
-            0,
-            str.capitalize,
-            help="The patient’s position, which changes the vectors.",
-            horizontal=True,
-            **case.kept("posture"),
-        )
+        side, posture = position_fields(case.key("transform"))
     pair = None
     if to == "12-lead":
         pair = st.selectbox(

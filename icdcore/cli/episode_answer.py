@@ -5,7 +5,7 @@ from pathlib import Path
 
 from icdcore import episodes, io
 from icdcore.cli.inputs import read
-from icdcore.cli.models import read_model
+from icdcore.cli.models import about, read_model
 from icdcore.cli.output import Answer, cell
 from icdcore.episodes import wording
 from icdcore.episodes.discriminant import METHODS
@@ -83,7 +83,7 @@ def _data(review: episodes.Review) -> dict[str, object]:
         **{key: getattr(criteria, key, None) for key in ("rate_bpm", "onset", "onset_s", "stability_ms")},
         "morphology_match": criteria.morphology.match if criteria and criteria.morphology else None,
         "classifier": classifier if review.basis == Basis.CLASSIFIER else None,
-        "model": {"title": review.model.title, "origin": review.model.origin, "limits": review.model.limits},
+        "model": about(review.model),
         "windows": {name: _window(review, name) for name in WINDOWS},
         "beat_times_s": measured.beats_s.tolist(),
         "rr_ms": measured.rr_ms.tolist(),

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from icdcore.cohorts import Prediction, TrainedModel, load_model
+from icdcore.episodes import ScoreModel
 from icdcore.errors import InputError, ReadError
 from icdcore.io.upload import read_bytes
 
@@ -22,7 +23,7 @@ def chosen_model(options: Namespace, task: str) -> TrainedModel | None:
     return read_model(options.model).require(task) if options.model else None
 
 
-def about(model: TrainedModel) -> dict[str, object]:
+def about(model: TrainedModel | ScoreModel) -> dict[str, object]:
     return {"title": model.title, "origin": model.origin, "limits": model.limits}
 
 

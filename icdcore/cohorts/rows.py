@@ -42,9 +42,7 @@ class Job:
 
 def _measured(recording: Recording) -> tuple[Recording, ecg.Measurements, tuple[str, ...]]:
     recording, warnings = measurable(recording)
-    measured = ecg.measure(recording)
-    if measured.median is None:
-        raise AnalysisError(measured.warnings[0])
+    measured = ecg.measure(recording).require_median()
     return recording, measured, warnings + ecg.check_quality(recording, measured) + measured.warnings
 
 

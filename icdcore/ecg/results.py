@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from icdcore.errors import AnalysisError
 from icdcore.leads import TWELVE
 from icdcore.recording import Bools, Floats, Source
 
@@ -81,6 +82,12 @@ class Measurements:
     corrected: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     calibrated: bool = True
+
+    def require_median(self) -> "Measurements":
+        """Without a median beat nothing was measured, and the first warning says why."""
+        if self.median is None:
+            raise AnalysisError(self.warnings[0])
+        return self
 
     def values(self) -> dict[str, float | None]:
         """Every value under its flat name: `qt_ms`, `t_mv.V1`. `WANG_INPUTS` lists the paper's 31."""

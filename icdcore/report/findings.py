@@ -123,9 +123,7 @@ def examine(recording: Recording, choices: Choices | None = None, *, forgiving: 
 
 
 def _measure(recording: Recording, choices: Choices) -> ecg.Measurements:
-    if (measured := ecg.measure(recording)).median is None:
-        raise AnalysisError(measured.warnings[0])
-    return ecg.correct(measured, choices.corrections)
+    return ecg.correct(ecg.measure(recording).require_median(), choices.corrections)
 
 
 def _review(recording: Recording, choices: Choices) -> episodes.Review:

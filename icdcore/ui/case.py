@@ -47,11 +47,9 @@ class Case(Work):
         self.screening_options = {key: self.opened_with[key] for key in {"side"} & self.opened_with.keys()}
         self.automatic: ecg.Measurements | None = None
         try:
-            self.automatic = ecg.measure(self.recording)
+            self.automatic = ecg.measure(self.recording).require_median()
         except AnalysisError as error:
             self.problem = str(error)
-        if self.automatic is not None and self.automatic.median is None:
-            self.problem, self.automatic = self.automatic.warnings[0], None
         self.measured = self.automatic
         self.signal_warnings = self.recording.warnings + ecg.check_quality(self.recording, self.automatic)
 

@@ -12,9 +12,10 @@ from icdcore.cohorts.running import make_job
 from icdcore.cohorts.simulated import train_simulated
 from icdcore.cohorts.tasks import TEMPLATES
 from icdcore.cohorts.transform_fits import fit_jobs
-from icdcore.sicd.transforms import POSTURES, SIDES
+from icdcore.sicd.transforms import SIDES
 from icdcore.ui import cohort_files, models, show, training_results
 from icdcore.ui.cohort_state import Cohort
+from icdcore.ui.position import position_fields
 
 _TITLES = {
     "eligibility": "Eligibility (Wang)",
@@ -121,26 +122,7 @@ def _paired_fields(cohort: Cohort) -> _Work | None:
     st.caption("Each recording holds the 12 leads and the S-ICD vectors or electrodes, at the same time.")
     details = cohort_files.recordings(cohort, "Each file’s patient, if some have several (optional)")
     with st.container(horizontal=True, gap="large"):
-        side = st.radio(
-            "Side",
-            SIDES,
-            0,
-            str.capitalize,
-            help="The side of the sternum along which the S-ICD lead runs.",
-            horizontal=True,
-            key="fit-side",
-            persist_state="session",
-        )
-        posture = st.radio(
-            "Posture",
-            POSTURES,
-            0,
-            str.capitalize,
-            help="The patient’s position, which changes the vectors.",
-            horizontal=True,
-            key="fit-posture",
-            persist_state="session",
-        )
+        side, posture = position_fields("fit")
     if (collected := cohort.collected) is None:
         return None
 
