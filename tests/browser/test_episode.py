@@ -1,5 +1,7 @@
 """A physician reviews a real VF episode with the mouse."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -32,6 +34,7 @@ def test_mark_the_therapy_and_correct_a_beat(data, serve, page):
     expect(page.get_by_role("heading", name="No tachycardia")).to_be_visible()
     click_at(page, 1, 226)
     expect(page.get_by_role("heading", name="Appropriate: the episode looks like VT or VF")).to_be_visible()
+    expect(therapy).to_have_value(re.compile(r"^22\d\."))  # the field follows the heading
     marked = therapy.input_value()
     click_at(page, 0, 223.7)
     expect(therapy).not_to_have_value(marked)
