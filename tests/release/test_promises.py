@@ -1,0 +1,83 @@
+"""Programs written against a release keep working, and files stored with one keep opening."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from icdcore import cohorts, io
+from tests.release import pin, surface
+from tests.test_package import PUBLIC
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    pin.write_inputs(folder := tmp_path_factory.mktemp("inputs"))
+    return folder
+
+
+@pytest.fixture
+def workplace(inputs, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(inputs, tmp_path / "work"))
+
+
+def test_a_release_is_pinned():
+    assert RELEASES
+
+
+def test_no_name_parameter_flag_or_url_is_lost(release):
+    released = (release / "surface.txt").read_text("utf-8").splitlines()
+    assert set(released) - set(surface.facts(PUBLIC)) == set()
+
+
+def test_every_command_still_gives_its_keys(release, workplace):
+    for command, keys in json.loads((release / "keys.json").read_text("utf-8")).items():
+        assert set(keys.split("|")) - set(surface.json_keys(pin.answer(command))) == set(), command
+
+
+def test_stored_models_answer_as_they_did(release):
+    stored = json.loads((release / "predictions.json").read_text("utf-8"))
+    assert pin.predictions(release) == pytest.approx(stored, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["signal.csv", "signal-uncalibrated.csv"])
+def test_a_stored_signal_opens_whole(release, name):
+    recording, table = io.read(release / name), pd.read_csv(release / name)
+    assert (recording.leads, recording.rate_hz) == (("I", "V2"), 100)
+    assert recording.calibrated == (name == "signal.csv")
+    np.testing.assert_allclose(recording.signals_mv, table.iloc[:, 1:].T)
+
+
+@pytest.mark.parametrize("name", ["screening.csv", "alternans-features.csv", "alternans-windows.csv"])
+def test_a_stored_export_opens_and_todays_has_its_columns(release, name):
+    stored = cohorts.read_table((release / name).read_bytes())
+    assert stored.shape == pd.read_csv(release / name).shape
+    assert set(stored) <= set(cohorts.read_table(pin.exports()[name].encode()))
+
+
+def test_a_stored_workbook_holds_its_batch(release):
+    sheet, text = (cohorts.read_table((release / f"batch-screen.{k}").read_bytes()) for k in ("xlsx", "csv"))
+    assert sheet.to_dict("records") == text.to_dict("records")
+
+
+@pytest.mark.parametrize(
+    "command", [c for c in pin.COMMANDS if c.startswith("batch")], ids=lambda c: c.split()[1]
+)
+def test_a_stored_batch_resumes_with_its_rows_whole(release, workplace, command):
+    name = command.split()[-1]
+    lines = (release / name).read_text("utf-8").splitlines(keepends=True)
+    Path(name).write_text("".join(lines[:2]), "utf-8")
+    answer = pin.answer(command)
+    assert (answer["resumed"], answer["files"]) == (1, len(lines) - 1)
+    stored, resumed = (cohorts.read_table(path.read_bytes()) for path in (release / name, Path(name)))
+    assert resumed[list(stored)].iloc[0].to_dict() == stored.iloc[0].to_dict()
