@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint validate
+.PHONY: run test lint validate lock
 
 run: .venv/app.stamp
 	$(BIN)/icdcore $(ARGS)
@@ -21,13 +21,19 @@ validate: .venv/benchmark.stamp
 	$(BIN)/python -m validation.eligibility_models
 	$(BIN)/python -m validation
 
+# Pins what pyproject.toml adds or changes. ARGS=--upgrade takes the newest of everything.
+lock: | $(BIN)/python
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip compile --quiet --universal --all-extras --no-annotate --python-version 3.11 \
+		--custom-compile-command "make lock" pyproject.toml -o constraints.txt $(ARGS)
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/app.stamp: pyproject.toml | $(BIN)/python
+.venv/app.stamp: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet -r requirements.txt
 	touch $@
 
-.venv/%.stamp: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e ".[$*]"
+.venv/%.stamp: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[$*]"
 	touch $@

@@ -2,9 +2,13 @@ import importlib
 import re
 import subprocess
 import sys
+import tomllib
+from itertools import chain
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
 
@@ -47,3 +51,18 @@ def test_only_the_ui_needs_streamlit():
 def test_the_python_examples_in_the_docs_run(capsys, code):
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
+
+
+def test_the_lock_pins_every_dependency_within_its_bounds_and_names_no_index():
+    lines = [line for line in (ROOT / "constraints.txt").read_text("utf-8").splitlines() if line[0] != "#"]
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; .*)?", line) for line in lines)
+    pins = [
+        (canonicalize_name(pin.name), next(iter(pin.specifier)).version) for pin in map(Requirement, lines)
+    ]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    for wanted in map(
+        Requirement, chain(project["dependencies"], *project["optional-dependencies"].values())
+    ):
+        versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
+        assert versions, f"run `make lock` for {wanted.name}"
+        assert all(version in wanted.specifier for version in versions), wanted.name
