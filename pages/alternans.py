@@ -8,9 +8,8 @@ from icdcore.alternans.sections import WAVES
 from icdcore.alternans.table import feature_row, windows_csv
 from icdcore.plots.alternans_beats import MEASURES, even_odd_figure, heat_map
 from icdcore.plots.alternans_time import enhanced_figure, spectrum_figure, trend_figure
-from icdcore.ui import alternans_inputs as inputs
-from icdcore.ui import alternans_results as results
 from icdcore.ui import models, show
+from icdcore.ui.alternans import inputs, results
 from icdcore.ui.banner import example_button, require_case
 from icdcore.ui.frame import begin_page
 

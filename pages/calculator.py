@@ -1,14 +1,15 @@
 import streamlit as st
 
 from icdcore import IcdError, sicd
-from icdcore.cohorts import bundled_ridge
 from icdcore.leads import listed
+from icdcore.models.model_file import bundled_ridge
 from icdcore.sicd import wording
 from icdcore.sicd.scores import INPUTS, LIMITS, input_quantity, probability
 from icdcore.sicd.transforms import SIDES
-from icdcore.ui import models, show, what_if
+from icdcore.ui import models, show
 from icdcore.ui.banner import banner, example_button
-from icdcore.ui.calculator import further_fields, input_fields
+from icdcore.ui.calculator import what_if
+from icdcore.ui.calculator.fields import further_fields, input_fields
 from icdcore.ui.case import current
 from icdcore.ui.frame import begin_page
 

@@ -1,7 +1,7 @@
 import streamlit as st
 
-from icdcore.ui import batch, training
-from icdcore.ui.cohort_state import current_cohort
+from icdcore.ui.cohorts import batch, training
+from icdcore.ui.cohorts.state import current_cohort
 from icdcore.ui.frame import begin_page
 
 PANELS = {"Run many recordings": batch.panel, "Train and validate": training.panel}

@@ -2,12 +2,12 @@ import streamlit as st
 
 from icdcore import IcdError, episodes, io
 from icdcore.examples import EPISODES
-from icdcore.ui import episode_inputs as inputs
-from icdcore.ui import episode_verdict, score_space, show
+from icdcore.ui import show
 from icdcore.ui.banner import example_button, name_and_origin
 from icdcore.ui.case import current
+from icdcore.ui.episode import inputs, score_space, verdict
 from icdcore.ui.frame import begin_page
-from icdcore.ui.opening import UPLOAD_LABEL, opener
+from icdcore.ui.opening.box import UPLOAD_LABEL, opener
 
 begin_page("Episode review", "Was this therapy appropriate?")
 
@@ -60,8 +60,8 @@ except IcdError as error:
 
 if review:
     with answer:
-        episode_verdict.headline(review)
+        verdict.headline(review)
         show.warnings(warnings + review.warnings)
     with evidence:
-        episode_verdict.evidence_panel(review)
+        verdict.evidence_panel(review)
 score_space.explorer(model, window, method, episode)

@@ -3,12 +3,13 @@ import streamlit as st
 from icdcore.leads import TWELVE
 from icdcore.plots.median_beat import amplitudes_figure, intervals_figure
 from icdcore.plots.traces import ecg_figure
-from icdcore.ui import gallery, libraries, overview, show
+from icdcore.ui import libraries, show
 from icdcore.ui.banner import banner
 from icdcore.ui.case import current, make_current
-from icdcore.ui.corrections import correction_panel
 from icdcore.ui.frame import begin_page
-from icdcore.ui.opening import UPLOAD_LABEL, opener
+from icdcore.ui.home import gallery, overview
+from icdcore.ui.home.corrections import correction_panel
+from icdcore.ui.opening.box import UPLOAD_LABEL, opener
 
 begin_page("ICD Workbench", "Open an ECG once, and every page uses it.")
 

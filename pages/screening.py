@@ -11,10 +11,10 @@ from icdcore.sicd.screening import UNVALIDATED
 from icdcore.sicd.template import T_OVER_R_LIMIT
 from icdcore.sicd.transforms import SIDES
 from icdcore.sicd.wording import screening_sentence
-from icdcore.ui import screening as controls
 from icdcore.ui import show
 from icdcore.ui.banner import require_case
 from icdcore.ui.frame import begin_page
+from icdcore.ui.screening import controls
 
 begin_page("S-ICD screening", "Which vector passes, on which side, and why does another fail?")
 case = require_case()

@@ -3,12 +3,12 @@ from dataclasses import replace
 import streamlit as st
 
 from icdcore import IcdError, io, printout
-from icdcore.ui import printout as controls
 from icdcore.ui import show
 from icdcore.ui.case import Case, make_current
 from icdcore.ui.frame import begin_page
 from icdcore.ui.navigation import script
-from icdcore.ui.printout_state import current_printout
+from icdcore.ui.trace import controls
+from icdcore.ui.trace.state import current_printout
 
 begin_page("Trace a printout", "How do I get a signal out of this report?")
 

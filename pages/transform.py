@@ -5,8 +5,8 @@ import pandas as pd
 import streamlit as st
 
 from icdcore import IcdError, Origin, io, sicd
-from icdcore.cohorts.model_file import method_name
 from icdcore.leads import INDEPENDENT, VECTORS, listed
+from icdcore.models.model_file import method_name
 from icdcore.plots.traces import ecg_figure
 from icdcore.sicd.transforms import RECONSTRUCTION
 from icdcore.ui import models, show

@@ -12,8 +12,11 @@ LAYERS = [
     "report",
     "plots evidence",
     "cohorts",
-    "sicd episodes alternans printout examples physionet",
+    "case",
+    "models",
+    "sicd episodes alternans examples physionet",
     "ecg io",
+    "printout",
     "top",
 ]
 DEPTH = {part: depth for depth, line in enumerate(LAYERS) for part in line.split()}
@@ -53,6 +56,13 @@ def test_every_import_points_down():
         if path.name != "__main__.py" and (wrong := list(breaches(part_of(module), path.read_text("utf-8")))):
             found[module] = wrong
     assert found == {}
+
+
+def test_validation_stands_without_the_tests():
+    for path in ROOT.glob("validation/*.py"):
+        code = path.read_text("utf-8")
+        assert "tests" not in map(part_of, imported(code)), path.name
+        assert "import_module" not in code, path.name
 
 
 def test_the_check_can_fail():

@@ -1,8 +1,7 @@
-"""Time and memory for alternans on one core, beside real time and the plain reference in the tests."""
+"""Time and memory for alternans on one core, beside real time and the plain reference."""
 
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from importlib import import_module
 from multiprocessing import get_context
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from icdcore.alternans import analyse
 from icdcore.alternans.eamf import run_eamf
 from validation.datasets import twadb
+from validation.plain_eamf import plain_eamf
 from validation.speed import best_s, machine
 
 RECORD = "twa12"
@@ -35,7 +35,7 @@ def run() -> dict[str, Any]:
             lengths[str(minutes)] = pool.submit(_long, minutes).result()
 
     recording = twadb(RECORD)
-    stack, plain_eamf = analyse(recording).stack, import_module("tests.plain_eamf").plain_eamf
+    stack = analyse(recording).stack
     assert stack is not None
     ours, (amplitude_uv, duration_beats) = run_eamf(stack), plain_eamf(stack)
     return {

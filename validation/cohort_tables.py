@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from icdcore.cohorts.wording import input_name
+from icdcore.models.wording import input_name
 from validation.markdown import table
 
 

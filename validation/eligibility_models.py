@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from icdcore import Origin, cohorts, sicd
-from icdcore.cohorts import TrainedModel, dataset
-from icdcore.cohorts.train_eligibility import cross_validated
+from icdcore.cohorts import TrainedModel
 from icdcore.ecg import WANG_INPUTS
+from icdcore.models import dataset, model_file
+from icdcore.models.train_eligibility import cross_validated
 from icdcore.sicd.scores import INPUTS
 from icdcore.sicd.transforms import SIDES
 from validation.datasets import twelve_lead
 
-BUNDLED = Path(cohorts.__file__).with_name("bundled")
+BUNDLED = Path(model_file.__file__).with_name("bundled")
 
 
 def table() -> pd.DataFrame:

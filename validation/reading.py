@@ -4,14 +4,14 @@ import tracemalloc
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from icdcore import ecg, io
 from icdcore.examples import simulate_ecg
-from icdcore.io.limits import MB
+from icdcore.limits import MB
+from validation import files as writers
 from validation.speed import best_s, machine
 
 
@@ -32,7 +32,6 @@ def _open_stretch(files: dict[str, bytes]) -> None:
 
 
 def run() -> dict[str, Any]:
-    writers = import_module("tests.files")
     formats = {}
     for name, write in (
         writers.WRITERS | {"Zip of DICOM": lambda r: writers.zipped(writers.dicom_files(r))}

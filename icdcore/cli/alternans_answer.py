@@ -11,8 +11,8 @@ from icdcore.alternans.table import EAMF_FEATURES, feature_row, window_rows
 from icdcore.cli.inputs import read
 from icdcore.cli.models import chosen_model, prediction_data
 from icdcore.cli.output import Answer, cell, show_progress
-from icdcore.cohorts import wording as model_wording
 from icdcore.ecg import check_quality
+from icdcore.models import wording as model_wording
 
 _TESTED = ("peak_uv", "noise_uv", "p_value", "above_noise", "mimic", "start_s", "end_s")
 

@@ -10,9 +10,10 @@ import pandas as pd
 from icdcore import cohorts
 from icdcore.cli.models import about
 from icdcore.cli.output import Answer, show_progress, write_out
-from icdcore.cohorts import wording
 from icdcore.errors import InputError
 from icdcore.io.upload import read_bytes
+from icdcore.models import wording
+from icdcore.models.figures_table import figures_table
 
 _OWN_FLAGS = {
     "eligibility": ("side", "other_side", "second_table", "target_sensitivity"),
@@ -67,7 +68,7 @@ def train(options: Namespace, source: str) -> Answer:
         },
         "notes": result.notes,
     }
-    shown = {title: wording.figures_table(some) for title, some in result.by_title.items()}
+    shown = {title: figures_table(some) for title, some in result.by_title.items()}
     shown |= {title: table.round(3) for title, table in result.tables.items() if title.endswith("by lead")}
     lines = [wording.training_sentence(model)]
     for title, table in shown.items():

@@ -15,5 +15,5 @@ def start_dashboard(streamlit_options: list[str]) -> int:
     package = Path(__file__).resolve().parents[1]
     installed, checkout = package / "dashboard" / "app.py", package.parent / "app.py"
     sys.argv = ["streamlit", "run", str(installed if installed.exists() else checkout), *streamlit_options]
-    runpy.run_module("streamlit", run_name="__main__")
+    runpy.run_module("icdcore.ui.server", run_name="__main__")
     return 0

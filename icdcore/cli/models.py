@@ -4,10 +4,10 @@ from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from icdcore.cohorts import Prediction, TrainedModel, load_model
 from icdcore.episodes import ScoreModel
 from icdcore.errors import InputError, ReadError
 from icdcore.io.upload import read_bytes
+from icdcore.models.model_file import Prediction, TrainedModel, load_model
 
 
 def read_model(name: str) -> TrainedModel:

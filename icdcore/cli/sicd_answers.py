@@ -7,10 +7,10 @@ from icdcore import io, sicd
 from icdcore.cli.inputs import read, read_and_measure, signal_warnings
 from icdcore.cli.models import about, chosen_model, prediction_data
 from icdcore.cli.output import Answer, cell, write_out
-from icdcore.cohorts import bundled_ridge
-from icdcore.cohorts import wording as model_wording
 from icdcore.errors import IcdError, InputError, MissingDetailsError
 from icdcore.leads import listed
+from icdcore.models import wording as model_wording
+from icdcore.models.model_file import bundled_ridge
 from icdcore.recording import Recording
 from icdcore.sicd import scores, wording
 from icdcore.sicd.table import screening_rows

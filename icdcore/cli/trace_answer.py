@@ -8,8 +8,8 @@ from pathlib import Path
 from icdcore import io, printout
 from icdcore.cli.output import Answer, write_out
 from icdcore.errors import PictureError
-from icdcore.io.pdf_pages import is_pdf
 from icdcore.io.upload import read_bytes
+from icdcore.printout.drawn.pages import is_pdf
 from icdcore.printout.tracing import WHOLE
 
 

@@ -1,11 +1,11 @@
 """Run many recordings, train each paper's models on your own patients, and keep the result."""
 
-from icdcore.cohorts.model_file import Prediction, TrainedModel, bundled_ridge, load_model
+from icdcore.cohorts.paired import fit_transforms
 from icdcore.cohorts.running import BatchSummary, batch
-from icdcore.cohorts.tables import read_table
-from icdcore.cohorts.tasks import train
-from icdcore.cohorts.training import Training
-from icdcore.cohorts.transform_fits import fit_transforms
+from icdcore.models.model_file import Prediction, TrainedModel, bundled_ridge, load_model
+from icdcore.models.tables import read_table
+from icdcore.models.tasks import train
+from icdcore.models.training import Training
 
 __all__ = [
     "BatchSummary",

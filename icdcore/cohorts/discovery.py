@@ -8,7 +8,8 @@ from pathlib import Path, PurePosixPath
 from typing import Self
 
 from icdcore.errors import ReadError
-from icdcore.io import archive, excel
+from icdcore.io import archive
+from icdcore.io.formats import excel
 from icdcore.io.readers import signal_files
 from icdcore.io.upload import read_bytes
 

@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import pandas as pd
 
-from icdcore.cohorts import tables
-from icdcore.cohorts.dataset import patient_column
 from icdcore.errors import InputError
 from icdcore.io.upload import read_bytes
 from icdcore.leads import listed
+from icdcore.models import tables
+from icdcore.models.dataset import patient_column
 
 
 @dataclass(frozen=True, eq=False)

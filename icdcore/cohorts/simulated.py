@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from icdcore.cohorts.paired import fit_jobs
 from icdcore.cohorts.rows import Job
-from icdcore.cohorts.tasks import TEMPLATES, train
-from icdcore.cohorts.training import Training
-from icdcore.cohorts.transform_fits import fit_jobs
 from icdcore.episodes.metrics import METRICS
 from icdcore.episodes.newell import TABLE_1
 from icdcore.episodes.windows import WINDOWS
 from icdcore.examples import EPISODES, Heart, simulate_ecg, simulate_episode
 from icdcore.leads import INDEPENDENT, TWELVE, VECTORS
+from icdcore.models.tasks import TEMPLATES, train
+from icdcore.models.training import Training
 from icdcore.recording import Recording
 from icdcore.sicd.transforms import forward_matrix
 

@@ -6,9 +6,9 @@ from importlib.resources import files
 from statistics import mean
 from typing import Any
 
-from icdcore.cohorts.transform_fits import WILSON_TABLE_1
 from icdcore.ecg.quantities import quantity
 from icdcore.episodes import newell
+from icdcore.models.transform_fits import WILSON_TABLE_1
 from icdcore.sicd.scores import MODELS
 
 # What was measured, the published figure, and ours.

@@ -2,7 +2,7 @@
 
 from icdcore.io.draft import Draft
 from icdcore.io.export import to_csv
-from icdcore.io.interval_text import Intervals, read_intervals
 from icdcore.io.readers import read, read_draft
+from icdcore.io.text.intervals import Intervals, read_intervals
 
 __all__ = ["Draft", "Intervals", "read", "read_draft", "read_intervals", "to_csv"]

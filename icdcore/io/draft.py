@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from icdcore import limits
 from icdcore.errors import InputError, MissingDetailsError, ReadError
-from icdcore.io import limits
 from icdcore.io.calibration import without_pulses
 from icdcore.io.channels import Channel, stacked, usual_choice
 from icdcore.io.montage import arrange

@@ -10,27 +10,27 @@ from typing import Protocol
 
 import numpy as np
 
+from icdcore import limits
 from icdcore.errors import IcdError, ReadError
-from icdcore.io import (
+from icdcore.io import archive
+from icdcore.io.draft import Draft
+from icdcore.io.formats import (
     aecg,
-    archive,
     bard,
+    delimited,
     dicom,
     edf,
     excel,
     ishne,
-    limits,
     matlab,
     muse,
     pdf,
     philips,
     prucka,
     scp,
-    text,
     unsupported,
     wfdb_record,
 )
-from icdcore.io.draft import Draft
 from icdcore.io.upload import Upload
 from icdcore.leads import listed
 from icdcore.recording import Recording
@@ -61,7 +61,7 @@ READERS: tuple[Reader, ...] = (
     prucka,
     wfdb_record,
     matlab,
-    text,
+    delimited,
 )
 _HEADERS = {".hea": wfdb_record, ".inf": prucka, ".INF": prucka}
 
@@ -129,7 +129,7 @@ def _read_among(files: Mapping[str, bytes], in_zip: bool = False) -> Draft:
     names = [name for name in found if name not in described] or list(found)
     if len(names) > 1:
         names = [
-            name for name in names if found[name] is not text or _holds_a_signal(uploads[name])
+            name for name in names if found[name] is not delimited or _holds_a_signal(uploads[name])
         ] or names[:1]
     if len(names) > 1:
         what = f"The zip file holds {len(names)}" if in_zip else f"{listed(names)} are"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Self
 
+from icdcore import limits
 from icdcore.errors import ReadError
-from icdcore.io import limits
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from icdcore.cohorts.evaluation import BAND_AT, Evaluation
-from icdcore.cohorts.model_file import method_name
-from icdcore.cohorts.training import Tuning
-from icdcore.cohorts.wording import RATES
+from icdcore.models.evaluation import BAND_AT, Evaluation
+from icdcore.models.figures_table import RATES
+from icdcore.models.model_file import method_name
+from icdcore.models.training import Tuning
 from icdcore.plots import style
 
 _COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.GREY)

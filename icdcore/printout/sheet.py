@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
+from icdcore import limits
 from icdcore.errors import InputError, ReadError
-from icdcore.io import limits, pdf_pages
+from icdcore.printout.drawn import pages as pdf_pages
 
 MAX_PIXELS = 50_000_000
 _DRAWN_DPI = 300

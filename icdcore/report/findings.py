@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 
 from icdcore import alternans, ecg, episodes, sicd
 from icdcore.alternans.table import feature_row
-from icdcore.cohorts import Prediction, TrainedModel, bundled_ridge
 from icdcore.ecg.device import disagreement
 from icdcore.ecg.long import measurable
 from icdcore.episodes.headline import Basis
 from icdcore.episodes.wording import NOT_AT_REST
 from icdcore.errors import AnalysisError, IcdError
+from icdcore.models.model_file import Prediction, TrainedModel, bundled_ridge
 from icdcore.recording import Recording
 from icdcore.sicd.scores import INPUTS, device_inputs
 from icdcore.sicd.screening import Position

@@ -8,12 +8,12 @@ from reportlab.platypus import Flowable
 from icdcore.alternans import Alternans
 from icdcore.alternans import wording as alternans_wording
 from icdcore.alternans.sections import WAVES
-from icdcore.cohorts import wording as model_wording
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
 from icdcore.episodes import Review
 from icdcore.episodes.wording import criteria_in_words
 from icdcore.leads import TWELVE
+from icdcore.models import wording as model_wording
 from icdcore.plots import alternans_beats, alternans_time, episode_trace
 from icdcore.plots.score_space import score_space_figure
 from icdcore.plots.screening import HOW_TO_READ, profiles_figure

@@ -1,11 +1,11 @@
 """What a report says in words: the answers, the user's corrections, and each model's origin and limits."""
 
 from icdcore.alternans import wording as alternans_wording
-from icdcore.cohorts import wording as model_wording
 from icdcore.ecg.corrections import label
 from icdcore.ecg.quantities import quantity
 from icdcore.episodes.headline import Basis
 from icdcore.episodes.wording import verdict_sentence
+from icdcore.models import wording as model_wording
 from icdcore.recording import Origin
 from icdcore.report.findings import Findings
 from icdcore.sicd import scores, wording

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from icdcore import IcdError, Origin
-from icdcore.cohorts import Prediction, TrainedModel, load_model, wording
-from icdcore.cohorts.model_file import method_name
+from icdcore.models import wording
+from icdcore.models.model_file import Prediction, TrainedModel, load_model, method_name
 from icdcore.ui import show
 from icdcore.ui.case import current
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from icdcore.ui import libraries
+from icdcore.ui import libraries, server
 
 # A page's URL is its file name, because a fresh server resolves a deep link by that name.
 PAGES = {
@@ -29,6 +29,7 @@ def script(page: str) -> str:
 
 
 def navigate() -> None:
+    server.keep_private()  # for a start by `streamlit run`
     st.set_page_config(page_icon=_ICON, layout="wide")
     st.session_state[_FLAG] = True
     page = st.navigation([st.Page(script(name), title=title) for name, title in PAGES.items()])

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests import files
 from tests.journeys import download, go, metric, settle, upload
+from validation import files
 
 
 def check_calculator(page, hr_bpm, qt_ms):

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 from icdcore.examples import Heart, simulate_ecg
 from icdcore.examples.gallery import GALLERY
 from icdcore.ui.navigation import PAGES
-from tests import files
 from tests.journeys import go, metric, settle, upload
+from validation import files
 from validation.servers import DASHBOARD, server
 
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from icdcore.cli import main
-from tests import files
+from validation import files
 
 
 @pytest.fixture

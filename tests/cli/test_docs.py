@@ -9,8 +9,8 @@ from icdcore.cli.commands import _COMMANDS
 from icdcore.cohorts.simulated import simulated_table
 from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.examples.printouts import example_printout
-from tests import files
 from tests.mirror import put_databases
+from validation import files
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "commands.md").read_text("utf-8")
 

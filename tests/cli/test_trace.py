@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from icdcore.examples.printouts import EXAMPLE_BOXES, example_printout
-from tests import files
+from validation import files
 
 
 @pytest.fixture

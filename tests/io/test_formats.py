@@ -8,7 +8,7 @@ import pytest
 
 from icdcore import InputError, ReadError, ecg, io
 from icdcore.leads import ELECTRODES, TWELVE
-from tests import files
+from validation import files
 
 
 def opened(written, **details):

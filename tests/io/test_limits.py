@@ -9,9 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from icdcore import ReadError, io
-from icdcore.io import limits
-from tests import files
+from icdcore import ReadError, io, limits
+from validation import files
 
 
 def entities(_):

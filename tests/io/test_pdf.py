@@ -9,7 +9,7 @@ from icdcore import ReadError, ecg, io, sicd
 from icdcore.errors import PictureError
 from icdcore.examples import Heart, simulate_ecg
 from icdcore.leads import TWELVE
-from tests import files
+from validation import files
 
 
 def opened(recording, **options):

@@ -12,7 +12,7 @@ import pytest
 from icdcore import IcdError, MissingDetailsError, ReadError, ecg, io
 from icdcore.io.readers import READERS
 from icdcore.leads import INDEPENDENT, TWELVE
-from tests import files
+from validation import files
 
 
 def assert_same(recording, original, atol):

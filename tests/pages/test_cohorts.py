@@ -3,8 +3,8 @@ import pytest
 from icdcore import cohorts
 from icdcore.cohorts.rows import ANALYSES
 from icdcore.cohorts.simulated import simulated_table
-from icdcore.cohorts.tasks import TEMPLATES
-from tests import files
+from icdcore.models.tasks import TEMPLATES
+from validation import files
 
 
 def training(visitor, task):

@@ -1,8 +1,8 @@
 import pytest
 
 from icdcore.examples import EPISODES, simulate_episode
-from tests import files
 from tests.journeys import CASE_PAGES
+from validation import files
 
 
 def tables(visitor):

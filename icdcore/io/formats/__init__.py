@@ -1,0 +1,1 @@
+"""One module a format. `icdcore.io.readers` picks among them."""

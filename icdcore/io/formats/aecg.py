@@ -1,0 +1,115 @@
+"""HL7 annotated ECG: the rhythm series, and the interval annotations."""
+
+from datetime import datetime
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from icdcore import limits
+from icdcore.errors import ReadError
+from icdcore.io.channels import Channel
+from icdcore.io.draft import Draft
+from icdcore.io.formats import safe_xml as xml
+from icdcore.io.units import mv_per_unit, seconds_per_unit
+from icdcore.io.upload import Upload
+from icdcore.recording import Floats
+
+FORMAT = "HL7 aECG"
+
+_LEAD = "MDC_ECG_LEAD_"
+_VALUES = {
+    "MDC_ECG_HEART_RATE": "hr_bpm",
+    "MDC_ECG_TIME_PD_PR": "pr_ms",
+    "MDC_ECG_TIME_PD_QRS": "qrs_ms",
+    "MDC_ECG_TIME_PD_QT": "qt_ms",
+    "MDC_ECG_TIME_PD_QTC": "qtc_ms",
+}
+
+
+def recognises(content: bytes) -> bool:
+    return xml.root_name(content) == "AnnotatedECG"
+
+
+def read(upload: Upload) -> Draft:
+    root = xml.parse(xml.clean_text(upload.content))
+    rhythms = [series for series in root.iter("series") if _code(series) != "REPRESENTATIVE_BEAT"]
+    if not rhythms or not (sets := rhythms[0].findall("component/sequenceSet")):
+        raise ReadError("The aECG file holds no rhythm waveform. Export it again with the rhythm series.")
+    warnings = [f"The file holds {len(rhythms)} rhythm series; the first was read."] * (len(rhythms) > 1)
+
+    # Leads that were recorded in turn come as several sets, each with its own start.
+    clocks = [_clock(one) for one in sets]
+    first_s, step_s = min(start for start, _ in clocks), clocks[0][1]
+    pieces = [
+        (_code(sequence).removeprefix(_LEAD), round((start_s - first_s) / step_s), _millivolts(sequence))
+        for one, (start_s, own_step_s) in zip(sets, clocks, strict=True)
+        for sequence in one.iterfind("component/sequence")
+        if _code(sequence).startswith(_LEAD) and own_step_s == step_s
+    ]
+    length = max(at + len(values) for _, at, values in pieces)
+    limits.check_samples(len(pieces), length)
+    leads = {name: np.full(length, np.nan) for name, _, _ in pieces}
+    for name, at, values in pieces:
+        leads[name][at : at + len(values)] = values
+    channels = [Channel(name, values, round(1 / step_s, 6), 1.0) for name, values in leads.items()]
+    return Draft.of(channels, upload.name, FORMAT, warnings, _device_values(rhythms[0]), all_channels=True)
+
+
+def _code(element: Element) -> str:
+    return _attribute(element, "code", "code").upper()
+
+
+def _attribute(element: Element, path: str, name: str) -> str:
+    found = element.find(path)
+    return "" if found is None else found.get(name, "")
+
+
+def _scaled(element: Element, path: str, factor: float | None) -> float:
+    if factor is None:
+        raise ReadError("A unit in the aECG file is missing or unknown. Export it again, or as DICOM.")
+    return xml.required(_attribute(element, path, "value")) * factor
+
+
+def _seconds(element: Element, path: str) -> float:
+    return _scaled(element, path, seconds_per_unit(_attribute(element, path, "unit")))
+
+
+def _clock(sequence_set: Element) -> tuple[float, float]:
+    """The set's start and its sampling interval, in seconds."""
+    time = next(s for s in sequence_set.iterfind("component/sequence") if _code(s).startswith("TIME_"))
+    head = _attribute(time, "value/head", "value")
+    if _code(time) == "TIME_RELATIVE":
+        start_s = _seconds(time, "value/head") if xml.number(head) else 0.0
+    else:
+        whole, _, fraction = head.split("+")[0].split("-")[0].partition(".")
+        try:
+            start_s = (datetime.strptime(whole, "%Y%m%d%H%M%S") - datetime(2000, 1, 1)).total_seconds()
+        except ValueError:
+            start_s = 0.0  # an anonymiser may have blanked the date
+        start_s += float(f"0.{fraction or 0}")
+    return start_s, _seconds(time, "value/increment")
+
+
+def _millivolts(sequence: Element) -> Floats:
+    def voltage(path: str) -> float:
+        return _scaled(sequence, path, mv_per_unit(_attribute(sequence, path, "unit")))
+
+    origin = voltage("value/origin") if xml.number(_attribute(sequence, "value/origin", "value")) else 0.0
+    return origin + voltage("value/scale") * np.array(
+        sequence.findtext("value/digits", "").split(), dtype=float
+    )
+
+
+def _device_values(series: Element) -> dict[str, float | None]:
+    """The representative beat's if it has any; else the median over the annotated beats."""
+    found: dict[str, float | None] = {}
+    for scope in (series, *series.iter("derivedSeries")):
+        values: dict[str, list[float]] = {}
+        for annotation in scope.iter("annotation"):
+            name, value = _VALUES.get(_code(annotation)), xml.number(_attribute(annotation, "value", "value"))
+            if name and value:
+                values.setdefault(name, []).append(
+                    value * (1000 if _attribute(annotation, "value", "unit") == "s" else 1)
+                )
+        found |= {name: float(np.median(some)) for name, some in values.items()}
+    return found

@@ -1,0 +1,46 @@
+"""ISHNE Holter files."""
+
+import struct
+
+import numpy as np
+
+from icdcore import limits
+from icdcore.io.channels import Channel
+from icdcore.io.draft import Draft, cut_short
+from icdcore.io.upload import Upload
+from icdcore.leads import TWELVE
+
+FORMAT = "ISHNE"
+
+_LEADS = dict(enumerate(("X", "Y", "Z", *TWELVE, "ES", "AS", "AI"), 2))
+_HEADER = 522
+
+
+def recognises(content: bytes) -> bool:
+    return content.startswith(b"ISHNE1.0")
+
+
+def read(upload: Upload) -> Draft:
+    content = upload.content
+    announced, start = struct.unpack_from("<i4xi", content, 14)
+    count, *codes = struct.unpack_from("<13h", content, 156)
+    nanovolts, (rate_hz,) = struct.unpack_from("<12h", content, 206), struct.unpack_from("<h", content, 272)
+    if not 1 <= count <= 12 or not _HEADER <= start <= len(content):
+        raise ValueError("header")
+    held = (len(content) - start) // (2 * count)
+    limits.check_samples(count, held)
+    # Writers disagree on whether the header counts samples in one lead or in all.
+    whole = announced <= held or announced == held * count
+    warnings = [] if whole or rate_hz <= 0 else [cut_short(held / rate_hz, announced / rate_hz)]
+    rows = np.frombuffer(content, "<i2", held * count, start).reshape(held, count).T
+    channels = [
+        Channel(
+            _LEADS.get(codes[n], f"Channel {n + 1}"),
+            rows[n].copy(),  # a view would keep the header, and the patient's name in it
+            rate_hz if rate_hz > 0 else None,
+            nanovolts[n] * 1e-6 if nanovolts[n] > 0 else None,
+            gap=-32768,
+        )
+        for n in range(count)
+    ]
+    return Draft.of(channels, upload.name, FORMAT, warnings, all_channels=True)

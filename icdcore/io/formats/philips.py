@@ -1,0 +1,95 @@
+"""Philips Sierra XML, versions 1.03 and 1.04. `sierraecg` unpacks the compressed leads."""
+
+from base64 import b64decode
+from io import StringIO
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from icdcore.errors import ReadError
+from icdcore.io.calibration import find_pulses
+from icdcore.io.channels import Channel
+from icdcore.io.draft import Draft
+from icdcore.io.formats import safe_xml as xml
+from icdcore.io.upload import Upload
+from icdcore.leads import TWELVE
+
+FORMAT = "Philips Sierra XML"
+
+# The interpretation's values in 1.04, which a reader may have edited; else the measurement program's.
+_VALUES = {
+    "hr_bpm": ("heartrate", "meanventrate"),
+    "pr_ms": ("print", "meanprint"),
+    "qrs_ms": ("qrsdur", "meanqrsdur"),
+    "qt_ms": ("qtint", "meanqtint"),
+    "qtc_ms": ("qtcb", "meanqtc"),
+}
+_ECG_S = 10
+_MAX_SAMPLES = 500_000
+
+
+def recognises(content: bytes) -> bool:
+    return xml.root_name(content) == "restingecgdata"
+
+
+def read(upload: Upload) -> Draft:
+    text = xml.clean_text(upload.content)
+    root = xml.parse(text)
+    waveforms, about = root.find(".//parsedwaveforms"), root.find(".//signalcharacteristics")
+    if waveforms is None or about is None or not (waveforms.text or "").strip():
+        raise ReadError("The Philips file holds no waveform. Export it again with waveforms included.")
+    rate_hz = xml.required(about.findtext("samplingrate"))
+    uv = xml.required(
+        waveforms.get("resolution") or about.findtext("resolution") or about.findtext("signalresolution")
+    )
+    samples = round(xml.required(waveforms.get("durationperchannel")) * rate_hz / 1000)
+    leads = _leads(text, waveforms, samples)
+
+    # The cart may add an eleventh second that ends in a calibration pulse.
+    kept = round(_ECG_S * rate_hz)
+    if not any(find_pulses(counts[kept:] * uv / 1000, rate_hz) for counts in leads.values()):
+        kept = samples
+    channels = [Channel(label, counts[:kept], rate_hz, 0.001, gain=uv) for label, counts in leads.items()]
+    values = {
+        name: next(
+            filter(None, (xml.number(root.findtext(f".//globalmeasurements/{tag}")) for tag in tags)), None
+        )
+        for name, tags in _VALUES.items()
+    }
+    return Draft.of(channels, upload.name, FORMAT, device_values=values, all_channels=True)
+
+
+def _leads(text: str, waveforms: Element, samples: int) -> dict[str, Any]:
+    import sierraecg
+
+    data = b64decode(waveforms.text or "")
+    if waveforms.get("compressmethod", waveforms.get("compression", "Uncompressed")) == "Uncompressed":
+        labels = waveforms.get("leadlabels", "").split() or list(TWELVE)
+        rows = np.frombuffer(data, "<i2").reshape(-1, samples)
+        return dict(zip(labels, rows[: len(labels)], strict=True))
+    _check_chunks(data, samples)
+    try:
+        leads = sierraecg.read_file(StringIO(text)).leads  # type: ignore[arg-type]
+    except sierraecg.lib.UnsupportedXmlFileError as error:
+        raise ReadError(
+            "This version or compression of Philips XML does not open here. Export it as Sierra XML 1.04 "
+            "or DICOM."
+        ) from error
+    return {lead.label: lead.samples for lead in leads}
+
+
+def _check_chunks(data: bytes, samples: int) -> None:
+    """`sierraecg` trusts each chunk's size and unpacks without a limit, so a damaged file could hang it."""
+    from sierraecg.lzw import LzwDecoder
+
+    at, total = 0, 0
+    while at < len(data):
+        size, total = int.from_bytes(data[at : at + 4], "little"), total + samples
+        if total > _MAX_SAMPLES or samples < 1 or not 0 < size <= len(data) - at - 8:
+            raise ValueError("chunk size")
+        decoder = LzwDecoder(data[at + 8 : at + 8 + size], bits=10)
+        unpacked = next((n for n in range(2 * samples + 3) if decoder.read() == -1), None)
+        if unpacked is None or unpacked < 2 * samples - 1:
+            raise ValueError("chunk length")
+        at += 8 + size

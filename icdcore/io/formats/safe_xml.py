@@ -1,0 +1,57 @@
+"""Parse XML safely, and find elements whatever their namespace."""
+
+import re
+from xml.etree.ElementTree import Element
+
+from icdcore import limits
+from icdcore.errors import ReadError
+from icdcore.io.text.encoding import decode
+
+_BEFORE_ROOT = re.compile(r"<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>", re.DOTALL)
+
+
+def root_name(content: bytes) -> str | None:
+    """None if the content is not XML."""
+    start = decode(content[:16384]).lstrip()
+    if not start.startswith("<"):
+        return None
+    match = re.match(r"\s*<(?:[\w.-]+:)?([\w.-]+)", _BEFORE_ROOT.sub("", start))
+    return match[1] if match else ""
+
+
+def clean_text(content: bytes) -> str:
+    """Without the declaration, which is often wrong after an editor saved the file, and without the control
+    characters that some carts leave in a name."""
+    limits.check_bytes(len(content), limits.XML_BYTES, "The XML file")
+    text = re.sub(r"^\s*<\?xml.*?\?>|[\0-\x08\x0b\x0c\x0e-\x1f]", "", decode(content))
+    if text.count("<") > 2 * limits.XML_ELEMENTS:
+        raise ReadError(
+            f"The XML file has more than {limits.XML_ELEMENTS:,} elements. Export one ECG a file."
+        )
+    return text
+
+
+def parse(text: str) -> Element:
+    from defusedxml import DefusedXmlException, ElementTree
+
+    try:
+        root: Element = ElementTree.fromstring(text)
+    except DefusedXmlException as error:
+        raise ReadError(
+            "The XML file defines entities, which no ECG export does. Export it again."
+        ) from error
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def number(text: str | None) -> float | None:
+    try:
+        return float((text or "").replace(",", "."))
+    except ValueError:
+        return None
+
+
+def required(text: str | None) -> float:
+    """Raises ValueError, which the caller reports as a damaged file."""
+    return float((text or "").replace(",", "."))

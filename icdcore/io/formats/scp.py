@@ -1,0 +1,125 @@
+"""SCP-ECG (EN 1064), stored plainly or with the standard Huffman table."""
+
+import re
+import struct
+from binascii import crc_hqx
+
+import numpy as np
+
+from icdcore import limits
+from icdcore.errors import ReadError
+from icdcore.io.channels import Channel
+from icdcore.io.draft import Draft
+from icdcore.io.upload import Upload
+from icdcore.leads import SCP_LEADS
+from icdcore.recording import Floats
+
+FORMAT = "SCP-ECG"
+
+_HEADER = 16
+_HUFFMAN, _LEADS, _RHYTHM, _MEASUREMENTS = 2, 3, 6, 7
+_STANDARD_TABLE = 19999
+_UNMEASURED = 19999
+# 0 is zero; n ones, a zero and a sign bit are ±n; the two longest prefixes bring a byte or a word.
+_CODE = re.compile(r"0|1{1,8}0[01]|1{9}0[01]{8}|1{10}[01]{16}|[01]+")
+_SMALL = {"0": 0} | {"1" * n + "0" + sign: -n if sign == "1" else n for n in range(1, 9) for sign in "01"}
+
+
+def recognises(content: bytes) -> bool:
+    """By its marker, or by the first section's pointer to itself, which nonconforming files have too."""
+    points_to_itself = content[8:10] == content[22:24] == b"\0\0" and content[10:14] == content[24:28]
+    return content[16:22] == b"SCPECG" or (points_to_itself and 10 <= content[14] == content[15] <= 30)
+
+
+def _refused(what: str) -> ReadError:
+    return ReadError(f"This SCP-ECG file {what}. Export the ECG as DICOM, XML, EDF or CSV in its place.")
+
+
+def read(upload: Upload) -> Draft:
+    sections = _sections(upload.content)
+    if _LEADS not in sections or _RHYTHM not in sections:
+        raise _refused("holds no rhythm signal")
+    count, flags = sections[_LEADS][:2]
+    leads = [struct.unpack_from("<IIB", sections[_LEADS], 2 + 9 * n) for n in range(count)]
+    nanovolts, step_us, differences, bimodal = struct.unpack_from("<HHBB", sections[_RHYTHM])
+    huffman = _HUFFMAN in sections
+    if flags & 1 or bimodal or differences > 2:
+        raise _refused("uses reference-beat or bimodal compression, which does not open here")
+    if huffman and struct.unpack_from("<H", sections[_HUFFMAN])[0] != _STANDARD_TABLE:
+        raise _refused("has a Huffman table of its own, which does not open here")
+
+    # Samples count from 1, but some recorders start at 0 and still hold `last` of them.
+    spans = [(max(first, 1), last) for first, last, _ in leads]
+    origin, end = min(first for first, _ in spans), max(last for _, last in spans)
+    limits.check_samples(count, end - origin)
+    at, decoded = 6 + 2 * count, []
+    for (first, last), size in zip(
+        spans, struct.unpack_from(f"<{count}H", sections[_RHYTHM], 6), strict=True
+    ):
+        data, at = sections[_RHYTHM][at : at + size], at + size
+        values = _decode(data) if huffman else np.frombuffer(data, "<i2", len(data) // 2).astype(float)
+        if not 0 < last - first + 1 <= len(values):
+            raise _refused("does not follow the standard: a lead holds fewer samples than it announces")
+        decoded.append(_integrated(values[: last - first + 1], differences))
+    channels = [
+        Channel(
+            SCP_LEADS.get(code, f"Lead code {code}"),
+            np.pad(values, (first - origin, end - last), constant_values=np.nan),
+            1e6 / step_us,
+            nanovolts * 1e-6 or None,
+        )
+        for values, (first, last), (_, _, code) in zip(decoded, spans, leads, strict=True)
+    ]
+    stated = _device_values(sections.get(_MEASUREMENTS, b""))
+    return Draft.of(channels, upload.name, FORMAT, device_values=stated, all_channels=True)
+
+
+def _sections(content: bytes) -> dict[int, bytes]:
+    checksum, size, pointers_size = struct.unpack_from("<HI4xI", content)
+    if content[28:32] != (7).to_bytes(4, "little"):
+        raise _refused("does not follow the standard: its sections are not where it says")
+    if size > len(content) or crc_hqx(content[2:size], 0xFFFF) != checksum:
+        raise ReadError(
+            "The SCP-ECG file fails its checksum, so it is damaged or cut short. Export it again."
+        )
+    pointers = struct.iter_unpack("<HII", content[6 + _HEADER : 6 + pointers_size])
+    wanted = (_HUFFMAN, _LEADS, _RHYTHM, _MEASUREMENTS)
+    spans = {
+        n: slice(at - 1 + _HEADER, at - 1 + length) for n, length, at in pointers if length and n in wanted
+    }
+    return {n: content[span] for n, span in spans.items()}
+
+
+def _decode(data: bytes) -> Floats:
+    values = []
+    for code in _CODE.findall(f"{int.from_bytes(data):0{8 * len(data)}b}"):
+        if code in _SMALL:
+            values.append(_SMALL[code])
+        elif len(code) == (26 if code.startswith("1" * 10) else 18):
+            width = len(code) - 10
+            values.append(int(code[10:], 2) - (int(code[10]) << width))
+    return np.array(values, dtype=float)
+
+
+def _integrated(values: Floats, differences: int) -> Floats:
+    """The first one or two values are samples, and the rest first or second differences."""
+    if differences == 2 and len(values) > 1:
+        values = np.concatenate([values[:1], np.cumsum(np.append(values[1] - values[0], values[2:]))])
+    return np.cumsum(values) if differences else values
+
+
+def _device_values(section: bytes) -> dict[str, float | None]:
+    """From the mean RR and the wave boundaries of the first, dominant, beat type."""
+    if len(section) < 16:
+        return {}
+    blocks, _, rr_ms, _, p_onset, _, qrs_onset, qrs_end, t_end = struct.unpack_from("<BB7H", section)
+
+    def interval(start: int, end: int) -> float | None:
+        return end - start if blocks and max(start, end) < _UNMEASURED else None
+
+    return {
+        "hr_bpm": 60_000 / rr_ms if 0 < rr_ms < _UNMEASURED else None,
+        "pr_ms": interval(p_onset, qrs_onset),
+        "qrs_ms": interval(qrs_onset, qrs_end),
+        "qt_ms": interval(qrs_onset, t_end),
+    }

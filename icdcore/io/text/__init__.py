@@ -1,0 +1,1 @@
+"""Reading text: its encoding, cells, tables, headers, time columns and interval lists."""

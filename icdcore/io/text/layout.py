@@ -1,0 +1,104 @@
+"""Work out from a text file's first lines how its table is laid out."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import takewhile
+
+from icdcore.errors import ReadError
+from icdcore.io.text.cells import SEPARATORS, Kind, kind, split
+from icdcore.leads import TWELVE, VECTORS, canonical
+
+# What a wrong separator leaves: a cell in which another one stands beside a digit.
+_UNSPLIT = re.compile(r"\d\s*[\t;|,]|[\t;|]\s*-?\d|\d +-?\d|^[-+.\d]+ +\S+$")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|##+(?:$|[,;\t]))|%|//|```")
+_WIDEST, _MOST_LEADS = 64, 300
+_VALUE = (Kind.NUMBER, Kind.CLOCK)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`start` is the first line of numbers. `kinds` has what each column mostly holds."""
+
+    separator: str
+    start: int
+    kinds: tuple[Kind, ...]
+    leads_in_rows: bool
+
+
+def is_content(line: str) -> bool:
+    """Neither blank nor a comment. A spreadsheet's error, such as #DIV/0!, is no comment."""
+    return bool(line.strip(' \t;|,"')) and not _COMMENT.match(line)
+
+
+def find_layout(lines: list[str], separator: str | None = None) -> Layout:
+    content = {n: line for n, line in enumerate(lines) if is_content(line)}
+    separator = separator or _separator(list(content.values())[-200:])
+    cells = {n: split(line, separator) for n, line in content.items()}
+    rows = {n: [kind(cell) for cell in row] for n, row in cells.items()}
+    numeric = [row for row in rows.values() if Kind.NUMBER in row]
+    if not numeric:
+        raise ReadError(
+            "No table of numbers was found in the file, so it holds no signal. Save it with one column a "
+            "lead and one row a sample."
+        )
+    # By cells, so that one long row outweighs the short lines above it.
+    widths = Counter(map(len, numeric))
+    width = max(widths, key=lambda size: widths[size] * (size if size > _WIDEST else 1))
+    typical = [row for row in numeric if len(row) == width]
+    kinds = tuple(_usual([row[n] for row in typical]) for n in range(width))
+    valued = [n for n, usual in enumerate(kinds) if usual in _VALUE]
+
+    def starts_body(row: list[Kind]) -> bool:
+        """A first row with one bad cell is a bad row, not a row of names."""
+        own = [row[n] for n in valued if n < len(row)]
+        good = sum(cell in _VALUE for cell in own)
+        sound = Kind.TEXT not in own and good > 0 and len(row) >= width
+        return good > len(valued) / 2 or sound
+
+    start = next((n for n, row in rows.items() if starts_body(row)), min(rows))
+    body = [row for n, row in cells.items() if n >= start]
+    led_by_leads = sum(canonical(row[0].split("(")[0]) in TWELVE + VECTORS for row in body) > len(body) / 2
+    distinct = len({row[0] for row in body}) == len(body)
+    return Layout(
+        separator,
+        start,
+        kinds,
+        (width > max(_WIDEST, len(body)) and len(body) <= _MOST_LEADS)
+        or (led_by_leads and distinct and width > 2),
+    )
+
+
+def _usual(column: list[Kind]) -> Kind:
+    counts: Counter[Kind] = Counter(cell for cell in column if cell != Kind.GAP)
+    return max(Kind, key=lambda one: counts[one]) if counts else Kind.GAP
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that leaves the most cells in rows with numbers and nothing unsplit."""
+
+    def score(separator: str) -> tuple[int, int, bool]:
+        rows = [split(line[:20_000], separator)[:1000] for line in lines]
+        kinds = [[kind(cell) for cell in row] for row in rows]
+        sound = [
+            found
+            for row, found in zip(rows, kinds, strict=True)
+            if Kind.NUMBER in found
+            and not any(
+                one == Kind.TEXT and _UNSPLIT.search(cell) for cell, one in zip(row, found, strict=True)
+            )
+        ]
+        texts = sum(found.count(Kind.TEXT) for found in sound)
+        size = sum(max(1, len(found) // _WIDEST) for found in sound)
+        return size, -texts, any(len(found) > 1 for found in sound)
+
+    if _has_decimal_commas(lines):
+        return ";"
+    return max(SEPARATORS, key=score)
+
+
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """`0,05` is one number, not two columns: integers are not written with a leading zero."""
+    pairs = list(takewhile(re.compile(r"[-+]?\d+(?:,\d+)?").fullmatch, map(str.strip, reversed(lines))))
+    numeric = sum(line.lstrip("-")[:1].isdigit() for line in lines)
+    return len(pairs) > numeric / 2 and any(re.search(r"^-0,|,0\d", pair) for pair in pairs)

@@ -1,0 +1,173 @@
+"""Find the block of numbers in a delimited text file, and the lines of text above it."""
+
+import re
+from array import array
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from io import BytesIO
+from itertools import islice, zip_longest
+
+import numpy as np
+
+from icdcore import limits
+from icdcore.errors import ReadError
+from icdcore.io.text.cells import Kind, clock_s, kind, normalised, split
+from icdcore.io.text.encoding import decode, wide_encoding
+from icdcore.io.text.layout import Layout, find_layout, is_content
+from icdcore.recording import Floats
+
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PROBE_LINES, _LONGEST_LINE = 400, 20 * limits.MB
+_LARGE_BYTES = 100_000
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` has a row for each column of the file, and `kinds` what each holds: a clock is in seconds,
+    and text is NaN. `head` has each line above them, and `head_cells` those lines' cells."""
+
+    head: list[str]
+    head_cells: list[list[str]]
+    columns: Floats
+    kinds: tuple[Kind, ...]
+
+
+def parse(content: bytes, separator: str | None = None) -> Table:
+    if wide_encoding(content) or b"\n" not in content[:_LONGEST_LINE]:
+        content = decode(content).replace("\r\n", "\n").replace("\r", "\n").encode()
+    probe = list(islice(_lines(content), _PROBE_LINES))
+    layout = find_layout(probe, separator)
+    head = [line.lstrip("#% ") for line in probe[: layout.start] if line.strip(' \t;|,"`')]
+    cells = [split(line, layout.separator) for line in head]
+    if layout.leads_in_rows:
+        return _transposed(content, layout, head)
+
+    limits.check_samples(len(layout.kinds), content.count(b"\n"))
+    columns, kinds = _quickly(content, probe, layout), layout.kinds
+    if columns is None:
+        numbered = islice(enumerate(_lines(content), 1), layout.start, None)
+        rows = ((n, split(line, layout.separator)) for n, line in numbered if is_content(line))
+        columns, kinds = _carefully(rows, layout.kinds, "Line {}, column {}")
+    # A separator at the end of each line makes a column without a name or a value.
+    count = len(columns)
+    named = max((n + 1 for row in cells[-1:] for n, cell in enumerate(row) if cell), default=0)
+    while count > max(named, 1) and kinds[count - 1] == Kind.GAP:
+        count -= 1
+    return Table(head, cells, columns[:count], kinds[:count])
+
+
+def _lines(content: bytes) -> Iterator[str]:
+    stream = BytesIO(content)
+    while line := stream.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise ReadError("A line of the file is over 20 MB long. Save it with one column a lead.")
+        yield normalised(line.decode() if line.isascii() else decode(line + b"\n")).rstrip("\r\n\x1a")
+
+
+def _quickly(content: bytes, probe: list[str], layout: Layout) -> Floats | None:
+    """A large table of nothing but plain numbers, by pandas. None leaves it to the careful reader."""
+    if len(content) < _LARGE_BYTES or set(layout.kinds) != {Kind.NUMBER}:
+        return None
+    import pandas as pd
+
+    seen = [cell for line in probe[layout.start :] for cell in split(line, layout.separator)]
+    marked = [cell for cell in seen if "." in cell or "," in cell]
+    if marked and all(map(_GROUPED.fullmatch, marked)):
+        return None
+    stream = BytesIO(content)
+    for _ in range(layout.start):
+        stream.readline()
+    try:
+        frame = pd.read_csv(
+            stream,
+            sep=r"\s+" if layout.separator == " " else layout.separator,
+            header=None,
+            dtype=np.float64 if marked else np.int64,
+            decimal="," if any("," in cell for cell in marked) else ".",
+            na_filter=False,
+        )
+    except (ValueError, OverflowError):
+        return None
+    # pandas takes 1.000 as a whole number, where it may be a thousand.
+    if frame.shape[1] != len(layout.kinds) or (
+        not marked and content.find(b".", content.find(probe[layout.start].encode())) >= 0
+    ):
+        return None
+    columns: Floats = frame.to_numpy(np.float64).T
+    return columns
+
+
+def _carefully(
+    rows: Iterable[tuple[int, list[str]]], kinds: tuple[Kind, ...], place: str
+) -> tuple[Floats, tuple[Kind, ...]]:
+    """`place` words a cell's position. A column that starts empty takes its kind from its first entry."""
+    found, values, thousands = list(kinds), array("d"), _Thousands()
+    for number, cells in rows:
+        if any(cells[len(found) :]) or any(one in (Kind.NUMBER, Kind.CLOCK) for one in found[len(cells) :]):
+            raise ReadError(
+                f"Line {number} has {len(cells)} values where the other lines have {len(found)}. "
+                "The file may be cut short: mend or remove that line."
+            )
+        for column, (cell, usual) in enumerate(zip_longest(cells[: len(found)], found, fillvalue="")):
+            own = Kind.GAP if usual == Kind.TEXT else kind(str(cell))
+            if usual == Kind.GAP:
+                found[column] = usual = own
+            if own == Kind.GAP or usual == Kind.TEXT:
+                values.append(np.nan)
+            elif own != usual:
+                raise ReadError(
+                    f"{place.format(number, column + 1)} is not a "
+                    f"{'time' if usual == Kind.CLOCK else 'number'}. Correct it, or leave it empty to mark "
+                    "a gap."
+                )
+            else:
+                values.append(
+                    clock_s(str(cell)) if own == Kind.CLOCK else thousands.read(str(cell), number, column)
+                )
+    thousands.check()
+    return np.frombuffer(values).reshape(-1, len(found)).T, tuple(found)
+
+
+class _Thousands:
+    """In a column of whole numbers, `1,250` or `1.250` may be a thousand times what it would be read as."""
+
+    def __init__(self) -> None:
+        self.examples: dict[int, tuple[int, str]] = {}
+        self.whole: set[int] = set()
+        self.decimal: set[int] = set()
+
+    def read(self, cell: str, line: int, column: int) -> float:
+        if "," not in cell and "." not in cell:
+            self.whole.add(column)
+        elif column not in self.decimal:
+            if _GROUPED.fullmatch(cell):
+                self.examples.setdefault(column, (line, cell))
+            else:
+                self.decimal.add(column)
+        return float(cell.replace(",", "."))
+
+    def check(self) -> None:
+        for column, (line, cell) in self.examples.items():
+            if column in self.whole and column not in self.decimal:
+                raise ReadError(
+                    f"On line {line}, the mark in {cell} could separate thousands or decimals. "
+                    "Save the file without thousands separators."
+                )
+
+
+def _transposed(content: bytes, layout: Layout, head: list[str]) -> Table:
+    """Each line is a lead, perhaps after its name and unit."""
+    lines = list(islice(filter(is_content, islice(_lines(content), layout.start, None)), limits.CHANNELS + 1))
+    limits.check_samples(len(lines), len(layout.kinds))
+    rows = [split(line, layout.separator) for line in lines]
+    rows = [row[:-1] if row[-1] == "" and layout.kinds[-1] == Kind.GAP else row for row in rows]
+    if short := next((n for n, row in enumerate(rows) if len(row) != len(rows[0])), None):
+        raise ReadError(
+            f"Lead {short + 1} has {len(rows[short])} values where the first has {len(rows[0])}. "
+            "The file may be cut short: export it again."
+        )
+    samples = list(map(list, zip(*rows, strict=True)))
+    titles = next(n for n, cells in enumerate(samples) if Kind.TEXT not in map(kind, cells))
+    kinds = tuple(map(kind, samples[titles]))
+    columns, kinds = _carefully(enumerate(samples[titles:], 1), kinds, "Sample {}, in lead {},")
+    return Table(head, samples[:titles], columns, kinds)

@@ -1,0 +1,1 @@
+"""Training, evaluation and model files. `icdcore.cohorts` exports the stable names."""

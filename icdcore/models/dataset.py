@@ -1,0 +1,178 @@
+"""From a table to what a model trains on: inputs, a yes-or-no label, and who each row belongs to."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from icdcore.errors import InputError
+from icdcore.leads import listed
+from icdcore.models import tables
+from icdcore.recording import Bools, Floats, Ints
+
+FEWEST_PATIENTS = 5
+CASES_AN_INPUT = 10
+# Columns that a batch fills, and no clinic.
+OWN_VERDICTS = ("left.eligible", "right.eligible", "verdict", "needs_review", "spectral", "mma")
+
+# Each pair is a yes and its no.
+_WORDS = (
+    "yes/no y/n 1/0 true/false pass/fail passed/failed app/inapp appropriate/inappropriate ja/nein oui/non "
+    "eligible/ineligible eligible/noteligible positive/negative case/control"
+)
+_YES, _NO = (set(side) for side in zip(*(pair.split("/") for pair in _WORDS.split()), strict=True))
+_EMPTY = {"", "na", "nan", "null", "unknown"}
+_PATIENT = ("patient", "patientid", "subject", "subjectid", "participant", "group", "id")
+_BOOKKEEPING = {"formatversion", "starts", "ends", "therapys", "file", "recording", "index", "column1", "n"}
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """`values` is row × input, with NaN where a cell is empty. `patients` numbers each row's patient."""
+
+    inputs: tuple[str, ...]
+    values: Floats
+    truth: Bools
+    patients: Ints
+    label: str
+    positive: str
+    simulated: bool
+    warnings: tuple[str, ...]
+
+    def take(self, rows: Ints | Bools) -> Self:
+        return replace(self, values=self.values[rows], truth=self.truth[rows], patients=self.patients[rows])
+
+    def column(self, name: str) -> Floats:
+        return self.values[:, self.inputs.index(name)]
+
+    @property
+    def smaller_class(self) -> int:
+        """In patients."""
+        return min(len(np.unique(self.patients[rows])) for rows in (self.truth, ~self.truth))
+
+    @property
+    def inverted(self) -> bool:
+        """Whether the names say that the positive class is a failed screening or an inappropriate therapy."""
+        adverse = ("fail", "inapp", "inelig", "notelig")
+        value, column = _word(self.positive), tables.key(self.label)
+        if value in ("yes", "y", "1", "true", "no", "n", "0", "false"):
+            return column.startswith(adverse) and value in _YES
+        return value.startswith(adverse)
+
+    def check_size(self, inputs: int) -> tuple[str, ...]:
+        if (cases := self.smaller_class) < FEWEST_PATIENTS:
+            raise InputError(
+                f"The smaller class of '{self.label}' has {cases} patients, and cross-validation needs "
+                f"{FEWEST_PATIENTS}. Add patients."
+            )
+        if cases >= CASES_AN_INPUT * inputs:
+            return ()
+        return (
+            f"The smaller class has {cases} patients for {inputs} inputs; about {CASES_AN_INPUT} an input "
+            "are wanted. The coefficients are unstable, and the figures uncertain.",
+        )
+
+
+def _word(cell: str) -> str:
+    return (
+        tables.key(re.sub(r"^(\d+)[.,]0+$", r"\1", cell)) if not cell.startswith("-") or cell == "-" else cell
+    )
+
+
+def classes(table: pd.DataFrame, label: str) -> list[str]:
+    """The label's values as written, the likely positive one first."""
+    found = {_word(cell): cell for cell in reversed(tables.texts(table, label)) if _word(cell) not in _EMPTY}
+    return [found[word] for word in sorted(found, key=lambda word: (word not in _YES, word))]
+
+
+def read_labels(table: pd.DataFrame, label: str, positive: str | None) -> tuple[Bools, Bools, str]:
+    """Which rows are positive, which have a label at all, and the positive class as written."""
+    words, found = [_word(cell) for cell in tables.texts(table, label)], classes(table, label)
+    kinds = {_word(cell) for cell in found}
+    usual = kinds <= _YES | _NO
+    if len(kinds) < 2 or (usual and not (kinds & _YES and kinds & _NO)):
+        raise InputError(f"Column '{label}' holds a single class. Training needs patients of both outcomes.")
+    if len(kinds) > 2 and not usual:
+        raise InputError(
+            f"Column '{label}' has {len(kinds)} different values, such as {listed(found[:3])}. It needs two."
+        )
+    if positive is None and not usual:
+        raise InputError(f"Column '{label}' holds {listed(found)}. Say which is the positive class.")
+    positive = found[0] if positive is None else positive
+    wanted = next((side for side in (_YES, _NO) if usual and _word(positive) in side), {_word(positive)})
+    if not wanted & kinds:
+        raise InputError(f"Column '{label}' has no value '{positive}'. It holds {listed(found)}.")
+    return np.array([word in wanted for word in words]), np.array([word in kinds for word in words]), positive
+
+
+def label_column(table: pd.DataFrame) -> str | None:
+    """The last that holds a yes and a no, since outcomes are joined after a batch's own columns."""
+    for name in reversed(list(map(str, table))):
+        kinds = set(map(_word, classes(table, name)))
+        if name not in ("simulated", *OWN_VERDICTS) and kinds & _YES and kinds & _NO and kinds <= _YES | _NO:
+            return name
+    return None
+
+
+def patient_column(table: pd.DataFrame) -> str | None:
+    by_key = {tables.key(str(name)): str(name) for name in table}
+    return next((by_key[name] for name in _PATIENT if name in by_key), None)
+
+
+def other_numbers(table: pd.DataFrame, *used: str | None) -> dict[str, str]:
+    """Every column of numbers that is not bookkeeping."""
+    names = (
+        name
+        for name in map(str, table)
+        if name not in used and tables.key(name) not in (*_BOOKKEEPING, *_PATIENT)
+    )
+    return {name: name for name in names if tables.is_numeric(table, name)}
+
+
+def build(
+    table: pd.DataFrame, columns: Mapping[str, str], label: str, group: str | None, positive: str | None
+) -> Dataset:
+    """`columns` maps each input to its column."""
+    truth, labelled, positive = read_labels(table, label, positive)
+    warnings = [f"In '{label}', {positive} is the positive class."]
+    if not columns:
+        raise InputError("The table has no column of numbers to train on. Start from the template.")
+    values = np.column_stack([tables.numbers(table, column) for column in columns.values()])
+
+    group = group or patient_column(table)
+    ids = tables.texts(table, group) if group else [str(line) for line in range(len(table))]
+    warnings.append(
+        f"Patients are told apart by '{group}'." if group else "Each row was taken as a patient of its own."
+    )
+    kept = labelled & np.isfinite(values).any(axis=1)
+    if (nameless := np.flatnonzero(kept & (np.array(ids) == ""))).size:
+        raise InputError(f"Line {table.index[nameless[0]]} has no patient in '{group}'. Fill it in.")
+    if dropped := int((~kept).sum()):
+        warnings.append(f"Rows left out for lack of a label or of any input: {dropped}.")
+    filled = np.asarray(np.isfinite(values[kept]).any(axis=0))
+    if not filled.any():
+        raise InputError("No labelled row has any input. Check the table.")
+    simulated = "simulated" in table and any(_word(cell) in _YES for cell in tables.texts(table, "simulated"))
+    return Dataset(
+        tuple(name for name, has_values in zip(columns, filled, strict=True) if has_values),
+        values[kept][:, filled],
+        truth[kept],
+        np.unique([name.casefold() for name in ids], return_inverse=True)[1][kept],
+        label,
+        positive,
+        simulated,
+        tuple(warnings),
+    )
+
+
+def named_columns(table: pd.DataFrame, spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """The column of each input that the table has, under its own name or another spelling."""
+    by_key = {tables.key(str(name)): str(name) for name in table}
+    found = {
+        name: next(filter(None, (by_key.get(tables.key(s)) for s in (name, *others))), None)
+        for name, others in spellings.items()
+    }
+    return {name: column for name, column in found.items() if column}

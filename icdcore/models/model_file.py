@@ -1,0 +1,205 @@
+"""A trained model, and its file: versioned JSON that holds numbers and words, and never code."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cache, cached_property
+from importlib.resources import files
+from typing import Any, Self
+
+import numpy as np
+
+from icdcore import __version__
+from icdcore.episodes import ScoreModel
+from icdcore.errors import AnalysisError, InputError, ReadError
+from icdcore.io.text.encoding import decode
+from icdcore.leads import listed
+from icdcore.limits import MB, check_bytes
+from icdcore.models.predictors import Predictor
+from icdcore.recording import Floats, Origin
+from icdcore.stored import plain
+
+FORMAT, VERSION = "icdcore trained model", 1
+TASKS = ("eligibility", "episodes", "alternans", "transforms")
+METHOD_NAMES = {
+    "logistic": "Logistic regression",
+    "elastic_net": "Elastic net",
+    "decision_tree": "Decision tree",
+    "naive_bayes": "Naive Bayes",
+    "lda": "LDA",
+    "svm": "SVM",
+    "wang_to_sicd": "Wang’s regression, to S-ICD",
+    "wang_to_12_lead": "Wang’s regression, to 12 leads",
+    "wilson": "Wilson’s fit, to 12 leads",
+}
+_MATRIX_SHAPES = {"wang_to_sicd": (3, 8), "wang_to_12_lead": (12, 2), "wilson": (12, 2)}
+
+
+def method_name(method: str) -> str:
+    kind, _, window = method.partition("_")
+    if kind in ("lda", "qda") and window:
+        return f"{kind.upper()}, window {window}"
+    return METHOD_NAMES.get(method, method.capitalize())
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """`probability` is None for an SVM. `imputed` inputs were not given, and took the cohort's median."""
+
+    method: str
+    score: float
+    probability: float | None
+    positive: bool
+    imputed: tuple[str, ...]
+    outside: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class TrainedModel:
+    """`inputs` has each input's unit. `validation` has each method's out-of-sample figures, and `best` names
+    the one to use. `cohort` counts the rows and patients, and names the label."""
+
+    task: str
+    title: str
+    origin: Origin
+    limits: str
+    inputs: dict[str, str]
+    cohort: dict[str, Any]
+    validation: dict[str, dict[str, Any]]
+    best: str
+    parameters: dict[str, Any]
+
+    @cached_property
+    def predictors(self) -> dict[str, Predictor]:
+        """For eligibility and alternans."""
+        return {
+            name: Predictor(
+                **body | {key: np.array(body[key], dtype=float) for key in ("fill", "mean", "scale")}
+            )
+            for name, body in self.parameters.items()
+        }
+
+    @cached_property
+    def score_model(self) -> ScoreModel:
+        """For episodes."""
+        return ScoreModel.from_body(self.require("episodes").parameters)
+
+    def matrix(self, to: str, method: str | None = None) -> Floats:
+        """For transforms: the `matrix` argument of `icdcore.sicd.transform`."""
+        methods = ["wang_to_sicd"] if to == "sicd" else ["wang_to_12_lead", "wilson"]
+        return np.array(
+            self.require("transforms").parameters[_chosen(method, methods, methods[0])], dtype=float
+        )
+
+    def require(self, task: str) -> Self:
+        if self.task != task:
+            raise InputError(
+                f"This model is for {self.task}, not {task}. Choose one that was trained for {task}."
+            )
+        return self
+
+    def predict(self, values: Mapping[str, float | None], method: str | None = None) -> Prediction:
+        if self.task not in ("eligibility", "alternans"):
+            raise InputError(f"A model for {self.task} does not predict from named values.")
+        method = _chosen(method, list(self.parameters), self.best)
+        predictor, row = (
+            self.predictors[method],
+            np.array([values.get(name) for name in self.inputs], dtype=float),
+        )
+        names = np.array(list(self.inputs))
+        if np.isnan(row).all():
+            raise AnalysisError(
+                f"None of the model's inputs, such as {listed(names[:3])}, is known for this case."
+            )
+        score = float(predictor.scores(row[None])[0])
+        return Prediction(
+            method,
+            score,
+            float(np.exp(-np.logaddexp(0, -score))) if predictor.gives_odds else None,
+            score >= predictor.threshold,
+            tuple(names[np.isnan(row)].tolist()),
+            tuple(names[np.abs(row - predictor.mean) > 6 * predictor.scale].tolist()),
+        )
+
+    def to_json(self) -> str:
+        body = plain(asdict(self))
+        whole = {
+            "format": FORMAT,
+            "format_version": VERSION,
+            "written_by": f"icdcore {__version__}",
+            "checksum": _checksum(body),
+            **body,
+        }
+        return (
+            "{\n"
+            + ",\n".join(f" {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in whole.items())
+            + "\n}\n"
+        )
+
+
+def _chosen(method: str | None, known: list[str], usual: str) -> str:
+    if method is not None and method not in known:
+        raise InputError(f"The model has no method '{method}' for this. Use {listed(known)}.")
+    return method or usual
+
+
+def _checksum(body: dict[str, Any]) -> int:
+    """Of the values, so that an editor may lay the file out anew, or write 1.0 as 1."""
+    return zlib.crc32(json.dumps(json.loads(json.dumps(body), parse_int=float), sort_keys=True).encode())
+
+
+def load_model(content: str | bytes) -> TrainedModel:
+    check_bytes(len(content), 50 * MB, "The model file")
+    try:
+        body = json.loads(decode(content) if isinstance(content, bytes) else content)
+    except (ValueError, RecursionError):
+        raise ReadError(
+            "The model file is not JSON, or is cut short. Download it again from Cohorts."
+        ) from None
+    if not isinstance(body, dict) or body.pop("format", None) != FORMAT:
+        raise ReadError(
+            "This is not a model that ICD Workbench trained. Choose a file that Cohorts or `icdcore train` "
+            "wrote."
+        )
+    if (version := body.pop("format_version", None)) != VERSION:
+        raise ReadError(
+            f"The model file has format version {version!s:.10}, and this release reads {VERSION}. Update "
+            "icdcore."
+        )
+    body.pop("written_by", None)
+    try:
+        if body.pop("checksum") != _checksum(body):
+            raise ValueError("checksum")
+        body["origin"] = Origin(body["origin"])
+        model = TrainedModel(**body)
+        _try_out(model)
+    except Exception as error:  # any of its parts may be missing, or of the wrong kind or shape
+        raise ReadError(
+            "The model file is damaged or was edited. Download it again, or train it anew."
+        ) from error
+    return model
+
+
+def _try_out(model: TrainedModel) -> None:
+    outputs: list[Any]
+    if model.task == "episodes":
+        outputs = [
+            w.discriminant.log_odds(w.reference.scores, "qda") for w in model.score_model.windows.values()
+        ]
+    elif model.task == "transforms":
+        outputs = [np.reshape(model.parameters[name], shape) for name, shape in _MATRIX_SHAPES.items()]
+    else:
+        outputs = [p.scores(np.full((1, len(model.inputs)), np.nan)) for p in model.predictors.values()]
+    if (
+        model.task not in TASKS
+        or model.best not in model.validation
+        or not all(np.isfinite(o).all() for o in outputs)
+    ):
+        raise ValueError("unusable")
+
+
+@cache
+def bundled_ridge(side: str) -> TrainedModel:
+    """The 31-input ridge model of our own derived screening, for the `left` or the `right` side."""
+    return load_model(files("icdcore.models").joinpath("bundled", f"ridge_{side}.json").read_bytes())

@@ -1,0 +1,107 @@
+"""A cohort's table, however it was saved. Cells stay text until a column is asked for as numbers."""
+
+import csv
+import re
+from collections import Counter
+from io import StringIO
+
+import numpy as np
+import pandas as pd
+
+from icdcore.errors import InputError, ReadError
+from icdcore.io.formats import excel, unsupported
+from icdcore.io.readers import guarded
+from icdcore.io.text.cells import Kind, kind, normalised
+from icdcore.io.text.encoding import decode
+from icdcore.leads import listed
+from icdcore.limits import MB, check_bytes
+from icdcore.recording import Floats
+from icdcore.spreadsheet import from_text
+
+_LARGEST_BYTES = 100 * MB
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def read_table(content: bytes) -> pd.DataFrame:
+    """CSV or Excel. The first full row names the columns; the index is the line number."""
+    check_bytes(len(content), _LARGEST_BYTES, "The table")
+    with guarded("table"):
+        if excel.recognises(content):
+            text = excel.as_text(content)[0]
+        else:
+            unsupported.check(content)
+            text = decode(content).replace("\r\n", "\n").replace("\r", "\n")
+        if "\0" in text:
+            raise ReadError("The file is not a table. Save it as CSV or Excel.")
+        rows = _rows(text, max("\t;|,", key=lambda separator: _fit(_rows(text[:200_000], separator))))
+    widths = {n: max(k + 1 for k, cell in enumerate(cells) if cell) for n, cells in rows.items()}
+    usual = float(np.median(list(widths.values()) or [0]))
+    start = next(
+        (n for n, cells in rows.items() if sum(map(bool, cells)) >= max(0.8 * usual, min(usual, 2))), None
+    )
+    body = {n: cells for n, cells in rows.items() if start is not None and n > start}
+    if start is None or not body:
+        raise ReadError(
+            "The table is empty. It needs a row of column names, and a row for each case under it."
+        )
+
+    names = [name or f"column {k + 1}" for k, name in enumerate(rows[start][: widths[start]])]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise ReadError(f"More than one column is named {listed(repeated)}. Give each its own name.")
+    if wide := next((n for n in body if widths[n] > len(names)), None):
+        raise ReadError(
+            f"Line {wide} has more cells than there are column names. Mend it, or put its text in quotes."
+        )
+    cells = [(row + [""] * len(names))[: len(names)] for row in body.values()]
+    return pd.DataFrame(cells, list(body), names, dtype=object)
+
+
+def _rows(text: str, separator: str) -> dict[int, list[str]]:
+    reader = csv.reader(StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows = ((reader.line_num, [from_text(" ".join(normalised(c).split())) for c in row]) for row in reader)
+    return {n: cells for n, cells in rows if any(cells) and not cells[0].startswith(("sep=", "```"))}
+
+
+def _fit(rows: dict[int, list[str]]) -> int:
+    """How many rows share one width of two or more."""
+    return max(Counter(len(cells) for cells in rows.values() if len(cells) > 1).values(), default=0)
+
+
+def texts(table: pd.DataFrame, name: str) -> list[str]:
+    if name not in table:
+        raise InputError(
+            f"The table has no column '{name}'. Its columns are {listed(list(map(str, table))[:40])}."
+        )
+    return ["" if pd.isna(cell) else str(cell) for cell in table[name]]
+
+
+def is_numeric(table: pd.DataFrame, name: str) -> bool:
+    """Mostly, so that a column with one bad cell is reported and not silently left out."""
+    kinds = Counter(map(kind, texts(table, name)))
+    return kinds[Kind.NUMBER] > kinds[Kind.TEXT] + kinds[Kind.CLOCK]
+
+
+def numbers(table: pd.DataFrame, name: str) -> Floats:
+    """NaN for an empty cell."""
+    cells = texts(table, name)
+    for line, cell in zip(table.index, cells, strict=True):
+        if kind(cell) not in (Kind.NUMBER, Kind.GAP):
+            raise InputError(
+                f"Line {line} of column '{name}' is not a number. Correct it, or leave it empty."
+            )
+    values = np.array(
+        [float(cell.replace(",", ".")) if kind(cell) == Kind.NUMBER else np.nan for cell in cells]
+    )
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    whole = [abs(float(cell)) for cell in cells if cell.lstrip("-").isdigit()]
+    if marked and all(map(_GROUPED.fullmatch, marked)) and max(whole, default=0) >= 100:
+        raise InputError(
+            f"In column '{name}', the mark in {marked[0]} could separate thousands or decimals. "
+            "Save the table without thousands separators."
+        )
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def key(name: str) -> str:
+    """A column's name without its case and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())

@@ -1,0 +1,85 @@
+"""Marcantoni's five classifiers on alternans features, leaving out one patient at a time.
+
+The paper gives no settings. Ours are scikit-learn's usual ones with equal class weights, a tree of depth 4,
+and LDA with shrinkage, since there are more features than a small cohort can carry.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import LeaveOneGroupOut
+from sklearn.naive_bayes import GaussianNB
+from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
+
+from icdcore.models import dataset
+from icdcore.models.evaluation import evaluate
+from icdcore.models.fitting import Scaled, folds
+from icdcore.models.training import Training, describe
+
+_MOST_LEFT_OUT, _FOLDS = 300, 20
+_EQUAL_ODDS = "Its probability assumes that half of all patients are cases."
+
+
+def _estimators(inputs: int) -> dict[str, Any]:
+    return {
+        "decision_tree": DecisionTreeClassifier(
+            max_depth=4, min_samples_leaf=3, class_weight="balanced", random_state=0
+        ),
+        "logistic": LogisticRegression(class_weight="balanced", max_iter=300),
+        "naive_bayes": GaussianNB(priors=[0.5, 0.5], var_smoothing=1e-3),
+        "lda": LinearDiscriminantAnalysis("lsqr", 0.2, [0.5, 0.5]),
+        "svm": SVC(gamma=1 / inputs, class_weight="balanced"),
+    }
+
+
+def train_alternans(
+    table: pd.DataFrame,
+    label: str,
+    group: str | None = None,
+    positive: str | None = None,
+    *,
+    inputs: Sequence[str] | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Training:
+    """By default on the matched filter's features or, if the table has none, on every column of numbers."""
+    numeric = dataset.other_numbers(table, label, group)
+    columns = {name: name for name in inputs or [name for name in numeric if ".eamf." in name]} or numeric
+    data = dataset.build(table, columns, label, group, positive)
+    warnings = data.warnings + data.check_size(len(data.inputs))
+    if len(np.unique(data.patients)) > _MOST_LEFT_OUT:
+        splits = list(folds(data, _FOLDS))
+        warnings += (f"With over {_MOST_LEFT_OUT} patients, a twentieth of them was left out at a time.",)
+    else:
+        splits = list(LeaveOneGroupOut().split(data.values, groups=data.patients))
+
+    estimators = _estimators(len(data.inputs))
+    scores = {name: np.empty(len(data.truth)) for name in estimators}
+    for n, (train, test) in enumerate(splits):
+        scaled = Scaled(data.take(train))
+        for name, estimator in estimators.items():
+            scores[name][test] = scaled.fit(estimator).scores(data.values[test])
+        progress((n + 1) / len(splits))
+
+    predictors = {name: Scaled(data).fit(estimator) for name, estimator in estimators.items()}
+    evaluations = {
+        name: evaluate(data.truth, s, s >= 0, data.patients, s if predictors[name].gives_odds else None)
+        for name, s in scores.items()
+    }
+    best = max(evaluations, key=lambda name: evaluations[name].auc)
+    model = describe(
+        "alternans", data, evaluations, best, {name: asdict(p) for name, p in predictors.items()}
+    )
+    note = (
+        "Marcantoni et al. report 98% sensitivity, 83% specificity and 94% accuracy for an SVM, but those "
+        "figures add up only with their controls as the positive class. The best of five looks a little "
+        "better than it is."
+    )
+    return Training(
+        replace(model, limits=f"{model.limits} {_EQUAL_ODDS}"), evaluations, notes=(note,), warnings=warnings
+    )

@@ -1,0 +1,82 @@
+"""Training and predictions in words, the same for the pages and the commands."""
+
+import scipy
+
+from icdcore.ecg import WANG_INPUTS
+from icdcore.ecg.quantities import quantity
+from icdcore.leads import listed
+from icdcore.models.model_file import Prediction, TrainedModel, method_name
+from icdcore.recording import Origin
+
+
+def input_name(name: str) -> str:
+    return quantity(name).label if name in WANG_INPUTS else name
+
+
+def auc_text(model: TrainedModel, method: str) -> str:
+    figures = model.validation[method]
+    return "AUC {:.2f} (95% CI {:.2f} to {:.2f})".format(figures["auc"], *figures["intervals"]["auc"])
+
+
+def training_sentence(model: TrainedModel) -> str:
+    best, who = (
+        model.validation[model.best],
+        "simulated patients" if model.origin == Origin.SIMULATED else "patients",
+    )
+    if model.task == "transforms":
+        return (
+            f"In {model.cohort['tested']} {who} kept out of the fit, derived S-ICD vectors match the "
+            f"recorded ones with a mean r of {best['r']:.2f} and an RMSE of {best['rmse_uv']:.0f} µV."
+        )
+    chance = " That is no better than chance." if best["intervals"]["auc"][0] <= 0.5 else ""
+    return (
+        f"{method_name(model.best)} does best in {model.cohort['patients']} {who}: cross-validated "
+        f"{auc_text(model, model.best)}, sensitivity {best['sensitivity']:.0%}, specificity "
+        f"{best['specificity']:.0%}.{chance}"
+    )
+
+
+def verdict(model: TrainedModel, prediction: Prediction) -> str:
+    """The label's own words, since only its author knows what they mean."""
+    label, positive = model.cohort["label"], model.cohort["positive"]
+    text = f"{label}: {'' if prediction.positive else 'not '}{positive}"
+    if prediction.probability is None:
+        return text
+    cut = scipy.special.expit(model.predictors[prediction.method].threshold)
+    return f"{text} (probability of “{positive}” {prediction.probability:.0%}; threshold {cut:.0%})"
+
+
+def accuracy(model: TrainedModel, method: str) -> str:
+    figures = model.validation[method]
+    return (
+        f"Cross-validated {auc_text(model, method)}, sensitivity {figures['sensitivity']:.0%}, specificity "
+        f"{figures['specificity']:.0%}."
+    )
+
+
+def lines(model: TrainedModel, prediction: Prediction) -> list[str]:
+    who = f"{model.title} ({method_name(prediction.method)}, {model.origin})"
+    return [
+        f"{who} predicts {verdict(model, prediction)}. {accuracy(model, prediction.method)}",
+        model.limits,
+    ]
+
+
+def cautions(model: TrainedModel, prediction: Prediction) -> tuple[str, ...]:
+    found = []
+    if (count := len(prediction.imputed)) > 3:
+        auc = model.validation[prediction.method].get("auc_from_five_inputs")
+        five = f" From the five main inputs alone, its AUC is {auc:.2f}." if auc else ""
+        found.append(
+            f"{count} of its {len(model.inputs)} inputs are not known and took the cohort’s median, so its "
+            f"accuracy is less than stated.{five}"
+        )
+    elif count:
+        found.append(
+            "Not known, and taken as the cohort’s median: "
+            f"{listed(list(map(input_name, prediction.imputed)))}."
+        )
+    if prediction.outside:
+        names = listed(list(map(input_name, prediction.outside[:4])))
+        found.append(f"Far outside its cohort, so do not trust the prediction: {names}.")
+    return tuple(found)

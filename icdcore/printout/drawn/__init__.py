@@ -1,0 +1,1 @@
+"""ECGs that a PDF draws as lines: its strokes and words, the leads among them, and their scale."""

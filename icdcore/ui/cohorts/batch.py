@@ -1,0 +1,100 @@
+"""The Cohorts page's first half: many recordings through one analysis."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from icdcore import IcdError
+from icdcore.cohorts import summary
+from icdcore.cohorts.rows import ANALYSES, analyse_job
+from icdcore.plots.training import counts_figure
+from icdcore.spreadsheet import rows_csv, rows_xlsx
+from icdcore.ui import show
+from icdcore.ui.case import Case, make_current
+from icdcore.ui.cohorts import files
+from icdcore.ui.cohorts.state import Batch, Cohort
+from icdcore.ui.navigation import script
+
+_PAGES = {"measure": "home", "screen": "screening", "episode": "episode", "alternans": "alternans"}
+
+
+def panel(cohort: Cohort) -> None:
+    analysis = st.radio(
+        "Analysis",
+        ANALYSES,
+        1,
+        lambda n: ANALYSES[n].title,
+        horizontal=True,
+        key="batch-analysis",
+        persist_state="session",
+    )
+    details = files.recordings(cohort, "Outcomes to join, by file name or id (optional)")
+    with st.container(horizontal=True):
+        try:
+            if st.button("Run", type="primary", disabled=cohort.collected is None):
+                cohort.start(analysis, details)
+        except IcdError as error:
+            show.error(error)
+        st.button("Run a simulated cohort", on_click=cohort.simulate, args=(analysis,))
+    if batch := cohort.batch:
+        _finish(batch)
+        _results(cohort, batch)
+
+
+def _finish(batch: Batch) -> None:
+    """A click elsewhere stops the script; the next run goes on from the same file."""
+    bar = st.empty()
+    for name in batch.names[len(batch.rows) :]:
+        bar.progress(len(batch.rows) / len(batch.names), f"{len(batch.rows)} of {len(batch.names)} done")
+        batch.rows.append(analyse_job(batch.analysis, batch.job(name)))
+    bar.empty()
+
+
+def _results(cohort: Cohort, batch: Batch) -> None:
+    show.answer(summary.sentence(batch.analysis, batch.rows))
+    if batch.simulated:
+        st.markdown(":orange-badge[Simulated] These recordings describe no patient.")
+    rows, warnings = cohort.joined()
+    show.warnings(warnings)
+    show.chart(counts_figure(summary.counts(batch.analysis, batch.rows)), on_paper=False)
+
+    st.caption("Click a row to open its recording. The downloads have every column.")
+    table = pd.DataFrame(rows)
+    titles = summary.headings(batch.analysis, list(map(str, table)))
+    picked = st.dataframe(
+        table[list(titles)].round(2).rename(columns=titles),
+        hide_index=True,
+        placeholder="",
+        on_select="rerun",
+        selection_mode=["single-row", "single-cell"],
+        key=f"batch-rows-{cohort.rounds['rows']}",
+    ).selection
+    if chosen := [*picked.rows, *(row for row, _ in picked.cells)]:
+        _open(cohort, batch, batch.names[chosen[0]])
+
+    name = f"cohort-{batch.analysis}{'-simulated' * batch.simulated}"
+    with st.container(horizontal=True):
+        st.download_button(
+            "Download (CSV)",
+            lambda: rows_csv(rows).encode("utf-8-sig"),
+            f"{name}.csv",
+            "text/csv",
+            on_click="ignore",
+        )
+        st.download_button("Download (Excel)", partial(rows_xlsx, rows), f"{name}.xlsx", on_click="ignore")
+    if failures := [f"{row['file']}: {row['error']}" for row in rows if row["error"]]:
+        with st.expander(f"Files that failed: {len(failures)}", expanded=len(failures) < 6):
+            st.text("\n".join(failures))
+
+
+def _open(cohort: Cohort, batch: Batch, name: str) -> None:
+    job = batch.job(name)
+    try:
+        case = Case(job.recording(), opened_with=dict(job.options))
+    except IcdError as error:
+        show.error(f"{name}: {error}")
+        return
+    make_current(case)
+    cohort.rounds["rows"] += 1  # or coming back would open it again
+    st.switch_page(script(_PAGES[batch.analysis]))

@@ -1,0 +1,136 @@
+"""The Cohorts page's second half: what to train on, and the training itself."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from icdcore import IcdError, cohorts
+from icdcore.cohorts import Training
+from icdcore.cohorts.paired import fit_jobs
+from icdcore.cohorts.running import make_job
+from icdcore.cohorts.simulated import train_simulated
+from icdcore.models import dataset
+from icdcore.models.tasks import TEMPLATES
+from icdcore.sicd.transforms import SIDES
+from icdcore.ui import models, show
+from icdcore.ui.cohorts import files, training_results
+from icdcore.ui.cohorts.state import Cohort
+from icdcore.ui.position import position_fields
+
+_TITLES = {
+    "eligibility": "Eligibility (Wang)",
+    "episodes": "Episodes (Newell)",
+    "alternans": "Alternans (Marcantoni)",
+    "transforms": "Transforms (Wilson, Wang)",
+}
+_POSITIVE = {"eligibility": "passing", "episodes": "an appropriate therapy", "alternans": "a case"}
+_Work = Callable[[Callable[[float], None]], Training]
+
+
+def panel(cohort: Cohort) -> None:
+    task = st.radio(
+        "Task", _TITLES, 0, _TITLES.__getitem__, horizontal=True, key="train-task", persist_state="session"
+    )
+    work = _paired_fields(cohort) if task == "transforms" else _table_fields(cohort, task)
+    with st.container(horizontal=True):
+        clicked = st.button("Train", type="primary", disabled=work is None)
+        if st.button("Train on a simulated cohort"):
+            clicked, work = True, lambda progress: train_simulated(task, progress)
+        template = ",".join(TEMPLATES[task]) + "\n"
+        st.download_button("Template table", template, f"{task}-template.csv", "text/csv", on_click="ignore")
+    if clicked and work:
+        _train(cohort, task, work)
+    if task in cohort.trained:
+        training_results.panel(cohort.trained[task])
+
+
+def _train(cohort: Cohort, task: str, work: _Work) -> None:
+    try:
+        with show.progress("Training and cross-validating") as progress:
+            cohort.trained[task] = work(progress)
+        models.keep(cohort.trained[task].model)
+    except IcdError as error:
+        show.error(f"Not trained. {error}")
+
+
+def _table_fields(cohort: Cohort, task: str) -> _Work | None:
+    first, second = st.columns(2, gap="medium")
+    with first:
+        files.table_box(cohort, task, "A row a case: its inputs, outcome and patient")
+    if task == "eligibility":
+        with second:
+            files.table_box(cohort, "second", "A second table to validate on (optional)")
+    if task in cohort.tables:
+        table = cohort.tables[task][1]
+    elif cohort.batch and cohort.batch.rows and "outcomes" in cohort.tables:
+        table = pd.DataFrame(cohort.joined()[0])
+        st.caption("Without a table, the last batch and its outcomes are used.")
+    else:
+        return None
+
+    names = list(map(str, table))
+    patient = dataset.patient_column(table)
+
+    def column(title: str, start: str | None, empty: str, explanation: str) -> str | None:
+        key = f"train-{task}-{title}-{hash(tuple(names))}"
+        index = names.index(start) if start else None
+        return st.selectbox(
+            title, names, index, placeholder=empty, help=explanation, key=key, persist_state="session"
+        )
+
+    options: dict[str, Any] = {}
+    with st.container(horizontal=True):
+        label = column("Outcome", dataset.label_column(table), "Choose a column", "The column to predict.")
+        positive = st.selectbox(
+            "Positive class",
+            dataset.classes(table, label)[:20] if label else [],
+            help=f"Confirm that this value means {_POSITIVE[task]}.",
+            key=f"train-{task}-positive-{label}",
+            persist_state="session",
+        )
+        group = column(
+            "Patient", patient, "Each row", "A patient’s rows are never split between training and test."
+        )
+        if task == "eligibility":
+            options["other_side"] = column("Other side", None, "None", "Its outcome, for McNemar’s test.")
+            options["side"] = st.selectbox(
+                "Side",
+                SIDES,
+                int("right" in (label or "").casefold()),
+                str.capitalize,
+                help="The side of the sternum along which the S-ICD lead runs.",
+            )
+            percent = st.number_input(
+                "Target sensitivity (%)",
+                50,
+                100,
+                95,
+                help="The share of passing patients that the second threshold must catch.",
+                key="train-target",
+                persist_state="session",
+            )
+            options |= {
+                "target_sensitivity": percent / 100,
+                "second_table": cohort.tables.get("second", (0, None))[1],
+            }
+    if label is None:
+        return None
+    return lambda progress: cohorts.train(task, table, label, group, positive, progress=progress, **options)
+
+
+def _paired_fields(cohort: Cohort) -> _Work | None:
+    st.caption("Each recording holds the 12 leads and the S-ICD vectors or electrodes, at the same time.")
+    details = files.recordings(cohort, "Each file’s patient, if some have several (optional)")
+    with st.container(horizontal=True, gap="large"):
+        side, posture = position_fields("fit")
+    if (collected := cohort.collected) is None:
+        return None
+
+    def work(_: object) -> Training:
+        outcomes = cohort.outcomes(list(collected.recordings))
+        jobs = (make_job("measure", collected, name, details, None) for name in collected.recordings)
+        return fit_jobs(jobs, patients=outcomes.patients() if outcomes else None, side=side, posture=posture)
+
+    return work

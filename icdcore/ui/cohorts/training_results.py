@@ -1,0 +1,92 @@
+"""What training found, and the model to take away."""
+
+import pandas as pd
+import streamlit as st
+
+from icdcore import Origin
+from icdcore.cohorts import Training
+from icdcore.episodes.discriminant import METHODS
+from icdcore.models import wording
+from icdcore.models.figures_table import figures_table
+from icdcore.models.model_file import method_name
+from icdcore.plots import training as plots
+from icdcore.plots.score_space import score_space_figure
+from icdcore.ui import models, show
+from icdcore.ui.episode import tables as episode_tables
+from icdcore.ui.navigation import PAGES, script
+
+_USED_ON = {
+    "eligibility": "calculator",
+    "episodes": "episode",
+    "alternans": "alternans",
+    "transforms": "transform",
+}
+
+
+def panel(result: Training) -> None:
+    model, page = result.model, _USED_ON[result.model.task]
+    show.answer(wording.training_sentence(model))
+    st.markdown(f"{models.badge(model.origin)} {show.plain(model.limits)}")
+    show.warnings(result.warnings)
+    with st.container(horizontal=True):
+        name = f"{model.task}-model{'-simulated' * (model.origin == Origin.SIMULATED)}.json"
+        st.download_button("Download the model", model.to_json, name, "application/json", on_click="ignore")
+        if st.button(f"Use it on {PAGES[page]}"):
+            models.keep(model, choose=True)
+            st.switch_page(script(page))
+    if model.task == "transforms":
+        _transforms(result)
+    else:
+        _classifiers(result)
+    for note in result.notes:
+        st.markdown(show.plain(note))
+
+
+def _classifiers(result: Training) -> None:
+    evaluations, model = result.evaluations, result.model
+    if model.task == "episodes":
+        window = st.radio("Window", model.score_model.windows, horizontal=True)
+        evaluations = {name: found for name, found in evaluations.items() if name.endswith(f"_{window}")}
+        show.charts(*(score_space_figure(model.score_model, window, m) for m in METHODS), on_paper=True)
+    banded = model.best if model.best in evaluations else next(iter(evaluations))
+    show.charts(plots.roc_figure(evaluations, banded), plots.calibration_figure(evaluations))
+    for title, some in result.by_title.items():
+        st.markdown(f"**{title}**")
+        st.table(figures_table(some))
+    st.caption("In brackets, 95% intervals from resampling whole patients.")
+    show.chart(plots.confusion_figure(evaluations), on_paper=False)
+    show.chart(plots.bars_figure(evaluations), on_paper=False)
+
+    if model.task == "episodes":
+        episode_tables.tabs(model.score_model, window, 1.0, None, ("Errors", "ANOVA"))
+    if result.tunings:
+        tuning = result.tunings[st.radio("Penalty of", result.tunings, 0, method_name, horizontal=True)]
+        show.charts(
+            plots.paths_figure(tuning, list(map(wording.input_name, model.inputs))),
+            plots.tuning_figure(tuning),
+        )
+    for title, table in result.tables.items():
+        with st.expander(title):
+            _numbers(table)
+
+
+def _transforms(result: Training) -> None:
+    name = method_name(
+        st.radio(
+            "Fit",
+            result.model.validation,
+            0,
+            method_name,
+            help="Wang’s regression uses every sample, and Wilson’s fit the averaged beats.",
+            horizontal=True,
+        )
+    )
+    by_patient = result.tables[f"{name}: by patient"]
+    show.charts(*(plots.agreement_figure(by_patient, measure) for measure in ("r", "RMSE (µV)")))
+    _numbers(result.tables[f"{name}: by lead"])
+    with st.expander("Each patient"):
+        _numbers(by_patient)
+
+
+def _numbers(table: pd.DataFrame) -> None:
+    st.dataframe(table.round(3), placeholder="–")

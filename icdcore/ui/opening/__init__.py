@@ -1,0 +1,1 @@
+"""Opening a file, on any page that takes one."""

@@ -1,0 +1,178 @@
+"""Upload a recording, and ask for what its file leaves out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from icdcore import io
+from icdcore.errors import IcdError, PictureError, ReadError
+from icdcore.io.readers import are_a_pair
+from icdcore.leads import CHEST
+from icdcore.plots.traces import ecg_figure
+from icdcore.ui import libraries, session, show
+from icdcore.ui.case import Case
+from icdcore.ui.navigation import script
+from icdcore.ui.opening.questions import LONGEST_MIN, Questions, minutes
+from icdcore.ui.trace.state import open_printout
+
+UPLOAD_LABEL = (
+    "Drop an ECG or electrogram: XML, DICOM, PDF, SCP, EDF, Holter, WFDB, MATLAB, Excel, text or a zip"
+)
+_DETAILS = {"rate_hz": "sampling rate", "unit": "amplitude unit", "leads": "lead names"}
+
+
+@dataclass
+class Opener:
+    """One upload box. A failed or cancelled upload never reaches `on_open`, so nothing open is lost."""
+
+    name: str
+    on_open: Callable[[Case], None]
+    round: int = 0
+    pending: io.Draft | None = None
+    answers: dict[str, Any] = field(default_factory=dict)
+    problem: str | None = None
+    is_picture: bool = False
+    unused: dict[str, bytes] = field(default_factory=dict)
+
+    def key(self, widget: str) -> str:
+        return f"{self.name}-{widget}-{self.round}"
+
+    def ask(self, draft: io.Draft | None, answers: dict[str, Any] | None = None) -> None:
+        """Start over with fresh widgets, asking about this draft or about nothing."""
+        self.round += 1
+        self.pending, self.answers, self.problem = draft, answers or {}, None
+
+    def accept(self, case: Case) -> None:
+        self.ask(None)
+        self.unused = {}
+        self.on_open(case)
+
+    def upload_box(self, label: str) -> None:
+        st.file_uploader(label, accept_multiple_files=True, key=self.key("files"), on_change=self._receive)
+        if self.problem:
+            show.error(self.problem)
+            if self.is_picture:
+                st.page_link(script("trace"), label="**Trace a printout**", icon=":material/arrow_forward:")
+
+    def _receive(self) -> None:
+        files = session.taken(st.session_state.get(self.key("files")) or [])
+        if not files:
+            return
+        self.ask(None)
+        libraries.load()
+        try:
+            draft = self._read(files)
+            if draft.missing or minutes(draft, None) > LONGEST_MIN or _may_be_screening_ecg(draft):
+                self.ask(draft)
+            else:
+                self.accept(_case(draft, {}))
+        except IcdError as error:
+            self.problem, self.is_picture = str(error), isinstance(error, PictureError) and len(files) == 1
+            if self.is_picture:
+                open_printout(*next(iter(files.items())))
+
+    def _read(self, files: dict[str, bytes]) -> io.Draft:
+        """A header and its signal file may come in two drops, in either order."""
+        earlier, self.unused = self.unused, files
+        # A signal file may open by itself, but its header knows better.
+        paired = len(earlier) == len(files) == 1 and are_a_pair(earlier | files)
+        return io.read_draft(earlier | files if paired else files)
+
+    def details_form(self) -> None:
+        draft = self.pending
+        assert draft is not None
+        with st.container(border=True):
+            missing = [_DETAILS[detail] for detail in draft.missing]
+            show.answer(
+                f"{draft.name} does not state its {' or '.join(missing)}. Check our suggestion below."
+                if missing
+                else f"Check how {draft.name} is read."
+            )
+            self._channel_picker(draft)
+            self._questions(draft).show()
+            details = self._questions(draft).details()
+            case = None
+            try:
+                case = _case(draft, details)
+            except IcdError as error:
+                show.error(error)
+            with st.container(horizontal=True):
+                st.button(
+                    "Open recording",
+                    type="primary",
+                    disabled=case is None,
+                    key=self.key("open"),
+                    on_click=self._confirm,
+                )
+                st.button("Cancel", key=self.key("cancel"), on_click=self.ask, args=(None,))
+            if case is not None:
+                _preview(case)
+
+    def _confirm(self) -> None:
+        """Reads the widgets afresh: a click may arrive together with the edit before it."""
+        if (draft := self.pending) is None:
+            return
+        details = self._questions(draft).details()
+        try:
+            self.accept(_case(draft, details))
+        except IcdError:
+            return  # the form stays, and shows the error
+
+    def _channel_picker(self, draft: io.Draft) -> None:
+        if len(names := draft.channel_names) > 1:
+            picked = [names[n] for n in draft.picked]
+            st.multiselect(
+                "Channels to open",
+                names,
+                picked,
+                help="Channels that are not ECG, such as pressures, were left out.",
+                key=self.key("channels"),
+                on_change=self._pick,
+            )
+        if self.problem:
+            show.error(self.problem)
+
+    def _pick(self) -> None:
+        assert self.pending is not None
+        try:
+            picked = self.pending.pick(st.session_state[self.key("channels")])
+        except IcdError as error:
+            self.problem = str(error)
+            return
+        self.ask(
+            picked,
+            {name: v for name, v in self._questions(self.pending).details().items() if name != "leads"},
+        )
+
+    def _questions(self, draft: io.Draft) -> Questions:
+        return Questions(draft, self.answers, self.key)
+
+
+def opener(slot: str, on_open: Callable[[Case], None], owner: Case | None = None) -> Opener:
+    """The session's box in this slot. One that belongs to a case is kept on it, and goes with it."""
+    name, home = (owner.key(slot), owner.upload_boxes) if owner else (slot, st.session_state)
+    box: Opener = home.setdefault(f"opener-{slot}", Opener(name, on_open))
+    return box
+
+
+def _case(draft: io.Draft, details: dict[str, Any]) -> Case:
+    recording = draft.complete(**details)
+    if not any(recording.peak_to_peak_mv().values()):
+        raise ReadError("Every lead is flat or empty. Check the electrodes or the export, and try again.")
+    return Case(recording, draft, details)
+
+
+def _may_be_screening_ecg(draft: io.Draft) -> bool:
+    recording = draft.complete(end_s=min(1, 60 * minutes(draft, None)))
+    return recording.has("I", "II") and not any(map(recording.has, CHEST))
+
+
+def _preview(case: Case) -> None:
+    text = f"Read this way, it lasts {case.recording.duration_s:.1f} s"
+    if measured := case.measured:
+        text += f", with a heart rate of {measured.hr_bpm:.0f} bpm and a QRS of {measured.qrs_ms:.0f} ms"
+    st.markdown(f"{text}.")
+    show.warnings([*case.signal_warnings, *filter(None, [case.problem])])
+    show.chart(ecg_figure(case.recording.only(case.recording.leads[:3])))

@@ -1,0 +1,175 @@
+"""The widgets of Trace a printout: open a picture, draw boxes on it, and set its scale."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from icdcore import IcdError, printout
+from icdcore.examples.printouts import EXAMPLE_BOXES, example_printout
+from icdcore.plots.printout import overlay_figure, page_figure, picture_figure
+from icdcore.printout import Sheet, Strip
+from icdcore.printout.tracing import USUAL_SPEED_MM_S
+from icdcore.ui import show
+from icdcore.ui.trace.state import Printout, open_printout
+
+_DRAGS = {"strip": "boxes a strip", "time": "marks a known time", "height": "marks a known height"}
+
+
+def _sheet(work: Printout, page: int) -> Sheet:
+    return work.remember("sheet", page, lambda: printout.read_sheet(work.content, page))
+
+
+def upload_box() -> None:
+    """A file that cannot be read leaves the open printout as it is."""
+    uploads = st.session_state.setdefault("printout-uploads", 0)
+
+    def receive() -> None:
+        if file := st.session_state[f"printout-{uploads}"]:
+            st.session_state["printout-uploads"] += 1
+            try:
+                printout.read_sheet(file.getvalue())
+                open_printout(file.name, file.getvalue())
+            except IcdError as error:
+                st.session_state["printout-problem"] = str(error)
+
+    def example() -> None:
+        work = open_printout("Simulated printout", example_printout(), simulated=True)
+        work.boxes += [(1, box) for box in EXAMPLE_BOXES]
+
+    upload, button = st.columns([4, 1], vertical_alignment="bottom")
+    upload.file_uploader(
+        "Drop a device report, scan or photograph: PDF, PNG or JPEG",
+        key=f"printout-{uploads}",
+        on_change=receive,
+    )
+    button.button("Simulated printout", help="VT in two rows, already boxed.", on_click=example)
+    if problem := st.session_state.pop("printout-problem", None):
+        show.error(problem)
+
+
+def page_panel(work: Printout) -> None:
+    pages = work.remember("pages", 1, lambda: _sheet(work, 1).pages)
+    with st.container(horizontal=True, gap="medium"):
+        page = st.selectbox("Page", range(1, pages + 1), width=110, **work.kept("page"))
+        drag = st.radio(
+            "Dragging on the page",
+            _DRAGS,
+            format_func=_DRAGS.__getitem__,
+            horizontal=True,
+            help="Box one channel at a time, in order. Without a grid, drag between two points "
+            "whose distance you know.",
+            **work.kept("drag"),
+        )
+    sheet = _sheet(work, page)
+    height, width = sheet.pixels.shape[:2]
+
+    def dragged(x: list[float], y: list[float]) -> None:
+        if drag == "strip":
+            edges = (x[0] / width, y[0] / height, x[1] / width, y[1] / height)
+            work.boxes.append((page, tuple(min(max(edge, 0.0), 1.0) for edge in edges)))
+        else:
+            work.marks[drag] = x[1] - x[0] if drag == "time" else y[1] - y[0]
+
+    boxes = {f"Strip {n}": box for n, (on, box) in enumerate(work.boxes, 1) if on == page}
+    picture = work.remember("picture", page, lambda: picture_figure(sheet))
+    show.boxable_chart(page_figure(picture, sheet, boxes), work.key("sheet"), dragged)
+    with st.popover("Type a box"):
+        st.caption("In fractions of the page, from its top left.")
+        edges = tuple(
+            st.number_input(name, 0.0, 1.0, value, 0.01, "%.3f", **work.kept(f"edge-{name}"))
+            for name, value in (("Left", 0.0), ("Top", 0.0), ("Right", 1.0), ("Bottom", 1.0))
+        )
+        st.button("Add this box", on_click=work.boxes.append, args=((page, edges),))
+
+
+def scale_fields(work: Printout) -> dict[str, Any]:
+    """Arguments for `trace`, with `px_per_s` in place of `seconds`."""
+    scale: dict[str, Any] = {}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if time_px := work.marks.get("time"):
+            seconds = st.number_input(
+                "The marked time is (s)",
+                0.01,
+                None,
+                1.0,
+                0.2,
+                help="The time between the two points that you marked.",
+                width=190,
+                **work.kept("time"),
+            )
+            scale["px_per_s"] = time_px / seconds
+        else:
+            scale["speed_mm_s"] = st.number_input(
+                "Paper speed (mm/s)",
+                1.0,
+                400.0,
+                USUAL_SPEED_MM_S,
+                25.0,
+                "%g",
+                help="As printed on the report.",
+                width=190,
+                **work.kept("speed"),
+            )
+        if height_px := work.marks.get("height"):
+            mv = st.number_input(
+                "The marked height is (mV)",
+                0.01,
+                None,
+                1.0,
+                0.5,
+                help="The calibration pulse is usually 1 mV.",
+                width=190,
+                **work.kept("height"),
+            )
+            scale["px_per_mv"] = height_px / mv
+        else:
+            scale["gain_mm_per_mv"] = st.number_input(
+                "Gain (mm/mV)",
+                0.01,
+                None,
+                None,
+                5.0,
+                "%g",
+                placeholder="unknown",
+                help="Episode review does not need it. Without it, analyses of amplitude refuse the signal.",
+                width=190,
+                **work.kept("gain"),
+            )
+        if work.marks:
+            st.button("Forget the marks", on_click=work.marks.clear)
+    return scale
+
+
+def strips_panel(work: Printout, scale: dict[str, Any]) -> list[Strip] | None:
+    """Each box's tracing over its original. None if one of them failed."""
+
+    def traced(page: int, box: Any) -> tuple[Strip, Any]:
+        sheet, settings = _sheet(work, page), dict(scale)
+        if px_per_s := settings.pop("px_per_s", None):
+            settings["seconds"] = (box[2] - box[0]) * sheet.pixels.shape[1] / px_per_s
+        strip = printout.trace(sheet, box, **settings)
+        return strip, overlay_figure(sheet, strip)
+
+    def move_up(n: int) -> None:
+        work.boxes[n - 1 : n + 1] = work.boxes[n], work.boxes[n - 1]
+
+    strips = []
+    for n, (page, box) in enumerate(work.boxes):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            title = st.container(width="stretch")
+            st.button("Move up", key=work.key(f"up-{n}"), disabled=n == 0, on_click=move_up, args=(n,))
+            st.button("Remove", key=work.key(f"remove-{n}"), on_click=work.boxes.__delitem__, args=(n,))
+        try:
+            strip, figure = work.remember((page, box), tuple(scale.items()), partial(traced, page, box))
+        except IcdError as error:
+            title.markdown(f"**Strip {n + 1}**, page {page}")
+            show.error(error)
+            continue
+        tilt = f"; tilt of {abs(strip.tilt_degrees):.1f}° corrected" * (abs(strip.tilt_degrees) >= 0.05)
+        title.markdown(
+            f"**Strip {n + 1}**, page {page}: {strip.duration_s:.2f} s, timed by {strip.scale_from}{tilt}"
+        )
+        show.chart(figure, key=work.key(f"overlay-{n}"))
+        strips.append(strip)
+    return strips if len(strips) == len(work.boxes) else None
