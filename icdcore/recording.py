@@ -97,6 +97,7 @@ class Recording:
         return bool(known.all(axis=0).any() or np.median(stretches) > 1)
 
     def require_gain(self, analysis: str) -> None:
+        """Raises AnalysisError, in the name of this analysis, if the signal is uncalibrated."""
         if not self.calibrated:
             raise AnalysisError(
                 f"{analysis} needs true amplitudes, and this signal is uncalibrated. Give its gain when "
@@ -104,13 +105,15 @@ class Recording:
             )
 
     def has(self, *leads: str) -> bool:
+        """Whether it has every one of these leads."""
         return all(name in self.leads for name in leads)
 
     def lead(self, name: str) -> Floats:
+        """One lead's samples in mV. Raises AnalysisError if there is no such lead."""
         return self.take([name])[0]
 
     def take(self, leads: Sequence[str]) -> Floats:
-        """The rows of the given leads, in that order."""
+        """The rows of the given leads in mV, in that order. Raises AnalysisError if one is absent."""
         if absent := [name for name in leads if name not in self.leads]:
             raise AnalysisError(
                 f"The recording has no lead {listed(absent)}. Its leads are {listed(self.leads)}."
@@ -131,7 +134,7 @@ class Recording:
         return self.with_leads(dict(zip(leads, self.take(leads), strict=True)))
 
     def between(self, start_s: float, end_s: float) -> Self:
-        """The stretch between two times, as a recording that starts at 0."""
+        """The stretch between two times, as a recording that starts at 0. Raises InputError if empty."""
         stretch = stretch_of(self.samples, self.rate_hz, start_s, end_s)
         if (stretch.start, stretch.stop) == (0, self.samples):
             return self

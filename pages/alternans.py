@@ -5,42 +5,42 @@ import streamlit as st
 from icdcore import IcdError
 from icdcore.alternans import features_csv, wording
 from icdcore.alternans.sections import WAVES
-from icdcore.alternans.table import feature_row, windows_csv
+from icdcore.alternans.table import windows_csv
+from icdcore.case import Analysis, warnings
+from icdcore.case.sentences import sentence
 from icdcore.plots.alternans_beats import MEASURES, even_odd_figure, heat_map
 from icdcore.plots.alternans_time import enhanced_figure, spectrum_figure, trend_figure
 from icdcore.ui import models, show
 from icdcore.ui.alternans import inputs, results
-from icdcore.ui.banner import example_button, require_case
+from icdcore.ui.banner import example_button, require_recording
 from icdcore.ui.frame import begin_page
 
 EXAMPLES = ("alternans", "two-minutes")
 
-begin_page("Alternans", "Is there P, QRS or T alternans, above the noise?")
-case = require_case(*EXAMPLES)
+desk = begin_page("Alternans", "Is there P, QRS or T alternans, above the noise?")
+case = desk.case
+require_recording(case, *EXAMPLES)
+chosen = case.choices.alternans
 
 answer, pictures = st.container(), st.container()
-options = inputs.stretch_fields(case)
+inputs.stretch_fields(desk)
 with st.expander("Correct the boundaries"):
-    options["corrections"] = inputs.boundary_fields(case)
+    inputs.boundary_fields(desk)
 with (teaching := st.expander("Teaching: add simulated alternans")):
-    added = inputs.teaching_fields(case)
+    inputs.teaching_fields(desk)
 
 with answer:
     try:
-        as_opened = inputs.analysed(case, options)
-        result = inputs.analysed(case, options, added) if added else as_opened
+        with show.progress("Measuring alternans") as progress:
+            as_opened, result = case.alternans(progress, added=False), case.alternans(progress)
     except IcdError as error:
         show.error(error)
         st.stop()
-    case.alternans_options = options | {"corrections": dict(options["corrections"])}
-    if added:
-        st.markdown(
-            f":orange-badge[Simulated] {added[1]:g} µV of {WAVES[added[0]]} alternans was added for teaching."
-        )
+    if chosen.add_uv is not None:
         with teaching:
-            results.readings(as_opened, result, *added)
-    show.answer(wording.answer_sentence(result))
-    show.warnings(warning for warning in result.warnings if warning != result.problem)
+            results.readings(as_opened, result, chosen.add_to, chosen.add_uv)
+    show.answer(sentence(case, Analysis.ALTERNANS))
+    show.warnings(warning for warning in warnings(case, Analysis.ALTERNANS) if warning != result.problem)
     if result.problem:
         with st.container(horizontal=True):
             for name in EXAMPLES:
@@ -53,15 +53,14 @@ with answer:
 with pictures:
     beat, overview = st.columns([3, 2], gap="medium")
     with beat, st.container(horizontal=True, gap="medium"):
-        first = list(WAVES).index(added[0] if added else "t")
+        usual = "t" if chosen.add_uv is None else chosen.add_to
         wave = st.radio(
             "Wave",
             WAVES,
-            first,
-            WAVES.__getitem__,
+            format_func=WAVES.__getitem__,
             help="The part of the beat whose alternans is drawn.",
             horizontal=True,
-            **case.kept(f"alternans-wave-{first}"),
+            **desk.view(f"alternans-wave-{usual}", usual, WAVES),
         )
         measured = list(result.tested(wave))
         lead = st.selectbox(
@@ -71,7 +70,7 @@ with pictures:
             help="The lead to draw. The answer above covers them all.",
             placeholder="The largest",
             width=180,
-            **case.kept("alternans-lead"),
+            **desk.view("alternans-lead", None, measured),
         )
         lead = lead or result.clearest(wave)
     with beat:
@@ -82,7 +81,7 @@ with pictures:
             MEASURES,
             help="The peak difference is in true µV. The others are the matched filter’s features.",
             format_func=MEASURES.__getitem__,
-            **case.kept("alternans-map"),
+            **desk.view("alternans-map", next(iter(MEASURES)), MEASURES),
         )
         show.chart(heat_map(result, measure), on_paper=False)
 
@@ -106,5 +105,5 @@ with st.container(horizontal=True):
 st.caption(":blue-badge[Published methods] The noise test is ours.")
 
 st.subheader("Risk, by a model of your own outcomes", anchor=False)
-if not models.own_prediction("alternans", feature_row(result)):
+if not models.own_prediction(desk, "alternans"):
     st.caption(wording.NO_RISK)

@@ -1,67 +1,57 @@
 import streamlit as st
 
-from icdcore import IcdError, episodes, io
+from icdcore import IcdError
+from icdcore.case import Analysis, warnings
 from icdcore.examples import EPISODES
 from icdcore.ui import show
 from icdcore.ui.banner import example_button, name_and_origin
-from icdcore.ui.case import current
 from icdcore.ui.episode import inputs, score_space, verdict
 from icdcore.ui.frame import begin_page
 from icdcore.ui.opening.box import UPLOAD_LABEL, opener
 
-begin_page("Episode review", "Was this therapy appropriate?")
-
-box, case = opener("episode", inputs.open_with_intervals), current()
+desk = begin_page("Episode review", "Was this therapy appropriate?")
+box, case = opener("episode", inputs.open_with_intervals), desk.case
 if box.pending is not None:
     box.details_form()
     st.stop()
 
-alone = False
-with st.container(horizontal=case is not None, vertical_alignment="center"):
-    if case:
-        st.markdown(name_and_origin(case), width="stretch")
-    with st.popover("Open another") if case else st.container():
+recording, chosen = case.recording, case.choices.episode
+with st.container(horizontal=recording is not None, vertical_alignment="center"):
+    if recording:
+        st.markdown(name_and_origin(recording), width="stretch")
+    with st.popover("Open another") if recording else st.container():
         box.upload_box(UPLOAD_LABEL)
         st.markdown("Or try an example:")
         with st.container(horizontal=True):
             for name in EPISODES:
                 example_button(name)
-    with st.popover("Device’s intervals") if case else st.container():
-        text = inputs.interval_fields(case)
-        if case:
-            alone = st.checkbox(
-                "Judge them alone, without this recording",
-                help="For intervals that belong to another episode.",
-                **case.kept("episode-alone"),
-            )
+    with st.popover("Device’s intervals") if recording else st.container():
+        inputs.interval_fields(desk)
 answer, signal, evidence = st.container(), st.container(), st.container()
 
 st.subheader("The paper’s RR–NLD score space", anchor=False)
-model, window, method = score_space.model_fields()
+model, window, method = score_space.model_fields(desk)
 
-if case:
-    case.score_model = model
-
-episode = review = None
-try:
-    intervals = io.read_intervals(text) if text.strip() else None
-    warnings = intervals.warnings if intervals else ()
-    if intervals and (alone or case is None):
-        episode = episodes.measure_episode(rr_ms=intervals.rr_ms)
-        review = episodes.review(episode, model)
-    elif case:
-        with signal:
-            inputs.signal_fields(case, intervals)
-            episode, review, warnings = case.episode(), case.review(), case.recording.warnings + warnings
-            inputs.trace_panel(case, episode, window)
-except IcdError as error:
-    with answer:
-        show.error(error)
+if recording and not (chosen.alone and chosen.rr_ms):
+    with signal:
+        inputs.signal_fields(desk)
+review = None
+with answer:
+    if problem := desk.texts.get("interval problem"):
+        show.error(problem)
+    elif recording or chosen.rr_ms:
+        try:
+            review = case.review()
+        except IcdError as error:
+            show.error(error)
 
 if review:
     with answer:
         verdict.headline(review)
-        show.warnings(warnings + review.warnings)
+        show.warnings(warnings(case, Analysis.EPISODE))
+    if review.episode.channel:
+        with signal:
+            inputs.trace_panel(desk, review.episode, window)
     with evidence:
         verdict.evidence_panel(review)
-score_space.explorer(model, window, method, episode)
+score_space.explorer(model, window, method, review.episode if review else None)

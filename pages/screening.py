@@ -4,70 +4,43 @@ import pandas as pd
 import streamlit as st
 
 from icdcore import IcdError, sicd
-from icdcore.leads import INDEPENDENT
+from icdcore.case import Analysis, warnings
+from icdcore.case.notices import about_the_ecg
 from icdcore.plots.electrodes import electrodes_figure
 from icdcore.plots.screening import HOW_TO_READ, profiles_figure
 from icdcore.sicd.screening import UNVALIDATED
 from icdcore.sicd.template import T_OVER_R_LIMIT
-from icdcore.sicd.transforms import SIDES
 from icdcore.sicd.wording import screening_sentence
 from icdcore.ui import show
-from icdcore.ui.banner import require_case
+from icdcore.ui.banner import require_recording
 from icdcore.ui.frame import begin_page
 from icdcore.ui.screening import controls
 
-begin_page("S-ICD screening", "Which vector passes, on which side, and why does another fail?")
-case = require_case()
-if case.measured is None:
-    show.error(case.problem)
-    st.stop()
+desk = begin_page("S-ICD screening", "Which vector passes, on which side, and why does another fail?")
+case = desk.case
+require_recording(case)
 
 headline = st.container()
-derived, side = sicd.recorded_vectors(case.recording) is None, None
-if not derived:
-    with st.container(horizontal=True, gap="large"):
-        if case.recording.has(*INDEPENDENT):
-            sources = ("Recorded", "Derived from the 12 leads")
-            derived = (
-                st.radio(
-                    "Vectors",
-                    sources,
-                    help="Recorded vectors decide. Derived ones are a pre-screen.",
-                    horizontal=True,
-                    **case.kept("source"),
-                )
-                != "Recorded"
-            )
-        if not derived:
-            side = st.radio(
-                "Side of the sternum where they were recorded",
-                SIDES,
-                int(case.opened_with.get("side") == "right"),
-                help="The file does not say where the electrodes were.",
-                format_func=str.capitalize,
-                horizontal=True,
-                **case.kept("side"),
-            )
+controls.source_fields(desk)
 grid = st.container()
 with st.expander("Profile, gain, alignment and filter"):
-    settings = controls.settings_panel(case)
+    controls.settings_panel(desk)
 with st.expander("Standing recording"):
-    controls.standing_panel(case)
-case.screening_options = {"side": side, "derived": derived, "settings": settings}
+    controls.standing_panel(desk)
 
 try:
     result = case.screening()
 except IcdError as error:
     with headline:
         show.error(error)
+        show.warnings(about_the_ecg(case))
     st.stop()
 
 with headline:
     show.answer(screening_sentence(result))
 with grid:
     controls.verdict_grid(result)
-    standing = case.standing.signal_warnings if case.standing else ()
-    show.warnings([*result.warnings, *(f"Standing recording: {warning}" for warning in standing)])
+    show.warnings(warnings(case, Analysis.SCREENING))
 
 st.subheader("The beats inside their profile", anchor=False)
 st.caption(HOW_TO_READ)
@@ -76,7 +49,7 @@ for _, of_side in groupby(result.cells, lambda cell: cell.side):
     for column, cells in zip(st.columns(len(postures)), postures, strict=True):
         with column:
             show.chart(profiles_figure(result, cells))
-controls.overrule_panel(case, result)
+controls.overrule_panel(desk, result)
 
 st.subheader("Electrode placement", anchor=False)
 st.caption(

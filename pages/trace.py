@@ -3,8 +3,9 @@ from dataclasses import replace
 import streamlit as st
 
 from icdcore import IcdError, io, printout
+from icdcore.case import Case
 from icdcore.ui import show
-from icdcore.ui.case import Case, make_current
+from icdcore.ui.desk import Desk, make_current
 from icdcore.ui.frame import begin_page
 from icdcore.ui.navigation import script
 from icdcore.ui.trace import controls
@@ -45,7 +46,7 @@ with answer:
         )
         recording = replace(printout.join(strips, channel, work.name), simulated=work.simulated)
         if st.button("Send to Episode review", type="primary"):
-            make_current(Case(recording))
+            make_current(Desk(Case(recording)))
             st.switch_page(script("episode"))
         name = f"traced{'-simulated' * work.simulated}.csv"
         st.download_button(

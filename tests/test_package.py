@@ -1,4 +1,5 @@
 import importlib
+import inspect
 import re
 import subprocess
 import sys
@@ -24,7 +25,9 @@ PUBLIC = {
     "icdcore.alternans": "Alternans Outcome add_alternans analyse features_csv",
     "icdcore.cohorts": "BatchSummary Prediction TrainedModel Training batch bundled_ridge fit_transforms "
     "load_model read_table train",
-    "icdcore.report": "Choices Findings examine pdf",
+    "icdcore.report": "Choices Findings examine of_case pdf",
+    "icdcore.case": "AlternansChoices Analysis Case Choices EpisodeChoices ModelChoice ScreeningChoices "
+    "TransformChoices answers load save skipped warnings",
     "icdcore.physionet": "RECORDS fetch_record fetch_validation_data",
     "icdcore.printout": "Sheet Strip join read_sheet trace",
     "icdcore.examples": "EPISODES EXAMPLES Heart simulate_ecg simulate_episode",
@@ -36,6 +39,22 @@ def test_the_public_surface_is_deliberate(name):
     module = importlib.import_module(name)
     assert sorted(module.__all__) == PUBLIC[name].split()
     assert all(hasattr(module, item) for item in module.__all__)
+
+
+def public_functions():
+    for module in map(importlib.import_module, PUBLIC):
+        yield from filter(inspect.isfunction, map(vars(module).get, module.__all__))
+
+
+@pytest.mark.parametrize("function", list(public_functions()), ids=lambda function: function.__name__)
+def test_help_names_every_parameter_and_the_result(function):
+    text = inspect.getdoc(function) or ""
+    assert [
+        name
+        for name in inspect.signature(function).parameters
+        if not re.search(rf"^ +\**{name}:", text, re.M)
+    ] == []
+    assert "Returns:" in text
 
 
 def test_only_the_ui_needs_streamlit():

@@ -37,9 +37,22 @@ def analyse(
     corrections: Mapping[str, float | None] | None = None,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Alternans:
-    """P, QRS and T alternans. A stretch that is too short or irregular gives a result with a `problem`.
+    """Measure P, QRS and T alternans by the matched filter, the spectral method and the moving average.
 
-    `corrections` are as for `icdcore.ecg.correct`. `progress` is called with the share that is done.
+    Args:
+        recording: An ECG with at least 64 steady beats.
+        leads: Those to analyse; by default V1 to V6, or else all.
+        start_s: Start of the stretch.
+        end_s: Its end, up to 61 minutes later; by default the recording's.
+        corrections: As for `icdcore.ecg.correct`.
+        progress: Called with the share that is done, from 0 to 1.
+
+    Returns:
+        Each lead's readings in µV. For a stretch that is too short or irregular, `problem` says so.
+
+    Raises:
+        InputError: The stretch or a correction is impossible, or no lead is chosen.
+        AnalysisError: A lead is absent, or the signal is uncalibrated.
     """
     recording.require_gain("Alternans")
     names = default_leads(recording) if leads is None else _chosen(recording, leads)

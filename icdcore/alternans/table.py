@@ -50,7 +50,14 @@ def feature_names(leads: Sequence[str]) -> list[str]:
 
 
 def features_csv(*results: Alternans) -> str:
-    """A row a recording. What could not be measured is an empty cell."""
+    """Write alternans features as CSV, to train on.
+
+    Args:
+        *results: From `analyse`.
+
+    Returns:
+        The text: a row a recording. What could not be measured is an empty cell.
+    """
     return rows_csv([feature_row(result) for result in results])
 
 

@@ -35,9 +35,20 @@ def expected_eamf_uv(measured: ecg.Measurements, wave: str, size_uv: float) -> f
 def add_alternans(
     recording: Recording, wave: str, size_uv: float, measured: ecg.Measurements | None = None
 ) -> Recording:
-    """A copy, marked simulated, in which even and odd beats differ by a raised-cosine bump in every lead.
+    """Add alternans of a known size: a raised-cosine bump in every lead, up and down in turn.
 
-    `wave` is `p`, `qrs` or `t`. `measured` spares measuring the recording again.
+    Args:
+        recording: An ECG in a steady rhythm.
+        wave: `p`, `qrs` or `t`.
+        size_uv: The peak difference between even and odd beats, from 0 to 1000.
+        measured: The recording's measurements, to spare measuring it again.
+
+    Returns:
+        A copy, marked simulated.
+
+    Raises:
+        InputError: The wave or the size is not allowed.
+        AnalysisError: No beats were found.
     """
     if wave not in WAVES or not 0 <= size_uv <= LARGEST_UV:
         raise InputError(f"Alternans can be added to p, qrs or t, with a size of 0 to {LARGEST_UV:g} µV.")

@@ -3,46 +3,37 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from icdcore.alternans import Alternans, add_alternans, analyse, wording
+from icdcore.alternans import Alternans, wording
 from icdcore.alternans.eamf import Status
 from icdcore.alternans.results import LeadAlternans
 from icdcore.alternans.sections import WAVES
-from icdcore.alternans.table import EAMF_FEATURES, feature_row, window_rows
-from icdcore.cli.inputs import read
-from icdcore.cli.models import chosen_model, prediction_data
+from icdcore.alternans.table import EAMF_FEATURES, window_rows
+from icdcore.case import Analysis, warnings
+from icdcore.case.sentences import sentence
+from icdcore.cli.inputs import open_case
+from icdcore.cli.models import prediction_data
 from icdcore.cli.output import Answer, cell, show_progress
-from icdcore.ecg import check_quality
 from icdcore.models import wording as model_wording
 
 _TESTED = ("peak_uv", "noise_uv", "p_value", "above_noise", "mimic", "start_s", "end_s")
 
 
 def alternans(options: Namespace, file: str) -> Answer:
-    model, recording = chosen_model(options, "alternans"), read(options, file, whole=True)
-    warnings = recording.warnings
-    if options.add_uv is not None:
-        recording = add_alternans(recording, options.add_to, options.add_uv)
-        warnings += (f"Simulated: {options.add_uv:g} µV of {WAVES[options.add_to]} alternans was added.",)
-    result = analyse(
-        recording,
-        leads=options.use_leads,
-        start_s=options.start_s,
-        end_s=options.end_s,
-        corrections=dict(options.correct),
-        progress=show_progress,
-    )
+    case = open_case(options, file)
+    result = case.alternans(show_progress)
     show_progress(1)
-    warnings += check_quality(recording.between(result.start_s, result.end_s), result.measured)
     data = _data(result) | ({"windows": window_rows(result)} if options.windows else {})
+    data["summary"] = answer = sentence(case, Analysis.ALTERNANS)
+    lines = [answer]
+    if not result.problem:
+        own = []
+        for model, prediction in case.predictions("alternans"):
+            data["model"] = prediction_data(model, prediction)
+            own += model_wording.lines(model, prediction)
+        lines += _lines(result) + (own or [wording.NO_RISK])
     # In text, the answer is the problem itself.
-    own = result.warnings if options.json else tuple(w for w in result.warnings if w != result.problem)
-    lines = _lines(result)
-    if model and not result.problem:
-        prediction = model.predict(feature_row(result), options.method)
-        data["model"] = prediction_data(model, prediction)
-        lines[-1:] = model_wording.lines(model, prediction)
-        warnings += model_wording.cautions(model, prediction)
-    return Answer(data, lines, own + warnings)
+    shown = (text for text in warnings(case, Analysis.ALTERNANS) if options.json or text != result.problem)
+    return Answer(data, lines, tuple(shown))
 
 
 def _data(result: Alternans) -> dict[str, object]:
@@ -51,7 +42,6 @@ def _data(result: Alternans) -> dict[str, object]:
         "twa_uv": result.twa_uv,
         "qrsa_uv": result.peak_uv("qrs"),
         "pwa_uv": result.peak_uv("p"),
-        "summary": wording.answer_sentence(result),
         **{method: None if result.problem else result.outcome(method) for method in wording.METHOD_NAMES},
         **{key: getattr(result, key) for key in ("start_s", "end_s", "source", "simulated")},
         "eamf_windows": 0 if status is None else len(status),
@@ -79,10 +69,7 @@ def _lead(lead: LeadAlternans) -> dict[str, object]:
 
 
 def _lines(result: Alternans) -> list[str]:
-    lines = [wording.answer_sentence(result)]
-    if result.problem:
-        return lines
-    lines += [
+    lines = [
         f"{name}: {result.outcome(method)}; {wording.method_reading(result, method)}."
         for method, name in wording.METHOD_NAMES.items()
     ]
@@ -96,4 +83,4 @@ def _lines(result: Alternans) -> list[str]:
             cells.append(cell(one.peak_uv if one else None) + ("*" if one and one.above_noise else " "))
         cells += [cell(getattr(lead.spectral, "v_alt_uv", None)), cell(getattr(lead.mma, "value_uv", None))]
         lines.append(f"{name:<10}{''.join(cells)}")
-    return [*lines, wording.NO_RISK]
+    return lines

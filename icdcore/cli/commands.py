@@ -7,11 +7,11 @@ from typing import Any
 
 from icdcore.cli import (
     alternans_answer,
+    case_answers,
     cohort_answers,
     ecg_answers,
     episode_answer,
     fetch_answer,
-    report_answer,
     sicd_answers,
     trace_answer,
 )
@@ -28,7 +28,8 @@ _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
     "trace": trace_answer.trace,
     "batch": cohort_answers.batch,
     "train": cohort_answers.train,
-    "report": report_answer.report,
+    "report": case_answers.report,
+    "save": case_answers.save,
     "fetch": fetch_answer.fetch,
 }
 

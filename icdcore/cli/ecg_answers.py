@@ -2,7 +2,8 @@
 
 from argparse import Namespace
 
-from icdcore.cli.inputs import read, read_and_measure, signal_warnings
+from icdcore.case import Analysis, warnings
+from icdcore.cli.inputs import open_case
 from icdcore.cli.output import Answer, cell
 from icdcore.ecg.device import LARGE
 from icdcore.ecg.quantities import quantity
@@ -10,7 +11,8 @@ from icdcore.ecg.results import GLOBAL_VALUES
 
 
 def info(options: Namespace, file: str) -> Answer:
-    recording = read(options, file)
+    case = open_case(options, file)
+    recording = case.signal()
     spans = recording.peak_to_peak_mv() if recording.calibrated else dict.fromkeys(recording.leads)
     data = {
         "format": recording.file_format,
@@ -26,11 +28,12 @@ def info(options: Namespace, file: str) -> Answer:
     size = f"{recording.samples} samples at {recording.rate_hz:g} Hz ({recording.duration_s:.1f} s)"
     lines = [f"{recording.file_format}, {size}"]
     lines += [f"{lead:<10}{cell(span)} mV peak to peak" for lead, span in spans.items()]
-    return Answer(data, lines, signal_warnings(recording))
+    return Answer(data, lines, case.notes + case.quality())
 
 
 def measure(options: Namespace, file: str) -> Answer:
-    recording, measured, warnings = read_and_measure(options, file)
+    case = open_case(options, file)
+    recording, measured = case.examined()[0], case.measured()
     data = {name: getattr(measured, name) for name in GLOBAL_VALUES}
     lines = [f"{quantity(name).label:<12}{quantity(name).text(value)}" for name, value in data.items()]
     for n, name in enumerate(data):
@@ -46,4 +49,4 @@ def measure(options: Namespace, file: str) -> Answer:
         "corrected": measured.corrected,
         "device": {name: recording.device_values.get(name) for name in LARGE},
     }
-    return Answer(data, lines, warnings)
+    return Answer(data, lines, warnings(case, Analysis.MEASUREMENTS))

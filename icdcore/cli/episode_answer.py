@@ -1,56 +1,26 @@
 """The `episode` command."""
 
 from argparse import Namespace
-from pathlib import Path
 
-from icdcore import episodes, io
-from icdcore.cli.inputs import read
-from icdcore.cli.models import about, read_model
+from icdcore import episodes
+from icdcore.case import Analysis, warnings
+from icdcore.cli.inputs import open_case
+from icdcore.cli.models import about
 from icdcore.cli.output import Answer, cell
 from icdcore.episodes import wording
 from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.headline import Basis
 from icdcore.episodes.metrics import METRICS
-from icdcore.episodes.score_model import BUNDLED
 from icdcore.episodes.windows import WINDOWS
 from icdcore.errors import InputError
 
 
 def episode(options: Namespace, file: str | None) -> Answer:
-    intervals = _intervals(options)
-    if file is None and intervals is None:
+    case = open_case(options, file)
+    if case.is_empty:
         raise InputError("There is nothing to review. Give a FILE, --rr-ms or --rr-file.")
-    recording = None if file is None else read(options, file, whole=True)
-    measured = episodes.measure_episode(
-        recording,
-        rr_ms=intervals.rr_ms if intervals else None,
-        channel=options.channel,
-        therapy_s=options.therapy_s,
-        added_s=options.add_beat_s,
-        removed_s=options.remove_beat_s,
-    )
-    review = episodes.review(measured, _model(options), options.miss_cost)
-    warnings = tuple(text for part in (recording, intervals, review) if part for text in part.warnings)
-    return Answer(_data(review), _lines(review), warnings)
-
-
-def _model(options: Namespace) -> episodes.ScoreModel:
-    if options.model in BUNDLED:
-        return episodes.bundled_model(options.model)
-    return read_model(options.model).score_model
-
-
-def _intervals(options: Namespace) -> io.Intervals | None:
-    if options.rr_ms is None and options.rr_file is None:
-        return None
-    if len(options.files) > 1:
-        raise InputError("A list of intervals belongs to one episode. Give one FILE with it, or none.")
-    if options.rr_ms is not None:
-        return io.read_intervals(f"ms\n{options.rr_ms}")
-    try:
-        return io.read_intervals(Path(options.rr_file).read_bytes())
-    except OSError as error:
-        raise InputError(f"{options.rr_file} cannot be read: {error.strerror}. Check --rr-file.") from error
+    review = case.review()
+    return Answer(_data(review), _lines(review), warnings(case, Analysis.EPISODE))
 
 
 def _window(review: episodes.Review, name: str) -> dict[str, object]:

@@ -1,39 +1,161 @@
-"""Open a command's file as its flags say."""
+"""Open a command's file as a case, with the command's flags over the case's own choices."""
 
 from argparse import Namespace
-from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from icdcore import ecg, io
-from icdcore.ecg.device import disagreement
-from icdcore.ecg.long import measurable
-from icdcore.errors import AnalysisError
+from icdcore import io
+from icdcore.case import Case, ModelChoice, editing, opening
+from icdcore.case.choices import BeatEdits, overlaid
+from icdcore.cli.models import read_model
+from icdcore.episodes.score_model import BUNDLED
+from icdcore.errors import IcdError, InputError, MissingDetailsError
 from icdcore.recording import Recording
+from icdcore.sicd import scores
+
+# The task of the model that each command takes. The others take any.
+_TASKS = {"score": "eligibility", "transform": "transforms", "episode": "episodes", "alternans": "alternans"}
 
 
-def read(options: Namespace, file: str, *, whole: bool = False) -> Recording:
-    """`whole` is for the analyses that pick their own stretch, and keep the file's times."""
-    return io.read(
-        file,
-        rate_hz=options.rate_hz,
-        unit=options.unit,
-        leads=options.leads,
-        screening_ecg=options.screening_ecg,
-        channels=options.channels,
-        start_s=0.0 if whole else options.start_s,
-        end_s=None if whole else options.end_s,
+def open_case(options: Namespace, file: str | None) -> Case:
+    case = Case() if file is None else opening.from_path(Path(file), _reading(options))
+    for apply in (
+        _ecg_flags,
+        _model_flags,
+        _transform_flags,
+        _episode_flags,
+        _alternans_flags,
+        _screening_flags,
+    ):
+        apply(case, options)
+    return case
+
+
+def _given(options: Namespace, *names: str, **renamed: str) -> dict[str, Any]:
+    """Those of these flags that the command has and the user gave."""
+    flags = {name: name for name in names} | renamed
+    values = {field: getattr(options, flag, None) for field, flag in flags.items()}
+    return {field: value for field, value in values.items() if value is not None and value != []}
+
+
+def _reading(options: Namespace) -> opening.Reading:
+    """Alternans picks its own stretch, and keeps the file's times."""
+    stretch = () if options.command == "alternans" else ("start_s", "end_s")
+    return opening.Reading(
+        **_given(options, "rate_hz", "unit", "leads", "screening_ecg", "channels", *stretch)
     )
 
 
-def read_and_measure(options: Namespace, file: str) -> tuple[Recording, ecg.Measurements, tuple[str, ...]]:
-    recording, warnings = measurable(read(options, file))
-    measured = ecg.correct(ecg.measure(recording), dict(options.correct))
-    warnings += recording.warnings + ecg.check_quality(recording, measured) + measured.warnings
-    return recording, measured, warnings + disagreement(recording.device_values, measured)
+def _ecg_flags(case: Case, options: Namespace) -> None:
+    choices = replace(case.choices, **_given(options, "label", "device_values"))
+    corrections = dict(getattr(options, "correct", ()))
+    if options.command == "alternans":
+        own = overlaid(choices.alternans.corrections, corrections)
+        choices = replace(choices, alternans=replace(choices.alternans, corrections=own))
+    case.choices = choices
+    if corrections and options.command != "alternans":
+        editing.set_corrections(case, overlaid(choices.corrections, corrections))
+        case.choices = replace(
+            case.choices, typed={name: v for name, v in case.choices.typed.items() if name not in corrections}
+        )
+    for name, value in _given(options, *scores.INPUTS).items():
+        editing.type_value(case, scores.INPUTS[name], value)
+    wanted = getattr(options, "device_values", None)
+    if wanted and case.recording and not scores.device_inputs(case.recording.device_values):
+        raise InputError("The file holds neither the machine's rate nor its QT. Leave out --device-values.")
 
 
-def signal_warnings(recording: Recording) -> tuple[str, ...]:
-    """For commands that work even on a recording that cannot be measured."""
-    measured, (part, warnings) = None, measurable(recording)
-    with suppress(AnalysisError):
-        measured = ecg.measure(part)
-    return recording.warnings + warnings + ecg.check_quality(part, measured)
+def _model_flags(case: Case, options: Namespace) -> None:
+    names, task = getattr(options, "model", None) or [], _TASKS.get(options.command)
+    used: dict[str, list[ModelChoice]] = {}
+    for name in [names] if isinstance(names, str) else names:
+        if name in BUNDLED and task in ("episodes", None):
+            editing.choose(case, replace(case.choices.episode, model=name))
+            used["episodes"] = []
+            continue
+        model = read_model(name)
+        model.require(task or model.task)
+        if model.task == "transforms" and options.command == "report":
+            raise InputError("A report does not use a transform model. Leave it out.")
+        used.setdefault(model.task, []).append(ModelChoice(editing.keep_model(case, model)))
+    for one_task, choices in used.items():
+        editing.use_models(case, one_task, *choices)
+
+    if method := getattr(options, "method", None):
+        tasks = [task] if task else list(used)
+        choices = [choice for choice in case.choices.models if case.models[choice.name].task in tasks]
+        if len(choices) != 1:
+            raise InputError("--method chooses among one trained model's methods. Add --model, once.")
+        editing.use_models(case, case.models[choices[0].name].task, replace(choices[0], method=method))
+
+
+def _transform_flags(case: Case, options: Namespace) -> None:
+    if options.command not in ("transform", "save"):
+        return
+    given = _given(options, "to", "side", "posture", "vectors", "keep_baseline")
+    editing.choose(case, replace(case.choices.transform, **given))
+    side, posture = case.position()
+    if options.command == "transform" and (given.get("side", side), given.get("posture", posture)) != (
+        side,
+        posture,
+    ):
+        raise InputError(f"The model is for the {side} side, {posture}. Leave out --side and --posture.")
+
+
+def _episode_flags(case: Case, options: Namespace) -> None:
+    given = _given(options, "channel", "therapy_s", "miss_cost")
+    editing.choose(case, replace(case.choices.episode, **given))
+    if intervals := _intervals(options):
+        editing.set_intervals(case, intervals)
+    if edits := _given(options, added_s="add_beat_s", removed_s="remove_beat_s"):
+        if case.recording is None:
+            raise InputError("Beat times need a recording. With intervals alone, correct the list.")
+        earlier = case.beat_edits()
+        added_s, removed_s = (tuple(edits.get(name, ())) for name in ("added_s", "removed_s"))
+        editing.set_beat_edits(case, BeatEdits(earlier.added_s + added_s, earlier.removed_s + removed_s))
+
+
+def _intervals(options: Namespace) -> io.Intervals | None:
+    if not (given := _given(options, "rr_ms", "rr_file")):
+        return None
+    if len(options.files) > 1:
+        raise InputError("A list of intervals belongs to one episode. Give one FILE with it, or none.")
+    if "rr_ms" in given:
+        return io.read_intervals(f"ms\n{options.rr_ms}")
+    try:
+        return io.read_intervals(Path(options.rr_file).read_bytes())
+    except OSError as error:
+        raise InputError(f"{options.rr_file} cannot be read: {error.strerror}. Check --rr-file.") from error
+
+
+def _alternans_flags(case: Case, options: Namespace) -> None:
+    stretch = ("start_s", "end_s") if options.command == "alternans" else ()
+    given = _given(options, "add_uv", "add_to", *stretch, leads="use_leads")
+    editing.choose(case, replace(case.choices.alternans, **given))
+
+
+def _screening_flags(case: Case, options: Namespace) -> None:
+    if options.command == "transform":
+        return
+    chosen = case.choices.screening
+    settings = _given(options, "profile", "gain_mm_per_mv", "shift_ms", "filter", "high_pass_hz")
+    editing.choose(
+        case,
+        replace(chosen, settings=replace(chosen.settings, **settings), **_given(options, "side", "derived")),
+    )
+    if _given(options, "standing"):
+        editing.set_standing(case, _standing(options))
+    for position, passed in getattr(options, "overrule", ()):
+        editing.overrule(case, position, passed)
+
+
+def _standing(options: Namespace) -> Recording:
+    if len(options.files) > 1:
+        raise InputError("A standing recording belongs to one patient. Give one FILE with --standing.")
+    try:
+        return opening.from_path(Path(options.standing), _reading(options)).signal()
+    except MissingDetailsError as error:
+        raise MissingDetailsError(f"Standing recording: {error}", error.missing) from error
+    except IcdError as error:
+        raise InputError(f"Standing recording: {error}") from error

@@ -1,6 +1,5 @@
 """The model that `--model` names, and how its answer is reported."""
 
-from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 
@@ -15,12 +14,6 @@ def read_model(name: str) -> TrainedModel:
         return load_model(read_bytes(Path(name)))
     except ReadError as error:
         raise InputError(f"--model: {error}") from error
-
-
-def chosen_model(options: Namespace, task: str) -> TrainedModel | None:
-    if options.method and not options.model:
-        raise InputError("--method chooses among a trained model's methods. Add --model.")
-    return read_model(options.model).require(task) if options.model else None
 
 
 def about(model: TrainedModel | ScoreModel) -> dict[str, object]:

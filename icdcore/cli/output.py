@@ -49,9 +49,9 @@ def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_
     return status
 
 
-def write_out(name: str, source: str, content: bytes) -> None:
+def write_out(name: str, source: str | None, content: bytes) -> None:
     out = Path(name)
-    if out.exists() and out.samefile(source):
+    if source and out.exists() and out.samefile(source):
         raise InputError("--out names the input file, which would be lost. Choose another name.")
     try:
         out.write_bytes(content)

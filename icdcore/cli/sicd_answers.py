@@ -2,47 +2,38 @@
 
 from argparse import Namespace
 from dataclasses import asdict
+from pathlib import Path
 
 from icdcore import io, sicd
-from icdcore.cli.inputs import read, read_and_measure, signal_warnings
-from icdcore.cli.models import about, chosen_model, prediction_data
+from icdcore.case import Analysis, warnings
+from icdcore.case.opening import names_a_saved_case
+from icdcore.cli.inputs import open_case
+from icdcore.cli.models import about, prediction_data
 from icdcore.cli.output import Answer, cell, write_out
-from icdcore.errors import IcdError, InputError, MissingDetailsError
-from icdcore.leads import listed
+from icdcore.errors import InputError
 from icdcore.models import wording as model_wording
-from icdcore.models.model_file import bundled_ridge
-from icdcore.recording import Recording
 from icdcore.sicd import scores, wording
 from icdcore.sicd.table import screening_rows
-from icdcore.sicd.transforms import SIDES
+
+
+def _check_typed(options: Namespace, file: str | None) -> None:
+    absent = [f"--{name.replace('_', '-')}" for name in scores.INPUTS if getattr(options, name) is None]
+    if file is None and absent:
+        raise InputError(f"Scoring needs a file or all five values. Add {' '.join(absent)}.")
+    if file and len(absent) < len(scores.INPUTS) and not names_a_saved_case(Path(file)):
+        raise InputError("Give either files or typed values. To change a file's value, use --correct.")
 
 
 def score(options: Namespace, file: str | None) -> Answer:
-    typed = {name: value for name in scores.INPUTS if (value := getattr(options, name)) is not None}
-    warnings: tuple[str, ...] = ()
-    ratio, values = None, {}
-    own = chosen_model(options, "eligibility")
-    if file is None:
-        if absent := [f"--{name.replace('_', '-')}" for name in scores.INPUTS if name not in typed]:
-            raise InputError(f"Scoring needs a file or all five values. Add {' '.join(absent)}.")
-        result = sicd.score(**typed)
-    elif typed:
-        raise InputError("Give either files or typed values. To change a file's value, use --correct.")
-    else:
-        recording, measured, warnings = read_and_measure(options, file)
-        device_values = scores.device_inputs(recording.device_values) if options.device_values else {}
-        if options.device_values and not device_values:
-            raise InputError(
-                "The file holds neither the machine's rate nor its QT. Leave out --device-values."
-            )
-        if device_values:
-            labels = [scores.input_quantity(name).label for name in device_values]
-            warnings += (f"The ECG machine's own values were used for: {listed(labels)}.",)
-        result, ratio = sicd.score_measured(measured, device_values), measured.r_over_t_max
-        values = measured.values()
-    values |= {scores.INPUTS[name]: value for name, value in result.inputs.items()}
+    _check_typed(options, file)
+    case = open_case(options, file)
+    result, ratio = case.eligibility(), case.values().get("r_over_t_max")
 
-    data: dict[str, object] = {"inputs": result.inputs, "r_over_t_max": ratio}
+    data: dict[str, object] = {
+        "summary": wording.eligibility_sentence(result),
+        "inputs": result.inputs,
+        "r_over_t_max": ratio,
+    }
     lines = [wording.eligibility_sentence(result)]
     for name, score in result.scores.items():
         model = score.model
@@ -63,36 +54,20 @@ def score(options: Namespace, file: str | None) -> Answer:
     lines += [wording.ratio_sentence(ratio)] if ratio else []
     lines.append(scores.LIMITS)
     ridges = {}
-    for side in SIDES:
-        prediction = (ridge := bundled_ridge(side)).predict(values)
+    for side, (ridge, prediction) in case.ridges().items():
         ridges[side] = prediction_data(ridge, prediction) | {"eligible": prediction.positive}
         lines += [model_wording.lines(ridge, prediction)[0], *model_wording.cautions(ridge, prediction)]
     data["ridge"] = ridges
     lines.append(ridge.limits)
-    if own:
-        prediction = own.predict(values, options.method)
+    for own, prediction in case.predictions("eligibility"):
         data["model"] = prediction_data(own, prediction)
         lines += model_wording.lines(own, prediction)
-        warnings += model_wording.cautions(own, prediction)
-    return Answer(data, lines, warnings + result.warnings)
+    return Answer(data, lines, warnings(case, Analysis.SCORES))
 
 
 def transform(options: Namespace, file: str) -> Answer:
-    model, recording = chosen_model(options, "transforms"), read(options, file)
-    side, posture = options.side or "left", options.posture or "supine"
-    if model:
-        side, posture = model.cohort["side"], model.cohort["posture"]
-        if options.side not in (None, side) or options.posture not in (None, posture):
-            raise InputError(f"The model is for the {side} side, {posture}. Leave out --side and --posture.")
-    result = sicd.transform(
-        recording,
-        options.to,
-        side,
-        posture,
-        options.vectors,
-        keep_baseline=options.keep_baseline,
-        matrix=model.matrix(options.to, options.method) if model else None,
-    )
+    case = open_case(options, file)
+    result, (side, posture) = case.transform(), case.position()
     derived, agreement = result.derived, result.agreement
 
     write_out(options.out, file, io.to_csv(derived).encode())
@@ -105,42 +80,17 @@ def transform(options: Namespace, file: str) -> Answer:
     }
     lines = [f"Wrote {len(derived.leads)} derived leads ({side}, {posture}) to {options.out}."]
     lines += [f"{lead:<10} r{cell(m.r)}   RMSE{cell(m.rmse_uv)} µV" for lead, m in agreement.items()]
-    if model:
+    for model, _ in case.chosen("transforms")[:1]:
         data["model"] = about(model)
         lines.append(f"{model.title}. {model.limits}")
-    return Answer(data, lines, signal_warnings(recording) + derived.warnings)
-
-
-def _standing(options: Namespace) -> Recording | None:
-    if options.standing is None:
-        return None
-    if len(options.files) > 1:
-        raise InputError("A standing recording belongs to one patient. Give one FILE with --standing.")
-    try:
-        return read(options, options.standing)
-    except MissingDetailsError as error:
-        raise MissingDetailsError(f"Standing recording: {error}", error.missing) from error
-    except IcdError as error:
-        raise InputError(f"Standing recording: {error}") from error
+    return Answer(data, lines, warnings(case, Analysis.TRANSFORM))
 
 
 def screen(options: Namespace, file: str) -> Answer:
-    settings = sicd.ScreeningSettings(
-        options.profile, options.gain_mm_per_mv, options.shift_ms, options.filter, options.high_pass_hz
-    )
-    recording, measured, warnings = read_and_measure(options, file)
-    if standing := _standing(options):
-        warnings += tuple(f"Standing recording: {warning}" for warning in signal_warnings(standing))
-    result = sicd.screen(
-        recording,
-        standing=standing,
-        side=options.side,
-        derived=options.derived,
-        settings=settings,
-        measured=measured,
-    )
+    case = open_case(options, file)
+    result = case.screening()
 
-    data: dict[str, object] = {"source": result.source}
+    data: dict[str, object] = {"summary": wording.screening_sentence(result), "source": result.source}
     for name, side in result.sides.items():
         vectors = {
             vector: {"passed": v.passed, "reasons": v.reasons, "margin": v.margin_mv}
@@ -154,4 +104,4 @@ def screen(options: Namespace, file: str) -> Answer:
         f"{wording.margin_text(c.fit.margin_mv):>10}  {', '.join(c.fit.reasons)}".rstrip()
         for c in result.cells
     ]
-    return Answer(data, [*lines, sicd.screening.UNVALIDATED], warnings + result.warnings)
+    return Answer(data, [*lines, sicd.screening.UNVALIDATED], warnings(case, Analysis.SCREENING))

@@ -6,6 +6,8 @@ from functools import cache, partial
 from pathlib import Path
 
 from icdcore import io, printout
+from icdcore.case import load
+from icdcore.case.opening import is_saved
 from icdcore.cli.output import Answer, write_out
 from icdcore.errors import PictureError
 from icdcore.io.upload import read_bytes
@@ -16,7 +18,9 @@ from icdcore.printout.tracing import WHOLE
 def trace(options: Namespace, file: str) -> Answer:
     content, recording = read_bytes(Path(file)), None
     strips: list[printout.Strip] = []
-    if is_pdf(content) and not (options.box or options.page or options.seconds):
+    if is_saved(file, content):
+        recording = load(content).signal()
+    elif is_pdf(content) and not (options.box or options.page or options.seconds):
         with suppress(PictureError):
             recording = io.read_draft({Path(file).name: content}).complete()
     if recording is None:

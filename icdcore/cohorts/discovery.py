@@ -7,6 +7,7 @@ from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import Self
 
+from icdcore.case.opening import is_saved
 from icdcore.errors import ReadError
 from icdcore.io import archive
 from icdcore.io.formats import excel
@@ -34,7 +35,9 @@ class Collected:
         # A WFDB record's annotation files share its name.
         stems = {str(PurePosixPath(name).with_suffix("")) for name in headers}
         own = (
-            n for n in known - described if n in headers or str(PurePosixPath(n).with_suffix("")) not in stems
+            name
+            for name in known - described
+            if name in headers or is_saved(name, b"") or str(PurePosixPath(name).with_suffix("")) not in stems
         )
         recordings = {name: headers.get(name, ()) for name in sorted(own)}
         if not recordings:
@@ -74,6 +77,7 @@ def from_uploads(files: Mapping[str, bytes]) -> Collected:
         len(files) == 1
         and archive.is_zip(content := next(iter(files.values())))
         and not excel.recognises(content)
+        and not is_saved(next(iter(files)), content)
     ):
         members = {
             member.filename.replace("\\", "/"): member

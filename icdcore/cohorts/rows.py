@@ -1,13 +1,14 @@
 """One recording through one analysis, as a row with fixed columns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from icdcore import alternans, ecg, episodes, io, sicd
+from icdcore import ecg
 from icdcore.alternans.table import feature_names, feature_row
-from icdcore.ecg.long import measurable
+from icdcore.case import Analysis, Case, editing, warnings
+from icdcore.case.opening import Reading, from_files
 from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.metrics import METRICS
 from icdcore.episodes.windows import WINDOWS
@@ -18,43 +19,56 @@ from icdcore.sicd.transforms import SIDES
 
 FORMAT_VERSION = 1
 Row = dict[str, Any]
-_Found = tuple[Row, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class FileChoices:
+    """What a table of outcomes may say about one file, over its case's own choices."""
+
+    side: str | None = None
+    channel: str | None = None
+    therapy_s: float | None = None
+    start_s: float | None = None
+    end_s: float | None = None
+
+    def apply(self, case: Case) -> None:
+        def given(*names: str) -> dict[str, Any]:
+            return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+        editing.choose(case, replace(case.choices.screening, **given("side")))
+        editing.choose(case, replace(case.choices.episode, **given("channel", "therapy_s")))
+        editing.choose(case, replace(case.choices.alternans, **given("start_s", "end_s")))
 
 
 @dataclass(frozen=True)
 class Job:
-    """`source` is a recording or its files. `details` are for reading them, `options` for the analysis."""
+    """`source` is a recording, its files or a saved case's, or why they could not be read."""
 
     name: str
     source: Recording | Mapping[str, bytes] | IcdError
-    details: Mapping[str, Any]
-    options: Mapping[str, Any]
+    reading: Reading = field(default_factory=Reading)
+    choices: FileChoices = field(default_factory=FileChoices)
 
-    def recording(self) -> Recording:
+    def case(self) -> Case:
         if isinstance(self.source, IcdError):
             raise self.source
-        return (
-            self.source
-            if isinstance(self.source, Recording)
-            else io.read_draft(self.source).complete(**self.details)
+        case = (
+            Case(self.source) if isinstance(self.source, Recording) else from_files(self.source, self.reading)
         )
+        self.choices.apply(case)
+        return case
+
+    def recording(self) -> Recording:
+        return self.case().signal()
 
 
-def _measured(recording: Recording) -> tuple[Recording, ecg.Measurements, tuple[str, ...]]:
-    recording, warnings = measurable(recording)
-    measured = ecg.measure(recording).require_median()
-    return recording, measured, warnings + ecg.check_quality(recording, measured) + measured.warnings
+def _measure(case: Case) -> Row:
+    return case.measured().require_median().values()
 
 
-def _measure(recording: Recording) -> _Found:
-    _, measured, warnings = _measured(recording)
-    return measured.values(), warnings
-
-
-def _screen(recording: Recording, side: str | None = None) -> _Found:
-    recording, measured, warnings = _measured(recording)
-    result = sicd.screen(recording, measured=measured, side=side)
-    row: Row = {**measured.values(), "source": result.source}
+def _screen(case: Case) -> Row:
+    result = case.screening()
+    row: Row = {**_measure(case), "source": result.source}
     for name, found in result.sides.items():
         row |= {f"{name}.eligible": found.eligible, f"{name}.best_vector": found.best_vector}
         for vector, one in found.vectors.items():
@@ -62,11 +76,11 @@ def _screen(recording: Recording, side: str | None = None) -> _Found:
                 f"{name}.{vector}.margin_mv": one.margin_mv,
                 f"{name}.{vector}.reasons": ", ".join(one.reasons),
             }
-    return row, warnings + result.warnings
+    return row
 
 
-def _episode(recording: Recording, **options: Any) -> _Found:
-    review = episodes.review(episodes.measure_episode(recording, **options))
+def _episode(case: Case) -> Row:
+    review = case.review()
     measured = review.episode
     row: Row = {
         "verdict": review.verdict,
@@ -86,25 +100,23 @@ def _episode(recording: Recording, **options: Any) -> _Found:
             **review.calls[name],
         }
         row |= {f"windows.{name}.{key}": value for key, value in values.items()}
-    return row, review.review_reasons + review.warnings
+    return row | {"warnings": review.review_reasons}
 
 
-def _alternans(recording: Recording, **options: Any) -> _Found:
-    result = alternans.analyse(recording, **options)
+def _alternans(case: Case) -> Row:
+    result = case.alternans()
     if result.problem:
         raise AnalysisError(result.problem)
-    summary = {"qrsa_uv": result.peak_uv("qrs"), "pwa_uv": result.peak_uv("p")}
-    return feature_row(result) | summary | {
-        method: result.outcome(method) for method in ("spectral", "mma")
-    }, result.warnings
+    row = feature_row(result) | {"qrsa_uv": result.peak_uv("qrs"), "pwa_uv": result.peak_uv("p")}
+    return row | {method: result.outcome(method) for method in ("spectral", "mma")}
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """`options` may be set for each file by a column of that name in the table of outcomes."""
+class Layout:
+    """An analysis as a row. `options` name the `FileChoices` that bear on it."""
 
-    title: str
-    run: Callable[..., _Found]
+    title: Analysis
+    run: Callable[[Case], Row]
     columns: tuple[str, ...]
     options: tuple[str, ...] = ()
 
@@ -122,16 +134,16 @@ _WINDOWS = [
     f"windows.{name}.{key}" for name in WINDOWS for key in ("rr_score", "nld_score", *METHODS, *METRICS)
 ]
 ANALYSES = {
-    "measure": Analysis("Measurements", _measure, ecg.WANG_INPUTS),
-    "screen": Analysis("S-ICD screening", _screen, ("source", *_SCREENING, *ecg.WANG_INPUTS), ("side",)),
-    "episode": Analysis(
-        "Episode review",
+    "measure": Layout(Analysis.MEASUREMENTS, _measure, ecg.WANG_INPUTS),
+    "screen": Layout(Analysis.SCREENING, _screen, ("source", *_SCREENING, *ecg.WANG_INPUTS), ("side",)),
+    "episode": Layout(
+        Analysis.EPISODE,
         _episode,
         ("verdict", "needs_review", "flags", "channel", "therapy_s", "rate_bpm", *_WINDOWS),
         ("channel", "therapy_s"),
     ),
-    "alternans": Analysis(
-        "Alternans",
+    "alternans": Layout(
+        Analysis.ALTERNANS,
         _alternans,
         ("twa_uv", "qrsa_uv", "pwa_uv", "spectral", "mma", "start_s", "end_s", *feature_names(CHEST)),
         ("start_s", "end_s"),
@@ -155,19 +167,17 @@ def columns(analysis: str) -> tuple[str, ...]:
 
 
 def settings_text(job: Job) -> str:
-    given = {**job.details, **job.options}
+    given = asdict(job.reading) | {name: v for name, v in asdict(job.choices).items() if v is not None}
     return " ".join(f"{name}={value}" for name, value in given.items() if value not in (None, False))
 
 
 def analyse_job(analysis: str, job: Job) -> Row:
     """Never raises: a failure is the row's `error`."""
     try:
-        recording = job.recording()
-        row, warnings = ANALYSES[analysis].run(recording, **job.options)
-        row |= {
-            "warnings": " ".join(dict.fromkeys(recording.warnings + warnings)),
-            "simulated": recording.simulated,
-        }
+        case, layout = job.case(), ANALYSES[analysis]
+        row = layout.run(case)
+        row["warnings"] = " ".join((*row.get("warnings", ()), *warnings(case, layout.title)))
+        row.setdefault("simulated", case.simulated)
     except IcdError as error:
         row = {"error": str(error)}
     except Exception as error:  # even a fault of ours must not stop the other files
@@ -179,10 +189,6 @@ def analyse_job(analysis: str, job: Job) -> Row:
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return (
-        round(float(value), 4)
-        if isinstance(value, float)
-        else str(value)
-        if isinstance(value, str)
-        else value
-    )
+    if isinstance(value, float):
+        return round(float(value), 4)
+    return str(value) if isinstance(value, str) else value

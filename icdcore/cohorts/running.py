@@ -2,15 +2,16 @@
 
 import csv
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from icdcore.case.opening import Reading
 from icdcore.cohorts.discovery import Collected, from_path
 from icdcore.cohorts.outcomes import Outcomes
-from icdcore.cohorts.rows import ANALYSES, Job, Row, analyse_job, columns, settings_text
+from icdcore.cohorts.rows import ANALYSES, FileChoices, Job, Row, analyse_job, columns, settings_text
 from icdcore.errors import InputError, ReadError
 from icdcore.spreadsheet import as_text, from_text
 
@@ -31,15 +32,15 @@ def make_job(
     analysis: str,
     collected: Collected,
     name: str,
-    details: Mapping[str, Any],
+    reading: Reading,
     outcomes: Outcomes | None,
     load: bool = True,
 ) -> Job:
     try:
         options = outcomes.options(name, ANALYSES[analysis].options) if outcomes else {}
-        return Job(name, collected.files(name) if load else {}, details, options)
+        return Job(name, collected.files(name) if load else {}, reading, FileChoices(**options))
     except (ReadError, InputError) as error:
-        return Job(name, error, details, {})
+        return Job(name, error, reading)
 
 
 def run_jobs(
@@ -93,13 +94,28 @@ def batch(
     progress: Callable[[float], None] = lambda _: None,
     **details: Any,
 ) -> BatchSummary:
-    """Write a row a recording to `out` as it is done. If `out` holds part of this batch, go on from there.
+    """Analyse many recordings or saved cases, and write a row for each as it is done.
 
-    `folder` may be a zip. `details` are `rate_hz`, `unit` and the others of `icdcore.io.read`.
+    Args:
+        analysis: `measure`, `screen`, `episode` or `alternans`.
+        folder: A folder with its subfolders, or a zip.
+        out: The CSV to write. If it holds part of this batch, the run goes on from there.
+        jobs: The number of processes; by default one a core.
+        scheduler: The address of a Dask cluster, to run there.
+        outcomes: A table to join, by file name or id.
+        progress: Called with the share that is done, from 0 to 1.
+        **details: `rate_hz`, `unit` and the other options of `icdcore.io.read`.
+
+    Returns:
+        The counts, and each failed file's cause. A file that fails stops nothing.
+
+    Raises:
+        InputError: `out` holds something else or cannot be written, or the outcomes match no file.
+        ReadError: The folder is empty, or it or the outcomes cannot be read.
     """
     if jobs is not None and jobs < 1:
         raise InputError("The number of jobs must be 1 or more.")
-    out, own = Path(out), columns(analysis)
+    out, own, reading = Path(out), columns(analysis), Reading(**details)
     collected = from_path(Path(folder), [out, *([Path(outcomes)] if outcomes else [])])
     joined = Outcomes.read(Path(outcomes), list(collected.recordings), own) if outcomes else None
     header = [*own, *(joined.columns if joined else ())]
@@ -107,14 +123,14 @@ def batch(
     def settings(name: str) -> str | None:
         known = name in collected.recordings
         return (
-            settings_text(make_job(analysis, collected, name, details, joined, load=False)) if known else None
+            settings_text(make_job(analysis, collected, name, reading, joined, load=False)) if known else None
         )
 
     done = _finished(out, header, settings)
     resumed, total = len(done), len(collected.recordings)
     failures = {name: error for name, error in done.items() if error}
     waiting = (
-        make_job(analysis, collected, name, details, joined)
+        make_job(analysis, collected, name, reading, joined)
         for name in collected.recordings
         if name not in done
     )
@@ -136,6 +152,11 @@ def batch(
     return BatchSummary(total, resumed, failures, joined.warnings if joined else ())
 
 
+def _same(stored: str, today: str | None) -> bool:
+    """Settings may have been written in another order."""
+    return today is not None and sorted(stored.split()) == sorted(today.split())
+
+
 def _finished(out: Path, header: list[str], settings: Callable[[str], str | None]) -> dict[str, str]:
     """The files that an earlier run wrote, each with its error. A row that was cut off is dropped."""
     if not out.is_file() or not out.stat().st_size:
@@ -154,7 +175,7 @@ def _finished(out: Path, header: list[str], settings: Callable[[str], str | None
             if (
                 cells != header
                 if n == 0
-                else len(cells) != len(header) or row["settings"] != settings(row["file"])
+                else len(cells) != len(header) or not _same(row["settings"], settings(row["file"]))
             ):
                 raise other
             done |= {row["file"]: row["error"]} if n else {}

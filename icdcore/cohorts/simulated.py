@@ -132,4 +132,4 @@ def simulated_jobs(analysis: str, count: int = 12) -> list[Job]:
         noisy = vectors + np.random.default_rng(n).normal(0, 0.01, vectors.shape)
         return recording.with_leads(dict(zip(TWELVE + VECTORS, [*recording.signals_mv, *noisy], strict=True)))
 
-    return [Job(name := f"simulated-{n + 1}", replace(one(n), name=name), {}, {}) for n in range(count)]
+    return [Job(name := f"simulated-{n + 1}", replace(one(n), name=name)) for n in range(count)]

@@ -21,10 +21,20 @@ INTERVAL_BOUNDARIES = {"pr_ms": "p_onset_ms", "qrs_ms": "qrs_end_ms", "qt_ms": "
 
 
 def correct(measured: Measurements, corrections: Mapping[str, float | None]) -> Measurements:
-    """Apply all of a user's corrections to the result of `measure`; dependent values follow.
+    """Apply a user's corrections to a measurement. Values that depend on them follow.
 
-    Keys are fields of `Boundaries` or names from `Measurements.values`. None says that there is no
-    P wave, or no measurable T end.
+    Args:
+        measured: The result of `measure`, not one that was already corrected.
+        corrections: New values by name: a field of `Boundaries` in ms on the median beat, or a name from
+            `Measurements.values` such as `qt_ms` or `t_mv.V1`. None says that there is no P wave, or no
+            measurable T end.
+
+    Returns:
+        New measurements, whose `corrected` names what was changed.
+
+    Raises:
+        InputError: A name is unknown, a value is impossible, or the boundaries are out of order.
+        AnalysisError: No beat was measured.
     """
     if not corrections:
         return measured

@@ -27,7 +27,18 @@ _NO_BEATS = (
 
 
 def measure(recording: Recording) -> Measurements:
-    """Measure any number of leads. `correct` applies a user's corrections to the result."""
+    """Measure a resting ECG on the median of its dominant beats.
+
+    Args:
+        recording: Any number of leads, of at least 2 s.
+
+    Returns:
+        The rate in bpm, intervals in ms and amplitudes in mV. What cannot be measured is None. Without a
+        recurring beat, `median` is None too, and the first of the `warnings` says why.
+
+    Raises:
+        AnalysisError: The recording is too short, or has no lead with a signal.
+    """
     prepared = prepare(aligned(recording))
     nothing: dict[str, float | None] = dict.fromkeys(recording.leads)
     empty = Beats(np.array([]), np.array([]), np.array([], dtype=bool))

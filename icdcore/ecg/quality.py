@@ -20,7 +20,15 @@ _LIMB_ERROR_SHARE, _LIMB_ERROR_MV = 0.04, 0.005
 
 
 def check_quality(recording: Recording, measured: Measurements | None = None) -> tuple[str, ...]:
-    """A sentence for each fault. Arm-lead reversal is judged only when `measured` is given."""
+    """Judge a signal: flat, clipped, noisy or wandering leads, gaps, wrong gains and swapped cables.
+
+    Args:
+        recording: Any leads.
+        measured: Its measurements. Arm-lead reversal is judged only with them.
+
+    Returns:
+        A sentence for each fault, fit to show to a user; none for a sound signal.
+    """
     if not recording.calibrated:
         return (
             "The gain is unknown, so there are no amplitudes. Timing and episode review do not need them.",

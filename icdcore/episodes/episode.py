@@ -56,10 +56,22 @@ def measure_episode(
     added_s: Sequence[float] = (),
     removed_s: Sequence[float] = (),
 ) -> Episode:
-    """Measure a recording, a device's intervals in ms, or both; then the intervals take precedence.
+    """Measure an episode from a recording, a device's intervals, or both.
 
-    `channel` is a name or a position from 0. Therapy defaults to the end of the recording, and follows
-    the last interval. `added_s` and `removed_s` correct the sensed beats.
+    Args:
+        recording: An electrogram or ECG.
+        rr_ms: The device's intervals, up to the therapy. They take precedence over sensed beats.
+        channel: A name, or a position from 0; by default the one most like a far-field lead.
+        therapy_s: The moment of therapy; by default the end of the recording.
+        added_s: Times of beats that sensing missed.
+        removed_s: Times of sensed beats that are none.
+
+    Returns:
+        The beats, criteria and Newell's windows, for `review`. What cannot be measured is None or absent.
+
+    Raises:
+        InputError: Neither source is given, an interval is impossible, or a time or the channel is not in
+            the recording.
     """
     device_ms = None if rr_ms is None else check_intervals(rr_ms)
     if recording is None:

@@ -43,9 +43,17 @@ class Review:
 def review(episode: Episode, model: ScoreModel | None = None, miss_cost: float = 1.0) -> Review:
     """Was the therapy appropriate?
 
-    `model` (by default the one fitted on public data) gives the paper's LDA and QDA, which can send the
-    verdict for review but never change it. `miss_cost`, the cost of a withheld shock in needless ones,
-    shifts `calls` alone.
+    Args:
+        episode: From `measure_episode`.
+        model: Gives the paper's LDA and QDA, which never change the verdict; by default the one fitted on
+            public data.
+        miss_cost: The cost of a withheld shock, in needless ones. It shifts `calls` alone.
+
+    Returns:
+        The `verdict`, which is None when it cannot say, its reasons, and why it `needs_review`.
+
+    Raises:
+        InputError: The cost is not above 0.
     """
     return review_with(episode, model or bundled_model(), bundled_classifier(), miss_cost)
 

@@ -50,10 +50,26 @@ _EDGE_SHARE = 0.1
 
 
 def rr_score(metrics: Mapping[str, float | None]) -> float | None:
+    """Newell's RR score: the sum of six metrics of a window's intervals.
+
+    Args:
+        metrics: `mean_rr_ms`, `rms_ms`, `std_ms`, `sd1_ms` and `sd2_ms`, and `pnn50` as a fraction.
+
+    Returns:
+        The score, or None if a metric is None.
+    """
     return _weighted(metrics, RR_WEIGHTS)
 
 
 def nld_score(metrics: Mapping[str, float | None]) -> float | None:
+    """Newell's NLD score: mean frequency, less entropy, plus kurtosis.
+
+    Args:
+        metrics: `msf_hz`, `se_bits` and `kurtosis`, which is 3 for a Gaussian.
+
+    Returns:
+        The score, or None if a metric is None.
+    """
     return _weighted(metrics, NLD_WEIGHTS)
 
 

@@ -87,7 +87,18 @@ def _window(body: dict[str, Any]) -> WindowModel:
 
 @cache
 def bundled_model(name: str = "public") -> ScoreModel:
-    """`public` is fitted on public surface ECGs; `table1` is rebuilt from Table 1 of Newell et al. 2024."""
+    """A model of the RR–NLD score space that ships with the package.
+
+    Args:
+        name: `public`, fitted on public surface ECGs, or `table1`, rebuilt from Table 1 of Newell et al.
+            2024.
+
+    Returns:
+        The model, for `review`. Show its `limits` wherever it is used.
+
+    Raises:
+        InputError: The name is unknown.
+    """
     if name not in BUNDLED:
         raise InputError(f"There is no bundled model '{name}'. Use {' or '.join(BUNDLED)}.")
     return ScoreModel.from_json(stored.bundled(name))

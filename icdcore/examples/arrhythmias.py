@@ -44,7 +44,20 @@ class SimulatedEpisode:
 def simulate_episode(
     kind: str, *, hr_bpm: float | None = None, rate_hz: float = 500.0, seed: int = 0
 ) -> SimulatedEpisode:
-    """`kind` is vt, vf, af, svt, t-wave-oversensing or lead-noise; `hr_bpm` is the episode's true rate."""
+    """Simulate 20 s of a device's far-field and near-field channels, ending at the therapy.
+
+    Args:
+        kind: `vt`, `vf`, `af`, `svt`, `t-wave-oversensing` or `lead-noise`.
+        hr_bpm: The episode's true rate, from 40 to 400; by default one that is usual for it.
+        rate_hz: Samples a second.
+        seed: The same one gives the same signal.
+
+    Returns:
+        The `recording`, marked simulated, with the true beat times.
+
+    Raises:
+        InputError: The kind is unknown, or the rate is not allowed.
+    """
     if kind not in _RHYTHMS or not (hr_bpm is None or 40 <= hr_bpm <= 400):
         raise InputError(f"The simulator takes 40 to 400 bpm and these episodes: {', '.join(_RHYTHMS)}.")
     random = np.random.default_rng(seed)

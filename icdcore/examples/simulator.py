@@ -70,6 +70,21 @@ def simulate_ecg(
     noise_uv: float = 6.0,
     seed: int = 0,
 ) -> Simulation:
+    """Simulate a 12-lead ECG from a moving dipole.
+
+    Args:
+        heart: Its rhythm, rate and waves; by default sinus rhythm at 70 bpm.
+        rate_hz: Samples a second.
+        duration_s: Its length.
+        noise_uv: The SD of the noise in each lead.
+        seed: The same one gives the same signal.
+
+    Returns:
+        The `recording`, marked simulated, with the true beat times.
+
+    Raises:
+        InputError: The rhythm is unknown, or the rate is outside 20 to 300 bpm.
+    """
     heart = heart or Heart()
     if heart.rhythm not in RHYTHMS or not 20 <= heart.hr_bpm <= 300:
         raise InputError(f"The simulator takes 20 to 300 bpm and these rhythms: {', '.join(RHYTHMS)}.")

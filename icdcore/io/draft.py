@@ -142,12 +142,23 @@ class Draft:
         start_s: float = 0.0,
         end_s: float | None = None,
     ) -> Recording:
-        """The recording, in mV.
+        """Supply what the file leaves out.
 
-        `rate_hz` and `unit` serve only where the file is silent, and are then required. `leads`
-        renames the channels; unnamed ones are taken in the usual order, with a warning.
-        `screening_ecg` says that leads I, II and III were recorded at the S-ICD positions.
-        `start_s` and `end_s` cut out a stretch, whose times then count from 0.
+        Args:
+            rate_hz: Samples a second; used only where the file does not state it.
+            unit: `uv` or `mv`; used only where the file does not state it.
+            leads: A name for each channel, in order. Unnamed ones are otherwise taken in the usual order,
+                with a warning.
+            screening_ecg: Leads I, II and III were recorded at the S-ICD positions.
+            start_s: Start of the stretch to open. The result's times count from there.
+            end_s: Its end; by default the file's.
+
+        Returns:
+            The recording, in mV.
+
+        Raises:
+            MissingDetailsError: The file states no rate or unit, and none was given; `missing` says which.
+            InputError: An argument does not fit the file.
         """
         if leads is not None and len(self.values) < len(leads) == len(self.channels):
             return self.pick(range(len(leads))).complete(

@@ -16,7 +16,14 @@ def signal_header(leads: Sequence[str], unit: str = "mV") -> list[str]:
 
 
 def to_csv(recording: Recording) -> str:
-    """`time_s`, then a column a lead in mV, or marked uncalibrated. Gaps are empty cells."""
+    """Write a signal CSV, which `read` opens again without questions.
+
+    Args:
+        recording: Any recording.
+
+    Returns:
+        The text: `time_s`, then a column a lead in mV, or marked uncalibrated. Gaps are empty cells.
+    """
     header, body = StringIO(), StringIO()
     csv.writer(header, lineterminator="\n").writerow(
         signal_header(recording.leads, "mV" if recording.calibrated else UNCALIBRATED)

@@ -77,7 +77,27 @@ def read(
     start_s: float = 0.0,
     end_s: float | None = None,
 ) -> Recording:
-    """Open a file; a WFDB record is named by its header. See `Draft` for the options."""
+    """Open a recording. Its format is told from its content.
+
+    Args:
+        path: The file. A WFDB record is named by its header.
+        rate_hz: Samples a second; used only where the file does not state it.
+        unit: `uv` or `mv`; used only where the file does not state it.
+        leads: A name for each channel, in order. Unnamed ones are otherwise taken in the usual order, with a
+            warning.
+        screening_ecg: Leads I, II and III were recorded at the S-ICD positions.
+        channels: Those to open, by name or by position from 0; by default the ECG.
+        start_s: Start of the stretch to open. The result's times count from there.
+        end_s: Its end; by default the file's.
+
+    Returns:
+        The recording, in mV. Its `warnings` say what reading had to assume.
+
+    Raises:
+        MissingDetailsError: The file states no rate or unit, and none was given; `missing` says which.
+        ReadError: The file is absent, damaged, too large, or in a format that does not open.
+        InputError: An argument does not fit the file.
+    """
     draft = open_draft(path)
     draft = draft if channels is None else draft.pick(channels)
     return draft.complete(
@@ -102,7 +122,18 @@ def _header_of(upload: Upload) -> Upload | None:
 
 
 def read_draft(files: Mapping[str, bytes]) -> Draft:
-    """Open the one recording held by these files, given as name and content."""
+    """Open a recording from memory, before supplying what its file leaves out.
+
+    Args:
+        files: Each file's name and content. Together they hold one recording, such as a header and its
+            signal file, or one zip.
+
+    Returns:
+        A draft: `missing` says what is not stated, and `complete` gives the recording.
+
+    Raises:
+        ReadError: The files are damaged, too large, in no known format, or more than one recording.
+    """
     if not files:
         raise ReadError("No file was given. Choose a recording.")
     limits.check_bytes(sum(map(len, files.values())))

@@ -33,6 +33,7 @@ METHOD_NAMES = {
     "wang_to_12_lead": "Wang’s regression, to 12 leads",
     "wilson": "Wilson’s fit, to 12 leads",
 }
+TO_TWELVE_LEAD = ("wang_to_12_lead", "wilson")
 _MATRIX_SHAPES = {"wang_to_sicd": (3, 8), "wang_to_12_lead": (12, 2), "wilson": (12, 2)}
 
 
@@ -85,9 +86,26 @@ class TrainedModel:
         """For episodes."""
         return ScoreModel.from_body(self.require("episodes").parameters)
 
+    @classmethod
+    def holding(cls, model: ScoreModel) -> Self:
+        """An episode model that came without a training's figures."""
+        held = cls(
+            "episodes",
+            model.title,
+            model.origin,
+            model.limits,
+            {},
+            {},
+            {"qda": {}},
+            "qda",
+            plain(asdict(model)),
+        )
+        vars(held)["score_model"] = model
+        return held
+
     def matrix(self, to: str, method: str | None = None) -> Floats:
         """For transforms: the `matrix` argument of `icdcore.sicd.transform`."""
-        methods = ["wang_to_sicd"] if to == "sicd" else ["wang_to_12_lead", "wilson"]
+        methods = ["wang_to_sicd"] if to == "sicd" else list(TO_TWELVE_LEAD)
         return np.array(
             self.require("transforms").parameters[_chosen(method, methods, methods[0])], dtype=float
         )
@@ -100,6 +118,20 @@ class TrainedModel:
         return self
 
     def predict(self, values: Mapping[str, float | None], method: str | None = None) -> Prediction:
+        """Predict for one patient, by a model of eligibility or alternans.
+
+        Args:
+            values: Each input by name, in the unit that `inputs` states. One that is absent or None takes
+                the cohort's median.
+            method: One of the keys of `validation`; by default the best.
+
+        Returns:
+            The score, probability and verdict, and the inputs that were imputed or far outside the cohort.
+
+        Raises:
+            InputError: The model is for another task, or has no such method.
+            AnalysisError: None of its inputs is given.
+        """
         if self.task not in ("eligibility", "alternans"):
             raise InputError(f"A model for {self.task} does not predict from named values.")
         method = _chosen(method, list(self.parameters), self.best)
@@ -150,6 +182,17 @@ def _checksum(body: dict[str, Any]) -> int:
 
 
 def load_model(content: str | bytes) -> TrainedModel:
+    """Open a trained model's file. It holds no code.
+
+    Args:
+        content: The JSON that `TrainedModel.to_json` wrote, as text or bytes.
+
+    Returns:
+        The model.
+
+    Raises:
+        ReadError: It is no model, is damaged or was edited, or comes from a newer release.
+    """
     check_bytes(len(content), 50 * MB, "The model file")
     try:
         body = json.loads(decode(content) if isinstance(content, bytes) else content)
@@ -201,5 +244,12 @@ def _try_out(model: TrainedModel) -> None:
 
 @cache
 def bundled_ridge(side: str) -> TrainedModel:
-    """The 31-input ridge model of our own derived screening, for the `left` or the `right` side."""
+    """The 31-input ridge model of our own derived screening, fitted on public data.
+
+    Args:
+        side: `left` or `right`.
+
+    Returns:
+        The model, whose `predict` takes `Measurements.values()`.
+    """
     return load_model(files("icdcore.models").joinpath("bundled", f"ridge_{side}.json").read_bytes())

@@ -23,7 +23,17 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def read_table(content: bytes) -> pd.DataFrame:
-    """CSV or Excel. The first full row names the columns; the index is the line number."""
+    """Read a cohort's table, whatever its encoding and separator.
+
+    Args:
+        content: A CSV or Excel file's bytes. The first full row names the columns.
+
+    Returns:
+        The cells as text, indexed by their line in the file.
+
+    Raises:
+        ReadError: It is empty, no table or over 100 MB, or its column names repeat or run out.
+    """
     check_bytes(len(content), _LARGEST_BYTES, "The table")
     with guarded("table"):
         if excel.recognises(content):

@@ -42,9 +42,23 @@ def train(
     positive: str | None = None,
     **options: Any,
 ) -> Training:
-    """Train and cross-validate the models of `eligibility`, `episodes` or `alternans`.
+    """Train a paper's models, and cross-validate them by patient.
 
-    `label` is the outcome's column, `positive` its positive value, and `group` the patient's column.
+    Args:
+        task: `eligibility`, `episodes` or `alternans`.
+        table: A row a case, with inputs named and scaled as `batch` writes them.
+        label: The outcome's column.
+        group: The patient's column; by default one named so, or else each row is a patient.
+        positive: The outcome's positive value; by default yes, 1, pass or App.
+        **options: `progress`; `inputs`, the columns to use, except for episodes; and for eligibility `side`,
+            `other_side` (a column, for McNemar's test), `second_table` to validate on and
+            `target_sensitivity`, a fraction.
+
+    Returns:
+        The `model`, and each method's out-of-sample `evaluations`.
+
+    Raises:
+        InputError: A column is absent or not numeric, or there are too few patients of a class.
     """
     if task not in TEMPLATES or task == "transforms":
         raise InputError(f"There is no task '{task}' for a table. Use eligibility, episodes or alternans.")

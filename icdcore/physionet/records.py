@@ -50,7 +50,19 @@ RECORDS = {
 
 
 def fetch_record(name: str, progress: Progress = lambda _: None) -> Recording:
-    """One of `RECORDS`."""
+    """Download a public recording from PhysioNet, into memory.
+
+    Args:
+        name: A key of `RECORDS`.
+        progress: Called with the share that is done, from 0 to 1.
+
+    Returns:
+        The recording, named with its credit.
+
+    Raises:
+        InputError: The name is not on the list.
+        ReadError: The download failed.
+    """
     if name not in RECORDS:
         raise InputError(f"There is no record '{name}' on the list. Use {', '.join(RECORDS)}.")
     record = RECORDS[name]
@@ -62,7 +74,19 @@ def fetch_record(name: str, progress: Progress = lambda _: None) -> Recording:
 
 
 def fetch_validation_data(folder: str | PathLike[str], progress: Progress = lambda _: None) -> int:
-    """A subfolder a database. Files that are there and sound are kept. Gives the number fetched."""
+    """Download the recordings behind the validation figures.
+
+    Args:
+        folder: Gets a subfolder a database. Files that are there and sound are kept.
+        progress: Called with the share that is done, from 0 to 1.
+
+    Returns:
+        The number of files fetched.
+
+    Raises:
+        ReadError: A download failed or arrived damaged.
+        InputError: The folder cannot be written.
+    """
     wanted = []
     for name, source in json.loads(
         files("icdcore.physionet").joinpath("validation_records.json").read_text()

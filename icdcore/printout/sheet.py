@@ -30,7 +30,19 @@ class Sheet:
 
 
 def read_sheet(content: bytes, page: int = 1) -> Sheet:
-    """Pages count from 1."""
+    """Open one page of a printout as pixels.
+
+    Args:
+        content: The bytes of a PNG, JPEG or PDF.
+        page: Counted from 1.
+
+    Returns:
+        The sheet, for `trace`.
+
+    Raises:
+        ReadError: The file is none of these, is damaged or is too large.
+        InputError: It has no such page.
+    """
     limits.check_bytes(len(content))
     return _from_pdf(content, page) if pdf_pages.is_pdf(content) else _from_picture(content, page)
 

@@ -65,10 +65,23 @@ def trace(
     gain_mm_per_mv: float | None = None,
     px_per_mv: float | None = None,
 ) -> Strip:
-    """Trace the one channel in `box`: left, top, right and bottom, in fractions of the page.
+    """Follow the one channel that is drawn in a box.
 
-    Time comes from `seconds`, the box's length; else from the grid or the page's size, and the paper speed.
-    Amplitude comes from `px_per_mv` or `gain_mm_per_mv`; without either the strip is uncalibrated.
+    Args:
+        sheet: From `read_sheet`.
+        box: Left, top, right and bottom, in fractions of the page from its top left.
+        speed_mm_s: The paper speed, which turns the grid or the page's size into time; by default 25, with a
+            warning.
+        seconds: The box's length in time, in place of that.
+        gain_mm_per_mv: The paper's gain.
+        px_per_mv: The height of 1 mV, in place of that. Without either, the strip is uncalibrated.
+
+    Returns:
+        The strip, for `join`, with the stretches where the tracing is doubtful.
+
+    Raises:
+        InputError: The box or a scale is impossible.
+        AnalysisError: The box holds no trace, or time cannot be scaled.
     """
     given = {
         "paper speed": speed_mm_s,
@@ -226,7 +239,19 @@ def _time_scale(
 
 
 def join(strips: Sequence[Strip], channel: str = "Traced", name: str = "") -> Recording:
-    """The strips in order, as one channel. It is calibrated only if every strip's gain is known."""
+    """Put traced strips end to end, as one channel.
+
+    Args:
+        strips: From `trace`, in order.
+        channel: The channel's name.
+        name: The recording's name.
+
+    Returns:
+        The recording. It is in mV only if every strip's gain is known.
+
+    Raises:
+        InputError: There is no strip.
+    """
     if not strips:
         raise InputError("There is no strip to join. Trace one first.")
     calibrated = all(strip.px_per_mv for strip in strips)

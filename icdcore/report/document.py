@@ -21,14 +21,25 @@ _ONE_AT_A_TIME = Lock()
 
 
 def pdf(found: Findings, label: str = "") -> bytes:
-    """`label` names the case on every page."""
+    """Lay out a report: the answers first, then each analysis's pictures and numbers.
+
+    Args:
+        found: From `examine` or `of_case`.
+        label: Names the case on every page.
+
+    Returns:
+        The PDF's bytes. Printed at 100% on A4, its traces are to scale.
+
+    Raises:
+        InputError: The label has over 120 characters, or is not in Latin, Greek or Cyrillic letters.
+    """
     with _ONE_AT_A_TIME:
         label, buffer = text.checked_label(label), BytesIO()
 
         def frame(canvas: Canvas, document: SimpleDocTemplate) -> None:
             (width, height), small = document.pagesize, {"size": 12, "color": GREY}
             marks.write(canvas, _MARGIN, height - 8 * mm, escape(label), small)
-            if found.recording.simulated:
+            if _simulated(found):
                 marks.write(
                     canvas,
                     width - _MARGIN,
@@ -49,13 +60,16 @@ def pdf(found: Findings, label: str = "") -> bytes:
         return buffer.getvalue()
 
 
+def _simulated(found: Findings) -> bool:
+    return any(part.simulated for part in (found.recording, found.screening, found.alternans) if part)
+
+
 def _first_page(found: Findings, label: str) -> list[Flowable]:
-    recording = found.recording
-    origin = "Simulated" if recording.simulated else recording.source.capitalize()
-    about = (
-        f"{recording.name} · {origin}, {recording.duration_s:.1f} s at {recording.rate_hz:g} Hz · "
-        "For research and teaching; not a medical device."
-    )
+    source = "From values that were typed, without a recording"
+    if recording := found.recording:
+        origin = "Simulated" if recording.simulated else recording.source.capitalize()
+        source = f"{recording.name} · {origin}, {recording.duration_s:.1f} s at {recording.rate_hz:g} Hz"
+    about = f"{source} · For research and teaching; not a medical device."
     parts = [
         text.heading(label or "ICD Workbench report", 16),
         text.paragraph(about),
@@ -72,7 +86,7 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
 
 def _evidence(found: Findings) -> list[Flowable]:
     parts = sections.episode(found.recording, found.review) if found.review else []
-    if found.measured:
+    if found.measured and found.recording:
         parts += [
             *sections.traces(found.recording),
             KeepTogether(sections.measurements(found.recording, found.measured)),

@@ -10,7 +10,7 @@ from icdcore.alternans import wording as alternans_wording
 from icdcore.alternans.sections import WAVES
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
-from icdcore.episodes import Review
+from icdcore.episodes import Episode, Review
 from icdcore.episodes.wording import criteria_in_words
 from icdcore.leads import TWELVE
 from icdcore.models import wording as model_wording
@@ -23,6 +23,7 @@ from icdcore.report.figures import Figure
 from icdcore.report.findings import Findings
 from icdcore.report.text import bullets, heading, paragraph, side_by_side, table
 from icdcore.sicd import Screening, wording
+from icdcore.sicd.scores import input_quantity
 
 _STRIP_S, _PITCH_MV = 9.6, 3.5
 
@@ -85,7 +86,9 @@ def eligibility(found: Findings) -> list[Flowable]:
         )
         for s in found.eligibility.scores.values()
     ]
-    return [heading("Eligibility scores"), *scores, *predictions(found, "eligibility")]
+    inputs = {input_quantity(name): value for name, value in found.eligibility.inputs.items()}
+    used = table([what.label for what in inputs], [[what.text(value) for what, value in inputs.items()]])
+    return [heading("Eligibility scores"), used, *scores, *predictions(found, "eligibility")]
 
 
 def screening(result: Screening) -> list[Flowable]:
@@ -109,16 +112,23 @@ def screening(result: Screening) -> list[Flowable]:
     return parts
 
 
-def episode(recording: Recording, review: Review) -> list[Flowable]:
-    measured = review.episode
-    parts = [heading(f"Episode review: {measured.channel}, therapy at {measured.therapy_s:.2f} s")]
+def _episode_traces(recording: Recording, measured: Episode) -> list[Flowable]:
     last_s = max(min(measured.therapy_s + 0.5, recording.duration_s) - _STRIP_S, 0)
-    for start_s in [max(last_s - _STRIP_S, 0)] * (last_s > 1) + [last_s]:
-        parts.append(
-            Figure(
-                episode_trace.trace_figure(recording, measured, start_s, seconds=_STRIP_S, highest_gain=10)
-            )
-        )
+    starts_s = [max(last_s - _STRIP_S, 0), last_s] if last_s > 1 else [last_s]
+    return [
+        Figure(episode_trace.trace_figure(recording, measured, start_s, seconds=_STRIP_S, highest_gain=10))
+        for start_s in starts_s
+    ]
+
+
+def episode(recording: Recording | None, review: Review) -> list[Flowable]:
+    measured = review.episode
+    if recording and measured.channel:
+        parts = [heading(f"Episode review: {measured.channel}, therapy at {measured.therapy_s:.2f} s")]
+        parts += _episode_traces(recording, measured)
+    else:
+        parts = [heading(f"Episode review: {len(measured.rr_ms)} intervals, without a recording")]
+        parts.append(Figure(episode_trace.interval_figure(measured), (240, 50)))
     numbers: list[Flowable] = []
     if measured.criteria:
         numbers += [

@@ -1,32 +1,28 @@
 """What a report says in words: the answers, the user's corrections, and each model's origin and limits."""
 
 from icdcore.alternans import wording as alternans_wording
+from icdcore.case import Analysis
+from icdcore.case.choices import BeatEdits
+from icdcore.case.sentences import sentence
 from icdcore.ecg.corrections import label
-from icdcore.ecg.quantities import quantity
 from icdcore.episodes.headline import Basis
-from icdcore.episodes.wording import verdict_sentence
 from icdcore.models import wording as model_wording
 from icdcore.recording import Origin
 from icdcore.report.findings import Findings
-from icdcore.sicd import scores, wording
+from icdcore.sicd import scores
 from icdcore.sicd.screening import UNVALIDATED
 from icdcore.sicd.settings import ScreeningSettings
 
 
 def answers(found: Findings) -> dict[str, str]:
-    sentences = {
-        "Episode review": found.review and verdict_sentence(found.review),
-        "S-ICD screening": found.screening and wording.screening_sentence(found.screening),
-        "Eligibility scores": found.eligibility and wording.eligibility_sentence(found.eligibility),
-        "Alternans": found.alternans and alternans_wording.answer_sentence(found.alternans),
-        "Measurements": found.measured
-        and ", ".join(
-            f"{quantity(name).label} {quantity(name).text(getattr(found.measured, name))}"
-            for name in ("hr_bpm", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
-        )
-        + ".",
+    results = {
+        Analysis.EPISODE: found.review,
+        Analysis.SCREENING: found.screening,
+        Analysis.SCORES: found.eligibility,
+        Analysis.ALTERNANS: found.alternans,
+        Analysis.MEASUREMENTS: found.measured,
     }
-    return {title: sentence for title, sentence in sentences.items() if sentence}
+    return {str(analysis): sentence(found.case, analysis) for analysis, result in results.items() if result}
 
 
 def _set(name: str, value: float | None) -> str:
@@ -35,8 +31,10 @@ def _set(name: str, value: float | None) -> str:
 
 
 def corrections(found: Findings) -> list[str]:
-    choices = found.choices
+    choices = found.case.choices
     lines = [f"{_set(*item)}." for item in choices.corrections.items() if found.measured]
+    if found.eligibility and found.recording:
+        lines += [f"For the scores, {_set(*item)}." for item in choices.typed.items()]
     if found.eligibility and choices.device_values:
         lines.append("The scores use the ECG machine’s own rate and QT, where the file has them.")
     if found.screening:
@@ -52,13 +50,14 @@ def corrections(found: Findings) -> list[str]:
                 f"{used.gain_mm_per_mv or 'automatic'}, shift {used.shift_ms:g} ms, filter {band}."
             )
     if found.review:
-        for change, key in (("added", "added_s"), ("removed", "removed_s")):
-            if times_s := choices.episode.get(key):
+        edits = choices.episode.edits.get(found.review.episode.channel or "", BeatEdits())
+        for change, times_s in (("added", edits.added_s), ("removed", edits.removed_s)):
+            if times_s:
                 lines.append(f"Beats {change} at {', '.join(f'{s:.2f}' for s in times_s)} s.")
         if found.review.episode.from_device:
             lines.append(f"{len(found.review.episode.rr_ms)} intervals were given in place of sensed ones.")
     if found.alternans:
-        own = choices.alternans.get("corrections", {}).items()
+        own = choices.alternans.corrections.items()
         lines += [f"For alternans, {_set(*item)}." for item in own if item not in choices.corrections.items()]
     return lines
 

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 from html import escape
 from importlib.resources import files
@@ -44,6 +45,13 @@ def checked_label(label: str) -> str:
                 f"The report cannot print “{letter}”. Write the label in Latin, Greek or Cyrillic letters."
             )
     return label
+
+
+def printable(label: str) -> bool:
+    with suppress(InputError):
+        checked_label(label)
+        return True
+    return False
 
 
 def _paragraph(markup: str, size: float = 9, **style: Any) -> Flowable:

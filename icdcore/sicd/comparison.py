@@ -1,6 +1,6 @@
 """A transform as it is shown and exported: free of wander, and beside any recorded leads."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,15 +35,28 @@ def transform(
     to: str,
     side: str = "left",
     posture: str = "supine",
-    vectors: tuple[str, str] | None = None,
+    vectors: Sequence[str] | None = None,
     *,
     keep_baseline: bool = False,
     matrix: Floats | None = None,
 ) -> Transformed:
-    """Transform to `sicd` or `12-lead`.
+    """Transform a recording as the page does, and compare the result with any recorded leads.
 
-    Electrodes drift on their own, which no matrix predicts, so both signals are high-passed at 0.5 Hz
-    unless `keep_baseline` is set. `matrix` is a trained model's, in place of the published one.
+    Args:
+        recording: A 12-lead ECG, S-ICD vectors, or both.
+        to: `sicd` or `12-lead`.
+        side: `left` or `right` of the sternum.
+        posture: `supine` or `standing`.
+        vectors: For `12-lead`, the two to rebuild from.
+        keep_baseline: Skip the 0.5 Hz high-pass, which removes the drift that no matrix predicts.
+        matrix: A trained model's, in place of the published one.
+
+    Returns:
+        The derived leads in mV and, for a paired recording, each one's r and RMSE in µV.
+
+    Raises:
+        AnalysisError: The recording lacks the leads, or is uncalibrated.
+        InputError: An argument is none of those listed.
     """
     if to == "sicd":
         derived, recorded = to_sicd(recording, side, posture, matrix=matrix), recorded_vectors(recording)

@@ -118,7 +118,21 @@ class Eligibility:
 
 
 def score(*, hr_bpm: float, qt_ms: float, t_max_mv: float, t_v1_mv: float, qrs_v3_mv: float) -> Eligibility:
-    """Both published scores. An impossible value, such as a QT in seconds, raises InputError."""
+    """Both published scores of left-sided eligibility.
+
+    Args:
+        hr_bpm: The resting heart rate.
+        qt_ms: QT, not corrected for rate.
+        t_max_mv: The size of the largest T wave in any lead, without its sign.
+        t_v1_mv: The T wave in V1, negative if inverted.
+        qrs_v3_mv: The QRS in V3, from peak to peak.
+
+    Returns:
+        Under `scores`, the `lasso` and `elastic_net` log-odds, probability and verdict.
+
+    Raises:
+        InputError: A value is impossible, such as a QT in seconds.
+    """
     values = dict(zip(INPUTS, (hr_bpm, qt_ms, t_max_mv, t_v1_mv, qrs_v3_mv), strict=True))
     for name, value in values.items():
         input_quantity(name).check(value)
@@ -151,7 +165,19 @@ def device_inputs(device_values: Mapping[str, float]) -> dict[str, float]:
 
 
 def score_measured(measured: Measurements, device_values: Mapping[str, float] | None = None) -> Eligibility:
-    """With a recording's `device_values`, the machine's rate and QT replace ours."""
+    """Both published scores, from a measured 12-lead ECG.
+
+    Args:
+        measured: From `icdcore.ecg.measure` or `correct`.
+        device_values: A recording's, to use the ECG machine's rate and QT in place of ours.
+
+    Returns:
+        As for `score`.
+
+    Raises:
+        AnalysisError: One of the five inputs was not measured.
+        InputError: One is impossible.
+    """
     if not measured.calibrated:
         raise AnalysisError(
             "The scores need true amplitudes, and this signal is uncalibrated. Type the values."

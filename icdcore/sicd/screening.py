@@ -124,10 +124,23 @@ def screen(
     settings: ScreeningSettings | None = None,
     measured: Measurements | None = None,
 ) -> Screening:
-    """Screen the recorded vectors if there are any and `derived` is false, else derived ones.
+    """Lay the screening tool's profiles on every vector, posture and side.
 
-    `side` says where recorded vectors were taken, or limits derived ones to one side. `measured` is
-    the supine recording's measurement, to pass on the user's corrections.
+    Args:
+        recording: The supine recording. Its own vectors are screened if it has any, and else derived ones.
+        standing: The same patient standing, with the same leads. Without it, derived vectors are predicted
+            for standing, and recorded ones are screened supine only.
+        side: `left` or `right`: where recorded vectors were taken, or the one side to derive.
+        derived: Derive the vectors even if some are recorded.
+        settings: The profile, gain, alignment and filter.
+        measured: The supine recording's measurements, to pass on the user's corrections.
+
+    Returns:
+        A cell for each side, posture and vector, with its margin in mV; `sides` has the verdicts.
+
+    Raises:
+        AnalysisError: There are neither vectors nor 12 leads, no steady beats, or no gain.
+        InputError: The side is unknown.
     """
     settings = settings or ScreeningSettings()
     check_position(side or "left", "supine")

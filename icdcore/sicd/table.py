@@ -36,4 +36,12 @@ def screening_rows(screening: Screening) -> list[dict[str, object]]:
 
 
 def screening_csv(screening: Screening) -> str:
+    """Write a screening as CSV.
+
+    Args:
+        screening: From `screen`.
+
+    Returns:
+        The text: a row for each side, posture and vector, with its verdict, margin in mV and settings.
+    """
     return rows_csv(screening_rows(screening))

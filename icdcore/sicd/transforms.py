@@ -4,6 +4,7 @@ Departures from the paper: the limb-lead coefficients are folded onto I and II, 
 is spread so that the leads obey their identities exactly, and the constants are dropped.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -64,7 +65,14 @@ def inverse_matrix(side: str, posture: str) -> Floats:
 
 
 def recorded_vectors(recording: Recording) -> Recording | None:
-    """The S-ICD vectors that a recording holds, by name or as electrodes. Two give the third."""
+    """Take the S-ICD vectors that a recording holds. Two give the third.
+
+    Args:
+        recording: With leads named primary, secondary and alternate, or the electrodes a1, a2 and a3.
+
+    Returns:
+        A recording of those vectors in mV, or None if it holds none.
+    """
     found = {name: recording.lead(name) for name in VECTORS if recording.has(name)}
     for name, (plus, minus) in VECTOR_ELECTRODES.items():
         if name not in found and recording.has(plus, minus):
@@ -78,7 +86,21 @@ def recorded_vectors(recording: Recording) -> Recording | None:
 def to_sicd(
     recording: Recording, side: str = "left", posture: str = "supine", *, matrix: Floats | None = None
 ) -> Recording:
-    """The three S-ICD vectors that a 12-lead ECG predicts, by Wang's or another `matrix`."""
+    """Derive the S-ICD vectors from a 12-lead ECG, as a plain matrix product.
+
+    Args:
+        recording: With leads I, II and V1 to V6.
+        side: `left` or `right` of the sternum.
+        posture: `supine` or `standing`.
+        matrix: 3 × 8 weights on those leads, in place of Wang's; see `TrainedModel.matrix`.
+
+    Returns:
+        The primary, secondary and alternate vectors in mV, marked as derived.
+
+    Raises:
+        AnalysisError: A lead is absent or flat, or the signal is uncalibrated.
+        InputError: The side or posture is unknown.
+    """
     matrix = forward_matrix(side, posture) if matrix is None else matrix
     recording.require_gain("The lead transform")
     if absent := [name for name in INDEPENDENT if not recording.has(name)]:
@@ -95,11 +117,26 @@ def to_twelve_lead(
     recording: Recording,
     side: str = "left",
     posture: str = "supine",
-    vectors: tuple[str, str] | None = None,
+    vectors: Sequence[str] | None = None,
     *,
     matrix: Floats | None = None,
 ) -> Recording:
-    """A 12-lead reconstruction from two S-ICD vectors: those given, or else any two that hold a signal."""
+    """Rebuild a 12-lead ECG from two S-ICD vectors. It is poor in V2 to V4, and never diagnostic.
+
+    Args:
+        recording: With at least two vectors; see `recorded_vectors`.
+        side: `left` or `right` of the sternum.
+        posture: `supine` or `standing`.
+        vectors: The two to use; by default any two that hold a signal.
+        matrix: 12 × 2 weights on the alternate and secondary vectors, in place of Wang's.
+
+    Returns:
+        The 12 leads in mV, marked as derived.
+
+    Raises:
+        AnalysisError: Two vectors with a signal are lacking, or it is uncalibrated.
+        InputError: The side, posture or vectors are unknown.
+    """
     matrix = inverse_matrix(side, posture) if matrix is None else matrix
     recording.require_gain("The lead transform")
     held = recorded_vectors(recording)
@@ -109,7 +146,9 @@ def to_twelve_lead(
             "alternate, or mark the file as a screening ECG if they are labelled I, II and III."
         )
     spans = held.peak_to_peak_mv()
-    pair = vectors or tuple(sorted(("alternate", "secondary", "primary"), key=lambda n: not spans[n])[:2])
+    pair = tuple(vectors or ()) or tuple(
+        sorted(("alternate", "secondary", "primary"), key=lambda n: not spans[n])[:2]
+    )
     if len(pair) != 2 or len(set(pair) & set(VECTORS)) != 2:
         raise InputError(f"Choose two different vectors from {listed(VECTORS)}.")
     _refuse_flat(held, pair)

@@ -4,54 +4,40 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from icdcore import IcdError
+from icdcore.case import Case
 from icdcore.ecg.corrections import label
-from icdcore.ecg.device import disagreement
-from icdcore.episodes.wording import NOT_AT_REST
 from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.leads import listed
+from icdcore.recording import Recording
 from icdcore.ui import show
-from icdcore.ui.case import Case, current, make_current
+from icdcore.ui.desk import Desk, make_current
 from icdcore.ui.navigation import script
 
 
 def example_button(
-    name: str, text: str | None = None, on_open: Callable[[Case], None] = make_current
+    name: str, text: str | None = None, on_open: Callable[[Desk], None] = make_current
 ) -> None:
     example = (EXAMPLES | EPISODES)[name]
-    st.button(text or example.title, help=example.story, on_click=lambda: on_open(Case(example.load())))
+    st.button(text or example.title, help=example.story, on_click=lambda: on_open(Desk.of_example(name)))
 
 
-def name_and_origin(case: Case) -> str:
-    badge = ":orange-badge[Simulated]" if case.recording.simulated else ":blue-badge[Recorded]"
-    badge += " :gray-badge[Uncalibrated]" * (not case.recording.calibrated)
-    return f"**{show.plain(case.recording.name.strip())}** {badge}"
+def name_and_origin(recording: Recording) -> str:
+    badge = ":orange-badge[Simulated]" if recording.simulated else ":blue-badge[Recorded]"
+    badge += "" if recording.calibrated else " :gray-badge[Uncalibrated]"
+    return f"**{show.plain(recording.name.strip())}** {badge}"
 
 
 def banner(case: Case) -> None:
-    """The recording's name and origin, and every warning that bears on a resting ECG's results."""
-    text = name_and_origin(case)
-    if case.corrections:
-        text += f" :violet-badge[Corrected by you] {show.plain(listed(map(label, case.corrections)))}"
+    """The recording's name and origin, and the user's corrections."""
+    text = name_and_origin(case.signal())
+    if corrections := case.choices.corrections:
+        text += f" :violet-badge[Corrected by you] {show.plain(listed(map(label, corrections)))}"
     st.markdown(text)
-    warnings = [*_not_at_rest(case), *case.signal_warnings]
-    if measured := case.measured:
-        warnings += [*measured.warnings, *disagreement(case.recording.device_values, measured)]
-    show.warnings(warnings)
 
 
-def _not_at_rest(case: Case) -> list[str]:
-    """The resting measurements would otherwise pass off a run of VF as one steady rhythm."""
-    try:
-        return [NOT_AT_REST] if case.measured and case.review().holds_tachycardia else []
-    except IcdError:
-        return []
-
-
-def require_case(*examples: str) -> Case:
-    """The open case; without one, the page offers these examples, or the real ECG, and stops."""
-    case = current()
-    if case is None:
+def require_recording(case: Case, *examples: str) -> Recording:
+    """Without one, the page offers these examples, or the real ECG, and stops."""
+    if case.recording is None:
         st.info("No recording is open.")
         with st.container(horizontal=True, vertical_alignment="center"):
             for name in examples:
@@ -61,4 +47,4 @@ def require_case(*examples: str) -> Case:
             st.page_link(script("home"), label="Open your own on Home", icon=":material/upload:")
         st.stop()
     banner(case)
-    return case
+    return case.recording

@@ -1,76 +1,88 @@
-"""The models that this visitor trained or loaded, and how a page offers them and shows their answer."""
+"""How a page offers the models that this visitor trained or loaded, and shows their answer."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import streamlit as st
 
 from icdcore import IcdError, Origin
+from icdcore.case import Case, ModelChoice, editing
 from icdcore.models import wording
 from icdcore.models.model_file import Prediction, TrainedModel, load_model, method_name
 from icdcore.ui import show
-from icdcore.ui.case import current
+from icdcore.ui.desk import Desk
 
 
-def _kept() -> dict[str, TrainedModel]:
-    kept: dict[str, TrainedModel] = st.session_state.setdefault("models", {})
-    return kept
+def use(case: Case, model: TrainedModel) -> None:
+    editing.use_models(case, model.task, ModelChoice(editing.keep_model(case, model)))
 
 
-def keep(model: TrainedModel, *, choose: bool = False) -> None:
-    """Under its title, which is numbered if another model has it."""
-    kept, name, count = _kept(), f"{model.title} ({model.task})", 1
-    while name in kept and kept[name].to_json() != model.to_json():
-        count += 1
-        name = f"{model.title} ({model.task}, {count})"
-    kept[name] = model
-    if choose:
-        st.session_state[f"model-{model.task}"] = name
+def in_use(case: Case, task: str) -> ModelChoice | None:
+    return next((choice for choice in case.choices.models if case.models[choice.name].task == task), None)
 
 
-def _receive(task: str) -> None:
-    if file := st.session_state[f"model-file-{task}"]:
-        try:
-            keep(load_model(file.getvalue()).require(task), choose=True)
-        except IcdError as error:
-            st.session_state["model-problem"] = f"{file.name}: {error}"
+def picker(
+    desk: Desk,
+    task: str,
+    built_in: dict[str, str],
+    usual: str,
+    on_built_in: Callable[[str], None] = lambda _: None,
+) -> TrainedModel | None:
+    """The user's model that is in use. `built_in` has the titles of the page's own, such as `usual`."""
+    case, file_key = desk.case, desk.key(f"model-file-{task}")
+    own = [name for name, model in case.models.items() if model.task == task]
 
+    def choose(name: str) -> None:
+        if name in own:
+            editing.use_models(case, task, ModelChoice(name))
+        else:
+            editing.use_models(case, task)
+            on_built_in(name)
 
-def picker(task: str, built_in: dict[str, str]) -> TrainedModel | str:
-    """A trained model, or the key of one of the page's own, which `built_in` gives with their titles."""
-    own = {name: model for name, model in _kept().items() if model.task == task}
+    def receive() -> None:
+        if file := st.session_state[file_key]:
+            try:
+                use(case, load_model(file.getvalue()).require(task))
+            except IcdError as error:
+                st.session_state["model-problem"] = f"{file.name}: {error}"
+
+    chosen = in_use(case, task)
     with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
-        name = st.selectbox(
+        st.selectbox(
             "Model",
             [*built_in, *own],
             format_func=lambda name: built_in.get(name, name),
             help="Models that you train on the Cohorts page appear here.",
             width=380 if own else 260,
-            key=f"model-{task}",
-            persist_state="session",
+            **desk.bound(f"model-{task}", chosen.name if chosen else usual, choose),
         )
         with st.popover("Load a model"):
-            st.file_uploader(
-                "A model file from Cohorts", key=f"model-file-{task}", on_change=_receive, args=(task,)
-            )
+            st.file_uploader("A model file from Cohorts", key=file_key, on_change=receive)
     if problem := st.session_state.pop("model-problem", None):
         show.error(problem)
-    return own.get(name, name)
+    return case.models[chosen.name] if chosen else None
 
 
 def badge(origin: Origin) -> str:
     return f":{'orange' if origin == Origin.SIMULATED else 'gray'}-badge[{origin.capitalize()}]"
 
 
-def method_field(model: TrainedModel) -> str:
-    methods = list(model.validation)
-    key = f"method-{model.task}-{model.best}"
-    return st.radio(
-        "Method",
+def method_field(
+    desk: Desk, task: str, title: str, methods: Sequence[str], usual: str, explanation: str
+) -> None:
+    chosen = in_use(desk.case, task)
+    assert chosen is not None
+    st.radio(
+        title,
         methods,
-        methods.index(model.best),
-        method_name,
-        help="The one that did best in cross-validation is chosen at first.",
+        format_func=method_name,
+        help=explanation,
         horizontal=True,
-        key=key,
-        persist_state="session",
+        **desk.bound(
+            f"method-{task}",
+            chosen.method if chosen.method in methods else usual,
+            lambda method: editing.use_models(desk.case, task, ModelChoice(chosen.name, method)),
+        ),
     )
 
 
@@ -78,21 +90,16 @@ def prediction_card(model: TrainedModel, prediction: Prediction) -> None:
     st.markdown(f"**{show.plain(model.title)}** {badge(model.origin)}")
     st.markdown(f"Predicts {show.plain(wording.verdict(model, prediction))}.")
     st.caption(show.plain(" ".join([wording.accuracy(model, prediction.method), model.limits])))
-    show.warnings(wording.cautions(model, prediction))
 
 
-def own_prediction(task: str, values: dict[str, float | None]) -> bool:
-    """The picker, and the answer of the model that is chosen, which the report then gives too."""
-    used = case.models if (case := current()) else {}
-    used.pop(task, None)
-    if isinstance(model := picker(task, {"none": "None of your own"}), str):
+def own_prediction(desk: Desk, task: str) -> bool:
+    """The picker, and the answer of the model that is chosen. False without one."""
+    if (model := picker(desk, task, {"none": "None of your own"}, "none")) is None:
         return False
-    used[task] = model, method_field(model)
-    try:
-        prediction = model.predict(values, used[task][1])
-    except IcdError as error:
-        show.error(error)
-        return False
-    with st.container(border=True):
-        prediction_card(model, prediction)
+    explanation = "The one that did best in cross-validation is chosen at first."
+    method_field(desk, task, "Method", list(model.validation), model.best, explanation)
+    with suppress(IcdError):  # the page's warnings say why
+        for predicted in desk.case.predictions(task):
+            with st.container(border=True):
+                prediction_card(*predicted)
     return True

@@ -9,6 +9,7 @@ import streamlit as st
 
 from icdcore.plots.traces import PAGE_S
 from icdcore.recording import Recording
+from icdcore.ui.desk import Desk
 
 _CHART = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
 
@@ -44,7 +45,8 @@ def lists(titled: Mapping[str, Sequence[str]]) -> None:
 
 @contextmanager
 def progress(text: str) -> Iterator[Callable[[float], None]]:
-    bar = st.progress(0.0, text)
+    """The bar appears with the first report, so that a result that was kept does not flash one."""
+    bar = st.empty()
 
     def advance(done: float) -> None:
         bar.progress(done, text)
@@ -96,9 +98,9 @@ def boxable_chart(figure: go.Figure, key: str, on_box: Callable[[list[float], li
     )
 
 
-def start_time(recording: Recording, key: str) -> float:
+def start_time(recording: Recording, desk: Desk) -> float:
     """Where to start drawing; asked only of a recording longer than one sheet."""
     last = int(recording.duration_s - PAGE_S + 0.9)
     if last < 1:
         return 0.0
-    return float(st.slider("Show 10 s from (s)", 0, last, key=key, persist_state="session"))
+    return float(st.slider("Show 10 s from (s)", 0, last, **desk.view("start", 0, range(last + 1))))

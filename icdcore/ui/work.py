@@ -1,17 +1,19 @@
-"""What an open recording and an open printout share: their own widgets, and results that are kept."""
+"""What an open case and an open printout share: widgets of their own, and results that are kept."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 from uuid import uuid4
 
-_T = TypeVar("_T")
+import streamlit as st
+
+from icdcore.case.memo import Memo
 
 
 @dataclass(eq=False, kw_only=True)
 class Work:
     _id: str = field(default_factory=lambda: uuid4().hex)
-    memo: dict[Hashable, tuple[Hashable, Any]] = field(default_factory=dict)
+    memo: Memo = field(default_factory=Memo)
 
     def key(self, name: str) -> str:
         """A widget key that ends with this work, so that no setting passes to the next patient."""
@@ -21,9 +23,12 @@ class Work:
         """Arguments for a widget whose value survives a page switch, but not a change of patient."""
         return {"key": self.key(name), "persist_state": "session"}
 
-    def remember(self, slot: Hashable, inputs: Hashable, compute: Callable[[], _T]) -> _T:
-        """The last result in this slot, while its inputs are the same."""
-        if slot not in self.memo or self.memo[slot][0] != inputs:
-            self.memo[slot] = inputs, compute()
-        result: _T = self.memo[slot][1]
-        return result
+    def bound(self, name: str, value: object, on_change: Callable[[Any], object]) -> dict[str, Any]:
+        """Arguments for a widget that shows `value`, and reports a change.
+
+        The widget holds nothing of its own, so a visit to a page chooses nothing, and a saved case fills it.
+        """
+        key = self.key(name)
+        if key not in st.session_state or st.session_state[key] != value:
+            st.session_state[key] = value
+        return self.kept(name) | {"on_change": lambda: on_change(st.session_state[key])}

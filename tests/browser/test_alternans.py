@@ -7,7 +7,7 @@ from tests.journeys import download, go, upload
 def test_a_challenge_record_with_known_alternans(data, serve, page):
     page.goto(serve())
     upload(page, data / "twadb" / "twa34.hea", data / "twadb" / "twa34.dat")
-    expect(page.get_by_text("the recording is long enough")).to_be_visible()
+    expect(page.get_by_text("T-wave alternans above the noise")).to_be_visible()
     go(page, "Alternans", "The numbers for T")
     expect(page.get_by_role("heading", name="T-wave alternans above the noise")).to_be_visible()
     expect(page.locator(".js-plotly-plot")).to_have_count(5)

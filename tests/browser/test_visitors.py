@@ -22,7 +22,7 @@ def test_a_visit_to_every_page_stays_on_this_computer_and_can_be_cleared(serve, 
     assert card.get_attribute("href").endswith("alternans?example=alternans")
     card.click()
     expect(page.get_by_text("T-wave alternans above the noise")).to_be_visible()
-    assert page.url == f"{address}/alternans"
+    assert page.url == f"{address}/alternans?example=alternans"
     for title in list(PAGES.values())[:0:-1]:
         page.get_by_test_id("stSidebarNav").get_by_text(title).click()
         expect(page.get_by_role("heading", name=title, level=1)).to_be_visible()
@@ -42,7 +42,7 @@ def test_a_visit_to_every_page_stays_on_this_computer_and_can_be_cleared(serve, 
     page.get_by_role("button", name="Clear everything").click()
     expect(page.get_by_text("Or see a case")).to_be_visible()
     page.keyboard.press("Escape")
-    go(page, "Eligibility calculator", "or open a 12-lead ECG on Home")
+    go(page, "Eligibility calculator", "or open a 12-lead ECG")
     expect(page.get_by_role("spinbutton", name="Tmax (mV)")).to_have_value("")
 
 

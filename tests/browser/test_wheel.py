@@ -47,7 +47,7 @@ def test_a_deep_link_works_on_a_fresh_installed_server(installed, serve, page, t
     if name != "evidence":
         page.get_by_role("button", name=FIRST_EXAMPLE[name]).last.click()
     expect(page.locator("table" if name == "evidence" else ".js-plotly-plot").first).to_be_visible()
-    assert page.url == f"{address}/{name}"
+    assert page.url.partition("?")[0] == f"{address}/{name}"
 
     # Without our settings, Streamlit announces its telemetry and a network address, and offers to deploy.
     log = (tmp_path / "server.log").read_text()

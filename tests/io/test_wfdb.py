@@ -18,9 +18,7 @@ def record(folder, layout, content, frames):
 
 
 def assert_same(header):
-    framed = "x" in header.read_text()
-    theirs = wfdb.rdrecord(str(header.with_suffix("")), smooth_frames=not framed)
-    expected = theirs.e_p_signal if framed else theirs.p_signal.T
+    expected = wfdb.rdrecord(str(header.with_suffix("")), smooth_frames=False).e_p_signal
     np.testing.assert_allclose(io.read(header).signals_mv, expected, atol=1e-8)
 
 
@@ -41,9 +39,16 @@ def test_flac(tmp_path, storage):
     assert_same(tmp_path / "r.hea")
 
 
-@pytest.mark.parametrize("layout", [lambda _: "16+24", lambda n: f"16:{n}", lambda _: "212x2"])
-def test_an_offset_a_skew_and_several_samples_a_frame(tmp_path, layout):
-    size = {"16+24": 3624, "16:0": 3600, "212x2": 5400}[layout(0)]
+def test_a_skewed_signal_is_moved_back_and_ends_in_a_gap(tmp_path):
+    content = np.random.default_rng(0).bytes(3600)
+    plain = io.read(record(tmp_path, lambda _: 16, content, 600)).signals_mv
+    skewed = io.read(record(tmp_path, lambda n: f"16:{n}", content, 600)).signals_mv
+    np.testing.assert_array_equal(skewed[2], [*plain[2, 2:], np.nan, np.nan])
+
+
+@pytest.mark.parametrize("layout", [lambda _: "16+24", lambda _: "212x2"])
+def test_an_offset_and_several_samples_a_frame(tmp_path, layout):
+    size = {"16+24": 3624, "212x2": 5400}[layout(0)]
     header = record(tmp_path, layout, np.random.default_rng(0).bytes(size), 600)
     assert_same(header)
     assert io.read(header).duration_s == 2.4

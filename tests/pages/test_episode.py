@@ -15,7 +15,8 @@ def test_every_episode_opens_and_is_called_simulated(visitor, name):
     assert ("looks like VT or VF" in visitor.text) == (name in ("vt", "vf"))
     assert not visitor.app.error
     if name in ("vt", "vf", "svt"):
-        assert "assume one steady rhythm" in visitor.go("home").text
+        assert "Not measured as a resting ECG" in visitor.go("home").text
+        assert not visitor.app.metric
     for page in CASE_PAGES:
         assert "badge[Simulated]" in visitor.go(page).text
 
@@ -38,7 +39,7 @@ def test_bad_input_loses_nothing(visitor):
     assert "'oops', after interval 2" in visitor.text
     assert visitor.widget("text_area", "RR intervals").value == "300 310 oops"
     assert "No tachycardia (75 bpm)" in visitor.set("text_area", "RR intervals", "").text
-    assert "With therapy at 7.0 s. No tachycardia" in visitor.go("home").text
+    assert "No tachycardia (75 bpm)" in visitor.go("home").text
     assert visitor.go("episode").widget("number_input", "Therapy at").value == 7
 
 

@@ -12,6 +12,7 @@ from icdcore.examples.gallery import GALLERY
 from tests.journeys import CASE_PAGES
 from tests.mirror import put_record
 from tests.stated import STATED
+from validation import files
 
 STORIES = {
     "real": "On the left, primary and secondary pass",
@@ -28,7 +29,18 @@ STORIES = {
 def test_a_gallery_link_shows_what_its_line_promises(visitor, name):
     visitor.go(GALLERY[name].page).app.query_params["example"] = name
     assert STORIES[name] in visitor.run().text
-    assert not visitor.app.query_params
+    assert visitor.app.query_params["example"] in (name, [name])
+
+
+def test_the_address_names_an_example_and_never_a_patient(visitor, sinus):
+    visitor.click("Simulated: tall").set("number_input", "T end", 400.0)
+    assert visitor.app.query_params["example"] in ("tall-t", ["tall-t"])
+    assert visitor.run().metric("QT") == "400 ms"
+    assert not visitor.upload(files.text_files(sinus)).app.query_params
+    visitor.app.query_params["example"] = "tall-t"  # as the browser's Back does
+    assert "ecg.csv" in visitor.run().text
+    visitor.app.query_params.update(example="tall-t", instead=visitor.app.session_state["desk"].key("case"))
+    assert visitor.run().app.session_state["desk"].example == "tall-t"
 
 
 def test_an_unknown_link_loses_nothing(visitor):
@@ -48,7 +60,7 @@ def test_physionet_opens_a_record_or_says_why_not(visitor, mirror, sinus):
 @pytest.mark.parametrize("button", ["Simulated: ectopy", "Clear everything"])
 def test_a_recording_is_let_go_when_another_opens_or_the_session_is_cleared(visitor, button):
     visitor.click("Simulated: sinus")
-    signals = weakref.ref(visitor.app.session_state["case"].recording)
+    signals = weakref.ref(visitor.app.session_state["desk"].case.recording)
     for page in reversed(CASE_PAGES):
         visitor.go(page)
     visitor.click(button).run()
@@ -73,13 +85,14 @@ def test_no_rerun_or_page_switch_repeats_an_analysis(visitor, monkeypatch):
     def repeated(*_, **__):
         raise AssertionError("an analysis was repeated")
 
-    for module, name in ((ecg, "measure"), (sicd, "transform"), (episodes, "measure_episode")):
+    for module, name in ((sicd, "transform"), (episodes, "measure_episode")):
         monkeypatch.setattr(module, name, repeated)
     with monkeypatch.context() as patch:
+        patch.setattr(ecg, "measure", repeated)
         patch.setattr(sicd, "screen", repeated)
         patch.setattr(alternans, "analyse", repeated)
         visitor.go("calculator").set("number_input", "Tmax", 0.9).go("screening").click("Mark as fail")
         visitor.go("alternans").set("radio", "Wave", "p").go("episode").set("radio", "Boundary", "lda")
-    # A corrected boundary is an input of screening, but not of these.
+    # A corrected boundary is an input of screening and alternans, but not of these.
     visitor.go("home").set("number_input", "T end", 350.0).go("transform").go("episode")
     assert "Needless shocks" in [metric.label for metric in visitor.app.metric]

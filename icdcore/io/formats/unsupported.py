@@ -25,10 +25,21 @@ _ZIPPED = {
 }
 
 
+# A saved case is a zip that starts with this member, whose name follows a header of 30 bytes.
+CASE_MANIFEST = "icdcase.json"
+CASE_START_BYTES = 30 + len(CASE_MANIFEST)
+
+
+def is_case(content: bytes) -> bool:
+    return content.startswith(b"PK\3\4") and content[:CASE_START_BYTES].endswith(CASE_MANIFEST.encode())
+
+
 def check(content: bytes) -> None:
     """Raises ReadError if the content is in a format that we know and do not read."""
     if content.startswith((b"\x89PNG", b"\xff\xd8\xff")):
         raise PictureError("The file is a picture. Open it with Trace a printout.")
+    if is_case(content):
+        raise ReadError("The file is a saved case. Open it by itself, on Home or with icdcore.case.load.")
     known = next((found for start, found in _SIGNATURES.items() if content.startswith(start)), None)
     if content.startswith(b"PK"):
         known = next(

@@ -39,7 +39,18 @@ class Intervals:
 
 
 def read_intervals(content: str | bytes) -> Intervals:
-    """Intervals in order, from a list, a table's RR column, or a marker channel such as `VS 800 TS 320`."""
+    """Read RR intervals from a list, a table's RR column, or a marker channel such as `VS 800 TS 320`.
+
+    Args:
+        content: The text, or a text file's bytes. Values are in ms unless the text says seconds or all are
+            under 6.
+
+    Returns:
+        The intervals in ms, in order, with `warnings` about what was assumed or left out.
+
+    Raises:
+        InputError: There are no intervals, or one is no number or outside 60 to 6000 ms.
+    """
     if len(content) > _MAX_CHARACTERS:
         raise InputError("This is too long for a list of RR intervals. Keep the last few hundred.")
     text = decode(content) if isinstance(content, bytes) else content

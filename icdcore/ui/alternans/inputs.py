@@ -1,106 +1,94 @@
-"""The alternans page's settings, and the analysis that they ask for."""
+"""The alternans page's settings."""
 
+from dataclasses import replace
+from functools import partial
 from math import ceil
-from typing import Any
 
 import streamlit as st
 
-from icdcore import alternans
-from icdcore.alternans import Alternans
 from icdcore.alternans.analysis import LONGEST_S, default_leads
 from icdcore.alternans.sections import WAVES
-from icdcore.ecg.corrections import BOUNDARY_LABELS, INTERVAL_BOUNDARIES
-from icdcore.recording import Recording
-from icdcore.ui import show
-from icdcore.ui.case import Case
+from icdcore.case import editing
+from icdcore.ecg.corrections import BOUNDARY_LABELS
+from icdcore.leads import canonical
+from icdcore.ui.desk import Desk
+
+_MOST_ADDED_UV = 200
 
 
-def stretch_fields(case: Case) -> dict[str, Any]:
-    recording = case.recording
-    last_s = max(ceil(recording.duration_s), 1)
-    first_s = int(case.opened_with.get("start_s", 0))
-    chosen, stretch = st.columns([3, 2], gap="medium")
-    leads = chosen.multiselect(
+def stretch_fields(desk: Desk) -> None:
+    case, recording = desk.case, desk.case.signal()
+    chosen, last_s = case.choices.alternans, max(ceil(recording.duration_s), 1)
+
+    def set_stretch(stretch_s: tuple[int, int]) -> None:
+        start_s, end_s = map(float, stretch_s)
+        editing.choose(case, replace(case.choices.alternans, start_s=start_s, end_s=end_s))
+
+    leads, stretch = st.columns([3, 2], gap="medium")
+    names = default_leads(recording) if chosen.leads is None else chosen.leads
+    shown = [
+        known for name in names if recording.has(known := name if recording.has(name) else canonical(name))
+    ]
+    leads.multiselect(
         "Leads",
         recording.leads,
-        default_leads(recording),
         help="The paper uses V1 to V6.",
-        **case.kept("alternans-leads"),
+        **desk.choice("alternans", "leads", shown, tuple),
     )
-    start_s, end_s = stretch.slider(
+    end_s = chosen.start_s + LONGEST_S if chosen.end_s is None else chosen.end_s
+    start, end = (min(max(whole_s, 0), last_s) for whole_s in (int(chosen.start_s), ceil(end_s)))
+    stretch.slider(
         "Stretch (s)",
         0,
         last_s,
-        (first_s, min(last_s, ceil(case.opened_with.get("end_s", first_s + LONGEST_S)))),
         help="At least 64 steady beats, such as the resting minute of an exercise test.",
-        **case.kept("alternans-stretch"),
+        **desk.bound("alternans-stretch", (start, end), set_stretch),
     )
-    return {"leads": tuple(leads), "start_s": float(start_s), "end_s": float(end_s)}
 
 
-def boundary_fields(case: Case) -> tuple[tuple[str, float | None], ...]:
-    """The corrections made on Home, and over them those typed here."""
+def boundary_fields(desk: Desk) -> None:
+    """They go over the corrections made on Home."""
+    case = desk.case
+
+    def correct(name: str, time_ms: float | None) -> None:
+        others = {key: value for key, value in case.choices.alternans.corrections.items() if key != name}
+        own = others if time_ms is None else others | {name: time_ms}
+        editing.choose(case, replace(case.choices.alternans, corrections=own))
+
     st.caption(
         "In ms from the QRS onset as found. Leave a field empty to keep the boundary that is drawn on the "
         "even and odd beats. The P section starts 160 to 180 ms before the QRS, by the paper’s rule."
     )
-    typed = {
-        name: column.number_input(
+    for column, (name, label) in zip(st.columns(4), BOUNDARY_LABELS.items(), strict=True):
+        column.number_input(
             label,
             help="In ms from the QRS onset as found; before it is negative.",
             value=None,
             step=5.0,
             format="%.0f",
             placeholder="automatic",
-            **case.kept(f"alternans-{name}"),
+            **desk.bound(
+                f"alternans-{name}", case.choices.alternans.corrections.get(name), partial(correct, name)
+            ),
         )
-        for column, (name, label) in zip(st.columns(4), BOUNDARY_LABELS.items(), strict=True)
-    }
-    typed = {name: value for name, value in typed.items() if value is not None}
-    from_home = {
-        name: value
-        for name, value in case.corrections.items()
-        if (boundary := INTERVAL_BOUNDARIES.get(name, name)) in BOUNDARY_LABELS and boundary not in typed
-    }
-    return tuple((from_home | typed).items())
 
 
-def teaching_fields(case: Case) -> tuple[str, float] | None:
-    """The wave and the size to add."""
+def teaching_fields(desk: Desk) -> None:
+    size_uv = round(desk.case.choices.alternans.add_uv or 0)
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
-        wave = st.radio(
+        st.radio(
             "Add it to",
             WAVES,
-            2,
-            WAVES.__getitem__,
+            format_func=WAVES.__getitem__,
             help="The wave that gets the simulated alternans.",
             horizontal=True,
-            **case.kept("alternans-add-to"),
+            **desk.choice("alternans", "add_to"),
         )
-        size_uv = st.slider(
+        st.slider(
             "Size (µV)",
-            0,
-            200,
-            0,
-            5,
+            min(size_uv, 0),
+            max(size_uv, _MOST_ADDED_UV),
+            step=5,
             help="The peak even-odd difference, in every lead. The open recording is not changed.",
-            **case.kept("alternans-add"),
+            **desk.choice("alternans", "add_uv", size_uv, lambda size: float(size) or None),
         )
-    return (wave, float(size_uv)) if size_uv else None
-
-
-def analysed(case: Case, options: dict[str, Any], added: tuple[str, float] | None = None) -> Alternans:
-    def compute() -> Alternans:
-        settings: dict[str, Any] = options | {"corrections": dict(options["corrections"])}
-        with show.progress("Measuring alternans") as progress:
-            return alternans.analyse(_with(case, added), **settings, progress=progress)
-
-    return case.remember(
-        "alternans-added" if added else "alternans",
-        (*options.items(), added, added and case.measured),
-        compute,
-    )
-
-
-def _with(case: Case, added: tuple[str, float] | None) -> Recording:
-    return alternans.add_alternans(case.recording, *added, case.measured) if added else case.recording

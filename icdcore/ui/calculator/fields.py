@@ -1,14 +1,16 @@
 """The calculator's five fields, which follow the open recording and can be typed over."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
+from icdcore.case import editing
 from icdcore.ecg import WANG_INPUTS
 from icdcore.ecg.quantities import quantity
-from icdcore.errors import InputError
 from icdcore.leads import listed
-from icdcore.sicd.scores import INPUTS, device_inputs, input_quantity, measured_inputs
-from icdcore.ui import show
-from icdcore.ui.case import Case
+from icdcore.sicd.scores import INPUTS, device_inputs
+from icdcore.ui.desk import Desk
 
 _HELP = {
     "hr_bpm": "Mean ventricular rate of the resting ECG.",
@@ -28,90 +30,71 @@ _FURTHER_HELP = {
 _STEPS = {"hr_bpm": 1.0, "qt_ms": 5.0}
 
 
-def _key(name: str) -> str:
-    return f"calculator-{name}"
-
-
-def _fill(values: dict[str, float | None]) -> None:
-    for name, value in values.items():
-        st.session_state[_key(name)] = value
-
-
-def input_fields(case: Case | None) -> dict[str, float | None]:
-    measured = (
-        dict.fromkeys(INPUTS) if case is None or case.measured is None else measured_inputs(case.measured)
-    )
-    if case and (machine := device_inputs(case.recording.device_values)):
-        given = listed([input_quantity(name).label for name in machine])
-        sources = ("Our measurement", "The ECG machine")
-        chosen = st.radio(
-            f"{given} from",
-            sources,
-            horizontal=True,
-            help="The machine’s own values are in the file.",
-            **case.kept("calculator-source"),
-        )
-        case.device_values = chosen == sources[1]
-        measured |= machine if case.device_values else {}
-    # A new recording refills every field; a correction refills only what it changed.
-    owner = case and case.key("calculator")
-    last_owner, last = st.session_state.get("calculator-filled", (None, measured))
-    _fill({name: value for name, value in measured.items() if owner != last_owner or value != last[name]})
-    st.session_state["calculator-filled"] = owner, measured
-
-    values = {}
-    for column, name in zip(st.columns(len(INPUTS), vertical_alignment="bottom"), INPUTS, strict=True):
-        what = input_quantity(name)
-        values[name] = column.number_input(
+def input_fields(desk: Desk) -> None:
+    case = desk.case
+    if case.recording and (machine := device_inputs(case.recording.device_values)):
+        _source_field(desk, list(machine))
+    recorded = case.recorded_values()
+    values = recorded | dict(case.choices.typed)
+    columns = st.columns(len(INPUTS), vertical_alignment="bottom")
+    for column, (name, flat) in zip(columns, INPUTS.items(), strict=True):
+        what = quantity(flat)
+        column.number_input(
             f"{what.label.replace(' amplitude', '')} ({what.unit})",
             value=None,
             step=_STEPS.get(name, 0.05),
             format="%.2f" if what.unit == "mV" else "%.4g",
             help=_HELP[name],
-            key=_key(name),
-            persist_state="session",
+            **desk.bound(f"typed-{name}", values.get(flat), partial(editing.type_value, case, flat)),
         )
 
-    if any(value is not None for value in measured.values()):
-        typed = [input_quantity(name).label for name in INPUTS if values[name] != measured[name]]
-        if not typed:
-            st.caption("Filled from the recording. Type over a value to see what would change.")
+    def refill() -> None:
+        case.choices = replace(case.choices, typed={})
+
+    if any(value is not None for value in recorded.values()):
+        if case.choices.typed:
+            st.button("Refill from the recording", on_click=refill)
         else:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.caption(f"Typed by you, for this page only: {listed(typed)}.", width="content")
-                st.button("Refill from the recording", on_click=_fill, args=(measured,))
-    return values
+            st.caption("Filled from the recording. Type over a value to see what would change.")
 
 
-def further_fields(case: Case | None) -> dict[str, float | None]:
-    """The other 26 inputs: the recording's, or what was typed over them. An impossible one is left out."""
-    measured = case.measured.values() if case and case.measured else {}
-    values = {name: measured.get(name) for name in WANG_INPUTS if name not in INPUTS.values()}
-    slot = case.key("further") if case else "further"
-    typed: dict[str, float | None] = st.session_state.setdefault(slot, {})
+def _source_field(desk: Desk, names: list[str]) -> None:
+    case, sources = desk.case, ("Our measurement", "The ECG machine")
 
-    def keep(name: str) -> None:
-        typed[name] = st.session_state[f"{slot}-{name}"]
+    def choose(source: str) -> None:
+        typed = {name: value for name, value in case.choices.typed.items() if name not in names}
+        case.choices = replace(case.choices, device_values=source == sources[1], typed=typed)
+
+    st.radio(
+        f"{listed([quantity(name).label for name in names])} from",
+        sources,
+        horizontal=True,
+        help="The machine’s own values are in the file.",
+        **desk.bound("calculator-source", sources[case.choices.device_values], choose),
+    )
+
+
+def further_fields(desk: Desk) -> None:
+    """The other 26 inputs. An empty field takes the recording's value."""
+    case = desk.case
+    recorded = case.recorded_values()
+
+    def keep(name: str, value: float | None) -> None:
+        editing.type_value(case, name, recorded.get(name) if value is None else value)
 
     box = st.expander("Type the other 26 inputs", key="further-open", on_change="rerun")
-    for n, name in enumerate(values if box.open else ()):
+    if not box.open:
+        return
+    for n, name in enumerate(name for name in WANG_INPUTS if name not in INPUTS.values()):
         if n % 6 == 0:
             columns = box.columns(6)
         what = quantity(name)
         columns[n % 6].number_input(
-            what.label.replace(" amplitude", "") + f" ({what.unit})" * bool(what.unit),
-            value=typed.get(name),
+            what.label.replace(" amplitude", "") + (f" ({what.unit})" if what.unit else ""),
+            value=None,
             step=10.0**-what.decimals,
             format=f"%.{what.decimals}f",
-            placeholder="not known" if values[name] is None else what.text(values[name]),
+            placeholder="not known" if recorded.get(name) is None else what.text(recorded[name]),
             help=_FURTHER_HELP[name.partition(".")[0]],
-            key=f"{slot}-{name}",
-            on_change=keep,
-            args=(name,),
+            **desk.bound(f"typed-{name}", case.choices.typed.get(name), partial(keep, name)),
         )
-    for name, value in typed.items():
-        try:
-            values[name] = values[name] if value is None else quantity(name).check(value)
-        except InputError as error:
-            show.error(f"Not used. {error}")
-    return values

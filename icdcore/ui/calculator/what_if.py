@@ -5,16 +5,19 @@ import streamlit as st
 from icdcore.plots.eligibility import contributions_figure, curve_figure, map_figure
 from icdcore.sicd.scores import INPUTS, MODELS, ScoreModel, input_quantity
 from icdcore.ui import show
+from icdcore.ui.desk import Desk
 
 _VIEWS = ("Each input’s contribution", "Probability against one input", "Map of two inputs")
 _LABELS = {name: input_quantity(name).label for name in INPUTS}
 
 
-def _input(title: str, names: list[str], index: int, key: str) -> str:
-    return st.selectbox(title, names, index, _LABELS.__getitem__, key=key, persist_state="session")
+def _input(desk: Desk, title: str, names: list[str], usual: str) -> str:
+    return st.selectbox(
+        title, names, format_func=_LABELS.__getitem__, **desk.view(title.lower(), usual, names)
+    )
 
 
-def panel(values: dict[str, float]) -> None:
+def panel(desk: Desk, values: dict[str, float]) -> None:
     picture, controls = st.columns([3, 2], gap="medium")
     with controls:
         name = st.radio(
@@ -24,20 +27,21 @@ def panel(values: dict[str, float]) -> None:
             lambda n: MODELS[n].label,
             help="The lasso uses four inputs, and the elastic net five.",
             horizontal=True,
-            key="model",
-            persist_state="session",
+            **desk.view("score", "lasso", MODELS),
         )
-        view, model = st.radio("Picture", _VIEWS, key="what-if-view", persist_state="session"), MODELS[name]
+        view, model = (
+            st.radio("Picture", _VIEWS, **desk.view("what-if-view", _VIEWS[0], _VIEWS)),
+            MODELS[name],
+        )
         if view == _VIEWS[0]:
             figure = contributions_figure(model, values)
         else:
-            across = _input("Across", list(INPUTS), 2, "across")
+            across = _input(desk, "Across", list(INPUTS), "t_max_mv")
             if view == _VIEWS[1]:
                 figure = curve_figure(model, values, across)
             else:
-                figure = map_figure(
-                    model, values, across, _input("Up", [n for n in INPUTS if n != across], 0, "up")
-                )
+                others = [name for name in INPUTS if name != across]
+                figure = map_figure(model, values, across, _input(desk, "Up", others, others[0]))
         st.markdown(_flips(model, values))
     with picture:
         show.chart(figure, on_paper=False)

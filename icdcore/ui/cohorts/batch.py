@@ -11,9 +11,9 @@ from icdcore.cohorts.rows import ANALYSES, analyse_job
 from icdcore.plots.training import counts_figure
 from icdcore.spreadsheet import rows_csv, rows_xlsx
 from icdcore.ui import show
-from icdcore.ui.case import Case, make_current
 from icdcore.ui.cohorts import files
 from icdcore.ui.cohorts.state import Batch, Cohort
+from icdcore.ui.desk import Desk, make_current
 from icdcore.ui.navigation import script
 
 _PAGES = {"measure": "home", "screen": "screening", "episode": "episode", "alternans": "alternans"}
@@ -24,7 +24,7 @@ def panel(cohort: Cohort) -> None:
         "Analysis",
         ANALYSES,
         1,
-        lambda n: ANALYSES[n].title,
+        lambda n: str(ANALYSES[n].title),
         horizontal=True,
         key="batch-analysis",
         persist_state="session",
@@ -91,10 +91,10 @@ def _results(cohort: Cohort, batch: Batch) -> None:
 def _open(cohort: Cohort, batch: Batch, name: str) -> None:
     job = batch.job(name)
     try:
-        case = Case(job.recording(), opened_with=dict(job.options))
+        case = job.case()
     except IcdError as error:
         show.error(f"{name}: {error}")
         return
-    make_current(case)
+    make_current(Desk(case))
     cohort.rounds["rows"] += 1  # or coming back would open it again
     st.switch_page(script(_PAGES[batch.analysis]))

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from icdcore import IcdError, cohorts
+from icdcore.case.opening import Reading
 from icdcore.cohorts.discovery import from_uploads
 from icdcore.errors import ReadError
 from icdcore.ui import session, show
@@ -48,7 +49,7 @@ def _receive_recordings(cohort: Cohort, key: str) -> None:
     cohort.rounds["files"] += 1
 
 
-def recordings(cohort: Cohort, table_label: str) -> dict[str, Any]:
+def recordings(cohort: Cohort, table_label: str) -> Reading:
     """Shows the boxes for the recordings and their table. Gives the details for files that lack them."""
     files, table = st.columns(2, gap="medium")
     with files:
@@ -75,11 +76,11 @@ def recordings(cohort: Cohort, table_label: str) -> dict[str, Any]:
     return details
 
 
-def _details() -> dict[str, Any]:
+def _details() -> Reading:
     units = {"uv": "µV", "mv": "mV"}
     kept: dict[str, Any] = {"persist_state": "session"}
-    return {
-        "rate_hz": st.number_input(
+    return Reading(
+        rate_hz=st.number_input(
             "Sampling rate (Hz)",
             help="Samples a second. A wrong rate scales every interval.",
             value=None,
@@ -87,7 +88,7 @@ def _details() -> dict[str, Any]:
             key="cohort-rate",
             **kept,
         ),
-        "unit": st.selectbox(
+        unit=st.selectbox(
             "Unit",
             units,
             None,
@@ -96,10 +97,10 @@ def _details() -> dict[str, Any]:
             key="cohort-unit",
             **kept,
         ),
-        "screening_ecg": st.checkbox(
+        screening_ecg=st.checkbox(
             "Leads I, II and III are S-ICD vectors",
             help="As in a screening ECG from an ordinary cart.",
             key="cohort-screening",
             **kept,
         ),
-    }
+    )

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from icdcore import IcdError
+from icdcore.case.opening import Reading
 from icdcore.cohorts import Training
 from icdcore.cohorts.discovery import Collected
 from icdcore.cohorts.outcomes import Outcomes
@@ -40,10 +40,10 @@ class Cohort:
     def outcomes(self, names: list[str], taken: tuple[str, ...] = ()) -> Outcomes | None:
         return Outcomes.join(self.tables["outcomes"][1], names, taken) if "outcomes" in self.tables else None
 
-    def start(self, analysis: str, details: dict[str, Any]) -> None:
+    def start(self, analysis: str, reading: Reading) -> None:
         assert self.collected is not None
         names = list(self.collected.recordings)
-        job = partial(make_job, analysis, self.collected, details=details, outcomes=self.outcomes(names))
+        job = partial(make_job, analysis, self.collected, reading=reading, outcomes=self.outcomes(names))
         self.batch = Batch(analysis, names, job)
 
     def simulate(self, analysis: str) -> None:

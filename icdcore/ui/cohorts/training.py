@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from icdcore import IcdError, cohorts
+from icdcore.case import editing
 from icdcore.cohorts import Training
 from icdcore.cohorts.paired import fit_jobs
 from icdcore.cohorts.running import make_job
@@ -14,9 +15,10 @@ from icdcore.cohorts.simulated import train_simulated
 from icdcore.models import dataset
 from icdcore.models.tasks import TEMPLATES
 from icdcore.sicd.transforms import SIDES
-from icdcore.ui import models, show
+from icdcore.ui import show
 from icdcore.ui.cohorts import files, training_results
 from icdcore.ui.cohorts.state import Cohort
+from icdcore.ui.desk import current
 from icdcore.ui.position import position_fields
 
 _TITLES = {
@@ -49,8 +51,9 @@ def panel(cohort: Cohort) -> None:
 def _train(cohort: Cohort, task: str, work: _Work) -> None:
     try:
         with show.progress("Training and cross-validating") as progress:
+            progress(0)
             cohort.trained[task] = work(progress)
-        models.keep(cohort.trained[task].model)
+        editing.keep_model(current().case, cohort.trained[task].model)
     except IcdError as error:
         show.error(f"Not trained. {error}")
 
@@ -124,7 +127,7 @@ def _paired_fields(cohort: Cohort) -> _Work | None:
     st.caption("Each recording holds the 12 leads and the S-ICD vectors or electrodes, at the same time.")
     details = files.recordings(cohort, "Each file’s patient, if some have several (optional)")
     with st.container(horizontal=True, gap="large"):
-        side, posture = position_fields("fit")
+        side, posture = position_fields(lambda name: {"key": f"fit-{name}", "persist_state": "session"})
     if (collected := cohort.collected) is None:
         return None
 

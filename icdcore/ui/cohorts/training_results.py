@@ -12,6 +12,7 @@ from icdcore.models.model_file import method_name
 from icdcore.plots import training as plots
 from icdcore.plots.score_space import score_space_figure
 from icdcore.ui import models, show
+from icdcore.ui.desk import current
 from icdcore.ui.episode import tables as episode_tables
 from icdcore.ui.navigation import PAGES, script
 
@@ -32,7 +33,7 @@ def panel(result: Training) -> None:
         name = f"{model.task}-model{'-simulated' * (model.origin == Origin.SIMULATED)}.json"
         st.download_button("Download the model", model.to_json, name, "application/json", on_click="ignore")
         if st.button(f"Use it on {PAGES[page]}"):
-            models.keep(model, choose=True)
+            models.use(current().case, model)
             st.switch_page(script(page))
     if model.task == "transforms":
         _transforms(result)

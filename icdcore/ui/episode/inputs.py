@@ -1,130 +1,124 @@
 """What the user says about an episode: its intervals, channel, moment of therapy and corrected beats."""
 
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from icdcore import io
+from icdcore.case import editing
+from icdcore.case.choices import BeatEdits
 from icdcore.episodes import Episode
-from icdcore.episodes.sensing import beat_at
-from icdcore.episodes.strip import pick_channel
 from icdcore.errors import IcdError
 from icdcore.io.text.encoding import decode
 from icdcore.plots.episode_trace import STRIP_S, overview_figure, trace_figure
 from icdcore.ui import show
-from icdcore.ui.case import Case, current, make_current
+from icdcore.ui.desk import Desk, current, make_current
 
 _MARK, _EDIT = "marks the therapy", "adds or removes a beat"
 
 
-def key(case: Case | None, name: str) -> str:
-    return case.key(f"episode-{name}") if case else f"episode-{name}"
-
-
-def open_with_intervals(case: Case) -> None:
+def open_with_intervals(desk: Desk) -> None:
     """Intervals typed before any recording was open are taken to be this one's."""
-    if current() is None:
-        st.session_state[key(case, "rr")] = st.session_state.get(key(None, "rr"), "")
-    make_current(case)
+    if current().case.recording is None and not desk.saved:
+        _set_intervals(desk, _interval_text(current()))
+    make_current(desk)
 
 
-def interval_fields(case: Case | None) -> str:
-    """The typed text. A file only fills the box, so that what was read can be seen and mended."""
-    text_key, file_key, problem_key = (key(case, name) for name in ("rr", "rr-file", "rr-problem"))
+def _interval_text(desk: Desk) -> str:
+    rr_ms = desk.case.choices.episode.rr_ms
+    return desk.texts.setdefault(
+        "intervals", f"ms\n{' '.join(f'{ms:.10g}' for ms in rr_ms)}" if rr_ms else ""
+    )
+
+
+def _set_intervals(desk: Desk, text: str) -> None:
+    """Text that cannot be read stays in the box, beside the reason."""
+    desk.texts.update({"intervals": text, "interval problem": ""})
+    try:
+        editing.set_intervals(desk.case, io.read_intervals(text) if text.strip() else None)
+    except IcdError as error:
+        editing.set_intervals(desk.case, None)
+        desk.texts["interval problem"] = str(error)
+
+
+def interval_fields(desk: Desk) -> None:
+    """A file only fills the box, so that what was read can be seen and mended."""
+    file_key, problem_key = desk.key("rr-file"), desk.key("rr-problem")
 
     def fill() -> None:
         if file := st.session_state[file_key]:
             try:
                 io.read_intervals(file.getvalue())
-                st.session_state[text_key] = decode(file.getvalue())
+                _set_intervals(desk, decode(file.getvalue()))
             except IcdError as error:
                 st.session_state[problem_key] = f"{file.name}: {error}"
 
     typed, uploaded = st.columns([3, 2])
-    text = typed.text_area(
+    typed.text_area(
         "RR intervals from the device report, in ms, ending at the therapy",
         placeholder="VS 810  VS 790  TS 320  TS 310 …",
         help="A list, a column or a marker channel. They take precedence over beats sensed on the trace.",
-        key=text_key,
-        persist_state="session",
+        **desk.bound("rr", _interval_text(desk), partial(_set_intervals, desk)),
     )
     uploaded.file_uploader("Or a text or CSV file of them", key=file_key, on_change=fill)
     if problem := st.session_state.pop(problem_key, None):
         show.error(problem)
-    return text
+    if desk.case.recording:
+        st.checkbox(
+            "Judge them alone, without this recording",
+            help="For intervals that belong to another episode.",
+            **desk.choice("episode", "alone"),
+        )
 
 
-def signal_fields(case: Case, intervals: io.Intervals | None) -> None:
-    """Sets the case's episode options."""
-    recording = case.recording
-    default = case.remember(
-        "default-channel", None, lambda: pick_channel(recording, case.opened_with.get("channel"))
-    )
-    st.session_state.setdefault(
-        key(case, "therapy"), (case.opened_with | case.episode_options).get("therapy_s", recording.duration_s)
-    )
+def signal_fields(desk: Desk) -> None:
+    case = desk.case
+    recording, chosen = case.signal(), case.choices.episode
+    try:
+        channel = case.sensing_channel()
+    except IcdError:
+        channel = None  # the page reports it
     with st.container(horizontal=True, gap="medium"):
-        channel = st.selectbox(
+        st.selectbox(
             "Channel",
             recording.leads,
-            recording.leads.index(default),
+            0 if channel else None,
             help="A far-field electrogram or a surface lead suits the models best.",
             width=190,
-            **case.kept("episode-channel"),
+            **desk.bound(
+                "channel",
+                channel,
+                lambda name: editing.choose(case, replace(case.choices.episode, channel=name)),
+            ),
         )
-        therapy_s = st.number_input(
+        st.number_input(
             "Therapy at (s)",
             step=0.1,
             format="%.2f",
             help="Just before the shock or the first pacing pulse. Nothing after it is analysed.",
             width=170,
-            **case.kept("episode-therapy"),
+            **desk.choice("episode", "therapy_s", recording.duration_s if chosen.therapy_s is None else None),
         )
-        if intervals is None:
+        if chosen.rr_ms is None:
             st.radio(
                 "A click on the trace",
                 (_MARK, _EDIT),
                 help="Mark the therapy first; then check that every beat has one mark.",
                 horizontal=True,
-                **case.kept("episode-click"),
+                **desk.kept("episode-click"),
             )
-    added_s, removed_s = _edits(case).get(channel, ((), ()))
-    case.episode_options = {
-        "channel": channel,
-        "therapy_s": therapy_s,
-        "rr_ms": tuple(intervals.rr_ms) if intervals else None,
-        "added_s": added_s,
-        "removed_s": removed_s,
-    }
 
 
-def _edits(case: Case) -> dict[str, Any]:
-    """The added and removed times of each channel."""
-    edits: dict[str, Any] = st.session_state.setdefault(key(case, "edits"), {})
-    return edits
-
-
-def _toggle_beat(case: Case, episode: Episode, time_s: float) -> None:
-    assert episode.channel is not None
-    added_s, removed_s = _edits(case).get(episode.channel, ((), ()))
-    if (beat_s := beat_at(episode.beats_s, time_s)) is None:
-        added_s += (time_s,)
-    elif beat_s in added_s:
-        added_s = tuple(s for s in added_s if s != beat_s)
-    else:
-        removed_s += (beat_s,)
-    _edits(case)[episode.channel] = added_s, removed_s
-
-
-def trace_panel(case: Case, episode: Episode, window: str) -> None:
-    recording = case.recording
+def trace_panel(desk: Desk, episode: Episode, window: str) -> None:
+    case, recording = desk.case, desk.case.signal()
 
     def mark(time_s: float) -> None:
-        st.session_state[key(case, "therapy")] = time_s
+        editing.choose(case, replace(case.choices.episode, therapy_s=time_s))
 
     def clicked(time_s: float) -> None:
-        if not episode.from_device and st.session_state.get(key(case, "click")) == _EDIT:
-            _toggle_beat(case, episode, time_s)
+        if not episode.from_device and st.session_state.get(desk.key("episode-click")) == _EDIT:
+            editing.toggle_beat(case, time_s)
         else:
             mark(time_s)
 
@@ -139,19 +133,19 @@ def trace_panel(case: Case, episode: Episode, window: str) -> None:
             usual_s,
             0.1,
             "%.1f",
-            key=key(case, f"start-{usual_s}"),
+            key=desk.key(f"start-{usual_s}"),
         )
         with overview:
-            show.clickable_chart(overview_figure(recording, episode, start_s), key(case, "overview"), mark)
+            show.clickable_chart(overview_figure(recording, episode, start_s), desk.key("overview"), mark)
     with paper:
-        show.clickable_chart(trace_figure(recording, episode, start_s, window), key(case, "trace"), clicked)
+        show.clickable_chart(trace_figure(recording, episode, start_s, window), desk.key("trace"), clicked)
 
-    assert episode.channel is not None
-    added_s, removed_s = _edits(case).get(episode.channel, ((), ()))
-    if added_s or removed_s:
+    edits = case.beat_edits()
+    if edits != BeatEdits():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
-                f":violet-badge[Corrected by you] Beats added: {len(added_s)}; removed: {len(removed_s)}.",
+                f":violet-badge[Corrected by you] Beats added: {len(edits.added_s)}; "
+                f"removed: {len(edits.removed_s)}.",
                 width="content",
             )
-            st.button("Undo the beat changes", on_click=_edits(case).pop, args=(episode.channel, None))
+            st.button("Undo the beat changes", on_click=editing.set_beat_edits, args=(case, BeatEdits()))

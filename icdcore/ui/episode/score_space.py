@@ -1,8 +1,12 @@
 """The RR–NLD score space, with its two what-ifs: other metrics, and another cost of a withheld shock."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
 from icdcore import episodes
+from icdcore.case import editing
 from icdcore.episodes import Episode, ScoreModel
 from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.metrics import METRICS, NLD_WEIGHTS, RR_WEIGHTS
@@ -10,33 +14,36 @@ from icdcore.episodes.newell import TABLE_1
 from icdcore.episodes.score_model import BUNDLED
 from icdcore.plots.score_space import score_space_figure
 from icdcore.ui import models, show
+from icdcore.ui.desk import Desk, current
 from icdcore.ui.episode import tables
 
 _COSTS = (0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50, 100)
 
 
-def model_fields() -> tuple[ScoreModel, str, str]:
+def model_fields(desk: Desk) -> tuple[ScoreModel, str, str]:
     """The model, the window and the method."""
+    case, titles = desk.case, {name: episodes.bundled_model(name).title for name in BUNDLED}
+
+    def use_bundled(name: str) -> None:
+        editing.choose(case, replace(case.choices.episode, model=name))
+
     with st.container(horizontal=True, gap="medium"):
-        chosen = models.picker("episodes", {name: episodes.bundled_model(name).title for name in BUNDLED})
-        model = episodes.bundled_model(chosen) if isinstance(chosen, str) else chosen.score_model
+        models.picker(desk, "episodes", titles, case.choices.episode.model, use_bundled)
+        model = case.score_model()
         window = st.radio(
             "Window",
             model.windows,
             horizontal=True,
             help="1 is the last 16 intervals. 2A to 2D are 10 each from the last 25; 2D is the last.",
-            key=f"score-window-{'-'.join(model.windows)}",
-            persist_state="session",
+            **desk.view("score-window", next(iter(model.windows)), model.windows),
         )
         method = st.radio(
             "Boundary",
             METHODS,
-            1,
-            str.upper,
+            format_func=str.upper,
             horizontal=True,
             help="Linear or quadratic discriminant analysis, with equal priors.",
-            key="score-method",
-            persist_state="session",
+            **desk.view("score-method", "qda", METHODS),
         )
     st.caption(f"{models.badge(model.origin)} {show.plain(model.limits)}")
     return model, window, method
@@ -44,20 +51,20 @@ def model_fields() -> tuple[ScoreModel, str, str]:
 
 @st.fragment
 def explorer(model: ScoreModel, window: str, method: str, episode: Episode | None) -> None:
+    desk = current()
     cost, errors = st.columns([3, 2], gap="medium")
     miss_cost = cost.select_slider(
         "A withheld shock costs as much as this many needless ones",
-        _COSTS,
-        1,
+        sorted({*_COSTS, desk.case.choices.episode.miss_cost}),
+        format_func="{:g}".format,
         help="The paper uses 1. It moves the boundary here, and not the verdict at the top.",
-        key="score-cost",
-        persist_state="session",
+        **desk.choice("episode", "miss_cost"),
     )
     with errors:
         _error_counts(model, window, method, miss_cost)
     picture, controls = st.columns([3, 2], gap="medium")
     with controls:
-        _what_if_fields(model, window, episode)
+        _what_if_fields(desk, model, window, episode)
     with picture:
         _picture(model, window, method, miss_cost, episode)
     tables.tabs(model, window, miss_cost, episode)
@@ -67,8 +74,8 @@ def explorer(model: ScoreModel, window: str, method: str, episode: Episode | Non
 def _picture(model: ScoreModel, window: str, method: str, miss_cost: float, episode: Episode | None) -> None:
     """A changed metric redraws this alone."""
     what_if, text = None, "Change a metric to see where the episode would move."
-    if changed := st.session_state["what-if"]:
-        values = st.session_state["what-if-start"] | changed
+    if changed := _changed(current()):
+        values = _metrics(model, window, episode) | changed
         rr_score, nld_score = episodes.rr_score(values), episodes.nld_score(values)
         assert rr_score is not None and nld_score is not None
         what_if = rr_score, nld_score
@@ -91,45 +98,53 @@ def _error_counts(model: ScoreModel, window: str, method: str, miss_cost: float)
     st.caption(f"Among the reference episodes, {how}.")
 
 
-def _what_if_fields(model: ScoreModel, window: str, episode: Episode | None) -> None:
-    """Keeps the episode's metrics and the user's changes to them in the session."""
+def _metrics(model: ScoreModel, window: str, episode: Episode | None) -> dict[str, float]:
+    """The episode's, or else the mean of the appropriate reference episodes."""
     own = episode.windows[window].metrics if episode and window in episode.windows else {}
     summaries = TABLE_1 | model.windows[window].summaries
-    start = {
+    return {
         name: summaries[name][0].mean if (value := own.get(name)) is None else value
         for name in (*RR_WEIGHTS, *NLD_WEIGHTS)
     }
-    state = st.session_state
-    if state.get("what-if-start") != start:
-        state["what-if-start"], state["what-if"], state["what-if-round"] = (
-            start,
-            {},
-            state.get("what-if-round", 0) + 1,
-        )
 
-    def keep(name: str, key: str) -> None:
-        state["what-if"][name] = state[key]
+
+def _changed(desk: Desk) -> dict[str, float]:
+    changed = {name: desk.case.view.get(f"what-if-{name}") for name in (*RR_WEIGHTS, *NLD_WEIGHTS)}
+    return {name: float(value) for name, value in changed.items() if isinstance(value, int | float)}
+
+
+def _what_if_fields(desk: Desk, model: ScoreModel, window: str, episode: Episode | None) -> None:
+    start = _metrics(model, window, episode)
+
+    def reset() -> None:
+        for name in _changed(desk):
+            desk.set_view(f"what-if-{name}", None)
+
+    def keep(name: str, value: float) -> None:
+        desk.set_view(f"what-if-{name}", value)
         st.rerun("score-picture")
 
+    # Changes to another window's or another moment's metrics do not carry over.
+    if st.session_state.setdefault(desk.key("what-if-start"), start) != start:
+        st.session_state[desk.key("what-if-start")] = start
+        reset()
     with st.container(horizontal=True, vertical_alignment="center"):
-        typed = st.toggle("Type the metrics", key="what-if-typed", persist_state="session")
-        st.button("Reset", on_click=state.pop, args=("what-if-start",))
-    values, columns = start | state["what-if"], st.columns(3)
-    for n, (name, value) in enumerate(values.items()):
-        metric, key = METRICS[name], f"what-if-{name}-{typed}-{state['what-if-round']}"
-        low, high = float(min(metric.limits[0], start[name])), float(max(metric.limits[1], start[name]))
-        state.setdefault(key, float(value))
+        typed = st.toggle("Type the metrics", **desk.view("what-if-typed", False, (False, True)))
+        st.button("Reset", on_click=reset)
+    columns = st.columns(3)
+    for n, (name, value) in enumerate((start | _changed(desk)).items()):
+        metric = METRICS[name]
+        low, high = min(metric.limits[0], start[name], value), max(metric.limits[1], start[name], value)
         field = columns[n % 3].number_input if typed else columns[n % 3].slider
         field(
             metric.title,
-            low,
-            high,
+            float(low),
+            float(high),
             step=10.0**-metric.decimals,
             format=f"%.{metric.decimals}f",
             help=metric.meaning,
-            key=key,
-            on_change=keep,
-            args=(name, key),
+            **desk.bound(f"what-if-{name}-{typed}", float(value), partial(keep, name)),
         )
+    own = episode.windows[window].metrics if episode and window in episode.windows else {}
     if any(own.get(name) is None for name in start):
         st.caption("A value that was not measured starts at the mean of the appropriate reference episodes.")

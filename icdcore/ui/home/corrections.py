@@ -1,14 +1,14 @@
 """Widgets that correct a boundary or a value."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
+from icdcore.case import editing
+from icdcore.case.choices import Corrections, overlaid
 from icdcore.ecg.corrections import BOUNDARY_LABELS
 from icdcore.ecg.quantities import quantity
 from icdcore.errors import IcdError
 from icdcore.ui import show
-from icdcore.ui.case import Case
+from icdcore.ui.desk import Desk
 
 _HINTS = {
     "p_onset_ms": "The earliest start of the P wave. Empty the field if there is none.",
@@ -18,21 +18,22 @@ _HINTS = {
 }
 
 
-def correction_panel(case: Case) -> None:
-    measured = case.measured
-    assert measured is not None and measured.boundaries is not None
+def correction_panel(desk: Desk) -> None:
+    case = desk.case
+    measured = case.measured()
+    assert measured.boundaries is not None
     # Fields are renewed by each accepted correction, so that they all show its effect.
-    version = st.session_state.setdefault(case.key("version"), 0)
+    version = st.session_state.setdefault(desk.key("version"), 0)
 
-    def attempt(change: Callable[[], None]) -> None:
+    def attempt(corrections: Corrections) -> None:
         try:
-            change()
-            st.session_state[case.key("version")] += 1
+            editing.set_corrections(case, corrections)
+            st.session_state[desk.key("version")] += 1
         except IcdError as error:
-            st.session_state[case.key("refused")] = f"Not applied. {error}"
+            st.session_state[desk.key("refused")] = f"Not applied. {error}"
 
     def field(text: str, name: str, value: float | None, step: float, decimals: int, hint: str) -> None:
-        key = case.key(f"{name}-{version}")
+        key = desk.key(f"{name}-{version}")
         # Streamlit lets a field be emptied only if it was created empty.
         st.session_state.setdefault(key, value)
         st.number_input(
@@ -43,7 +44,7 @@ def correction_panel(case: Case) -> None:
             placeholder="none",
             help=hint,
             key=key,
-            on_change=lambda: attempt(lambda: case.correct(name, st.session_state[key])),
+            on_change=lambda: attempt(overlaid(case.choices.corrections, {name: st.session_state[key]})),
         )
 
     st.markdown("**Move a boundary** (ms)")
@@ -60,7 +61,7 @@ def correction_panel(case: Case) -> None:
         values,
         help="A typed value replaces ours on every page and in the report.",
         format_func=lambda n: quantity(n).label,
-        key=case.key("which"),
+        **desk.view("corrected", "hr_bpm", values),
     )
     what = quantity(name)
     with right:
@@ -73,10 +74,10 @@ def correction_panel(case: Case) -> None:
             "Empty it if it cannot be measured. T amplitudes are signed, and QRS amplitudes peak to peak.",
         )
 
-    if refused := st.session_state.pop(case.key("refused"), None):
+    if refused := st.session_state.pop(desk.key("refused"), None):
         show.error(refused)
     st.button(
         "Undo all corrections",
-        disabled=not case.corrections,
-        on_click=lambda: attempt(lambda: case.set_corrections({})),
+        disabled=not case.choices.corrections,
+        on_click=lambda: attempt({}),
     )

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import streamlit as st
 
 from icdcore import IcdError, physionet
+from icdcore.case import Case
 from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.examples.gallery import GALLERY
-from icdcore.ui import show
+from icdcore.ui import links, show
 from icdcore.ui.banner import example_button
-from icdcore.ui.case import Case
+from icdcore.ui.desk import Desk
 from icdcore.ui.navigation import script
 
 _COLUMNS = 4
@@ -24,12 +25,12 @@ def cards() -> None:
                     script(case.page),
                     label=f"**{case.title}**",
                     icon=":material/play_circle:",
-                    query_params={"example": name},
+                    query_params=links.to_example(name),
                 )
                 st.markdown(case.line + " :orange-badge[Simulated]" * (name != "real"))
 
 
-def more(on_open: Callable[[Case], None]) -> None:
+def more(on_open: Callable[[Desk], None]) -> None:
     with st.popover("All examples"):
         for invitation, names in (("A resting ECG:", EXAMPLES), ("An episode:", EPISODES)):
             st.markdown(invitation)
@@ -40,7 +41,7 @@ def more(on_open: Callable[[Case], None]) -> None:
         _physionet(on_open)
 
 
-def _physionet(on_open: Callable[[Case], None]) -> None:
+def _physionet(on_open: Callable[[Desk], None]) -> None:
     records = physionet.RECORDS
     name = st.radio(
         "A public record, fetched over the internet",
@@ -51,8 +52,9 @@ def _physionet(on_open: Callable[[Case], None]) -> None:
     if not st.button("Fetch and open", type="primary"):
         return
     with show.progress("Fetching") as progress:
+        progress(0)
         try:
-            on_open(Case(physionet.fetch_record(name, progress)))
+            on_open(Desk(Case(physionet.fetch_record(name, progress))))
         except IcdError as error:
             show.error(error)
             return

@@ -1,25 +1,27 @@
 """Home's summary of a case: its values, and what each analysis makes of it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 
 import streamlit as st
 
-from icdcore import sicd
-from icdcore.alternans.caveats import too_short
-from icdcore.alternans.noise_test import MIN_BEATS
+from icdcore.case import Analysis, Case, answers, skipped, warnings
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
 from icdcore.ecg.device import compare
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
-from icdcore.episodes.wording import verdict_sentence
-from icdcore.errors import AnalysisError, IcdError
+from icdcore.errors import IcdError
 from icdcore.leads import listed
 from icdcore.recording import Recording
-from icdcore.sicd import wording
-from icdcore.sicd.screening import SIDE_ASSUMED
 from icdcore.ui import show
-from icdcore.ui.case import Case
-from icdcore.ui.navigation import PAGES, script
+from icdcore.ui.navigation import script
+
+_PAGES = {
+    Analysis.EPISODE: "episode",
+    Analysis.SCREENING: "screening",
+    Analysis.SCORES: "calculator",
+    Analysis.ALTERNANS: "alternans",
+}
 
 
 def what_was_read(recording: Recording) -> str:
@@ -51,46 +53,22 @@ def value_row(measured: Measurements, device_values: Mapping[str, float]) -> Non
 
 
 def analysis_cards(case: Case) -> None:
-    def measured() -> Measurements:
-        if case.measured is None:
-            raise AnalysisError("It needs a measured ECG.")
-        return case.measured
-
-    def transform() -> str:
-        if held := sicd.recorded_vectors(case.recording):
-            return f"The file holds recorded S-ICD vectors: {listed(held.leads)}."
-        sicd.to_sicd(case.recording)
-        return "The three S-ICD vectors can be derived, for either side and posture."
-
-    def screening() -> str:
-        measured()
-        result = case.screening()
-        return wording.screening_sentence(result) + f" {SIDE_ASSUMED}" * (SIDE_ASSUMED in result.warnings)
-
-    def episode() -> str:
-        return f"With therapy at {case.episode().therapy_s:.1f} s. {verdict_sentence(case.review())}"
-
-    def alternans() -> str:
-        case.recording.require_gain("Alternans")
-        if (count := len(measured().beats.times_s)) < MIN_BEATS:
-            raise AnalysisError(too_short(case.recording.duration_s, measured()))
-        return f"With {count} beats, the recording is long enough."
-
-    answers: dict[str, Callable[[], str]] = {
-        "calculator": lambda: wording.eligibility_sentence(sicd.score_measured(measured())),
-        "screening": screening,
-        "transform": lambda: case.remember("vectors", None, transform),
-        "episode": episode,
-        "alternans": alternans,
-    }
-    columns = [*st.columns(3, border=True), *st.columns(len(answers) - 3, border=True)]
-    for column, (page, answer) in zip(columns, answers.items(), strict=True):
-        column.page_link(script(page), label=f"**{PAGES[page]}**", icon=":material/arrow_forward:")
-        column.markdown(show.plain(_or_why_not(answer)))
+    """The answers that apply, and under them why the others do not."""
+    if case.recording:
+        with suppress(IcdError), show.progress("Measuring alternans") as progress:
+            case.alternans(progress)
+    cards = {analysis: text for analysis, text in answers(case).items() if analysis in _PAGES}
+    for column, (analysis, text) in zip(
+        st.columns(len(cards), border=True) if cards else (), cards.items(), strict=True
+    ):
+        column.page_link(script(_PAGES[analysis]), label=f"**{analysis}**", icon=":material/arrow_forward:")
+        column.markdown(show.plain(text))
+    if others := [f"**{one}:** {show.plain(why)}" for one, why in skipped(case).items() if one in _PAGES]:
+        with st.expander(f"Analyses that do not apply: {len(others)}"):
+            st.markdown("  \n".join(others))
 
 
-def _or_why_not(answer: Callable[[], str]) -> str:
-    try:
-        return answer()
-    except IcdError as error:
-        return f"Not available. {error}"
+def typed_case(case: Case) -> None:
+    st.markdown("**Typed by you**, without a recording")
+    show.warnings(warnings(case))
+    analysis_cards(case)

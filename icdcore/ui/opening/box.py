@@ -1,24 +1,26 @@
 """Upload a recording, and ask for what its file leaves out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from icdcore import io
+from icdcore.case import Case
+from icdcore.case.opening import Reading, from_files, is_saved
 from icdcore.errors import IcdError, PictureError, ReadError
 from icdcore.io.readers import are_a_pair
 from icdcore.leads import CHEST
 from icdcore.plots.traces import ecg_figure
 from icdcore.ui import libraries, session, show
-from icdcore.ui.case import Case
+from icdcore.ui.desk import Desk
 from icdcore.ui.navigation import script
 from icdcore.ui.opening.questions import LONGEST_MIN, Questions, minutes
 from icdcore.ui.trace.state import open_printout
 
 UPLOAD_LABEL = (
-    "Drop an ECG or electrogram: XML, DICOM, PDF, SCP, EDF, Holter, WFDB, MATLAB, Excel, text or a zip"
+    "Drop an ECG or electrogram (XML, DICOM, PDF, SCP, EDF, Holter, WFDB, MATLAB, Excel, text or a zip), "
+    "or a saved case"
 )
 _DETAILS = {"rate_hz": "sampling rate", "unit": "amplitude unit", "leads": "lead names"}
 
@@ -28,10 +30,10 @@ class Opener:
     """One upload box. A failed or cancelled upload never reaches `on_open`, so nothing open is lost."""
 
     name: str
-    on_open: Callable[[Case], None]
+    on_open: Callable[[Desk], None]
     round: int = 0
     pending: io.Draft | None = None
-    answers: dict[str, Any] = field(default_factory=dict)
+    answers: Reading = field(default_factory=Reading)
     problem: str | None = None
     is_picture: bool = False
     unused: dict[str, bytes] = field(default_factory=dict)
@@ -39,15 +41,15 @@ class Opener:
     def key(self, widget: str) -> str:
         return f"{self.name}-{widget}-{self.round}"
 
-    def ask(self, draft: io.Draft | None, answers: dict[str, Any] | None = None) -> None:
+    def ask(self, draft: io.Draft | None, answers: Reading | None = None) -> None:
         """Start over with fresh widgets, asking about this draft or about nothing."""
         self.round += 1
-        self.pending, self.answers, self.problem = draft, answers or {}, None
+        self.pending, self.answers, self.problem = draft, answers or Reading(), None
 
-    def accept(self, case: Case) -> None:
+    def accept(self, desk: Desk) -> None:
         self.ask(None)
         self.unused = {}
-        self.on_open(case)
+        self.on_open(desk)
 
     def upload_box(self, label: str) -> None:
         st.file_uploader(label, accept_multiple_files=True, key=self.key("files"), on_change=self._receive)
@@ -63,11 +65,14 @@ class Opener:
         self.ask(None)
         libraries.load()
         try:
+            if any(is_saved(*item) for item in files.items()):
+                self.accept(Desk(from_files(files, Reading()), saved=True))
+                return
             draft = self._read(files)
             if draft.missing or minutes(draft, None) > LONGEST_MIN or _may_be_screening_ecg(draft):
                 self.ask(draft)
             else:
-                self.accept(_case(draft, {}))
+                self.accept(_desk(draft, Reading()))
         except IcdError as error:
             self.problem, self.is_picture = str(error), isinstance(error, PictureError) and len(files) == 1
             if self.is_picture:
@@ -92,31 +97,31 @@ class Opener:
             )
             self._channel_picker(draft)
             self._questions(draft).show()
-            details = self._questions(draft).details()
-            case = None
+            reading = self._questions(draft).reading()
+            desk = None
             try:
-                case = _case(draft, details)
+                desk = _desk(draft, reading)
             except IcdError as error:
                 show.error(error)
             with st.container(horizontal=True):
                 st.button(
                     "Open recording",
                     type="primary",
-                    disabled=case is None,
+                    disabled=desk is None,
                     key=self.key("open"),
                     on_click=self._confirm,
                 )
                 st.button("Cancel", key=self.key("cancel"), on_click=self.ask, args=(None,))
-            if case is not None:
-                _preview(case)
+            if desk is not None:
+                _preview(desk.case)
 
     def _confirm(self) -> None:
         """Reads the widgets afresh: a click may arrive together with the edit before it."""
         if (draft := self.pending) is None:
             return
-        details = self._questions(draft).details()
+        reading = self._questions(draft).reading()
         try:
-            self.accept(_case(draft, details))
+            self.accept(_desk(draft, reading))
         except IcdError:
             return  # the form stays, and shows the error
 
@@ -143,25 +148,25 @@ class Opener:
             return
         self.ask(
             picked,
-            {name: v for name, v in self._questions(self.pending).details().items() if name != "leads"},
+            replace(self._questions(self.pending).reading(), leads=None),
         )
 
     def _questions(self, draft: io.Draft) -> Questions:
         return Questions(draft, self.answers, self.key)
 
 
-def opener(slot: str, on_open: Callable[[Case], None], owner: Case | None = None) -> Opener:
+def opener(slot: str, on_open: Callable[[Desk], None], owner: Desk | None = None) -> Opener:
     """The session's box in this slot. One that belongs to a case is kept on it, and goes with it."""
     name, home = (owner.key(slot), owner.upload_boxes) if owner else (slot, st.session_state)
     box: Opener = home.setdefault(f"opener-{slot}", Opener(name, on_open))
     return box
 
 
-def _case(draft: io.Draft, details: dict[str, Any]) -> Case:
-    recording = draft.complete(**details)
+def _desk(draft: io.Draft, reading: Reading) -> Desk:
+    recording = reading.of(draft)
     if not any(recording.peak_to_peak_mv().values()):
         raise ReadError("Every lead is flat or empty. Check the electrodes or the export, and try again.")
-    return Case(recording, draft, details)
+    return Desk(Case(recording), draft, reading)
 
 
 def _may_be_screening_ecg(draft: io.Draft) -> bool:
@@ -170,9 +175,13 @@ def _may_be_screening_ecg(draft: io.Draft) -> bool:
 
 
 def _preview(case: Case) -> None:
-    text = f"Read this way, it lasts {case.recording.duration_s:.1f} s"
-    if measured := case.measured:
+    recording, problems = case.signal(), []
+    text = f"Read this way, it lasts {recording.duration_s:.1f} s"
+    try:
+        measured = case.measured().require_median()
         text += f", with a heart rate of {measured.hr_bpm:.0f} bpm and a QRS of {measured.qrs_ms:.0f} ms"
+    except IcdError as error:
+        problems.append(str(error))
     st.markdown(f"{text}.")
-    show.warnings([*case.signal_warnings, *filter(None, [case.problem])])
-    show.chart(ecg_figure(case.recording.only(case.recording.leads[:3])))
+    show.warnings([*case.quality(), *problems])
+    show.chart(ecg_figure(recording.only(recording.leads[:3])))

@@ -1,13 +1,13 @@
 """The questions about a file: what it leaves out, and which stretch of it to open."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from math import ceil
-from typing import Any
 
 import streamlit as st
 
 from icdcore import io
+from icdcore.case.opening import Reading
 
 LONGEST_MIN = 61.0
 _USUAL_MIN, _STRETCH_FROM_S = 10.0, 60
@@ -19,14 +19,14 @@ class Questions:
     """`answers` are the values to start from, and `key` names each widget."""
 
     draft: io.Draft
-    answers: Mapping[str, Any]
+    answers: Reading
     key: Callable[[str], str]
 
     def show(self) -> None:
         draft, given = self.draft, self.answers
         with st.container(horizontal=True):
             if "rate_hz" in draft.missing:
-                rate_hz = given.get("rate_hz", draft.suggested_rate_hz)
+                rate_hz = given.rate_hz or draft.suggested_rate_hz
                 st.number_input(
                     "Sampling rate (Hz)",
                     help="Samples a second. A wrong rate scales every interval.",
@@ -38,7 +38,7 @@ class Questions:
                     persist_state="session",
                 )
             if "unit" in draft.missing:
-                index = list(_UNITS).index(given.get("unit", draft.suggested_unit))
+                index = list(_UNITS).index(given.unit or draft.suggested_unit)
                 st.radio(
                     "Unit",
                     _UNITS,
@@ -49,7 +49,7 @@ class Questions:
                     key=self.key("unit"),
                     persist_state="session",
                 )
-            leads = ", ".join(name.replace(",", " ") for name in given.get("leads", draft.suggested_leads))
+            leads = ", ".join(name.replace(",", " ") for name in given.leads or draft.suggested_leads)
             st.text_input(
                 "Lead names, in the file’s order",
                 leads,
@@ -61,7 +61,7 @@ class Questions:
         self._stretch()
         st.checkbox(
             "This is an S-ICD screening ECG: I is the alternate vector, II the secondary, III the primary",
-            given.get("screening_ecg", False),
+            given.screening_ecg,
             help="As when a cart’s limb cables are put on the S-ICD positions.",
             key=self.key("screening_ecg"),
             persist_state="session",
@@ -71,8 +71,8 @@ class Questions:
         whole = minutes(self.draft, st.session_state.get(self.key("rate_hz")))
         if whole * 60 <= _STRETCH_FROM_S:
             return
-        start = self.answers.get("start_s", 0) / 60
-        usual = self.answers.get("end_s", 0) / 60 - start
+        start = self.answers.start_s / 60
+        usual = (self.answers.end_s or 0) / 60 - start
         usual = usual if usual > 0 else _USUAL_MIN if whole > LONGEST_MIN else float(ceil(whole))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             for name, label, low, high, value in (
@@ -95,15 +95,22 @@ class Questions:
                 f"The file lasts {whole:.4g} minutes" + f" ({whole / 60:.1f} hours)" * (whole > 120) + "."
             )
 
-    def details(self) -> dict[str, Any]:
-        """The widgets' values, as arguments of `Draft.complete`."""
-        state, asked = st.session_state, {*self.draft.missing, "leads", "screening_ecg"}
-        details = {name: state[self.key(name)] for name in asked}
-        whole = minutes(self.draft, details.get("rate_hz"))
+    def reading(self) -> Reading:
+        """What the widgets say."""
+        state, missing = st.session_state, self.draft.missing
+        reading = Reading(
+            rate_hz=state[self.key("rate_hz")] if "rate_hz" in missing else None,
+            unit=state[self.key("unit")] if "unit" in missing else None,
+            screening_ecg=state[self.key("screening_ecg")],
+            leads=tuple(name.strip() for name in state[self.key("leads")].split(",")),
+        )
+        whole = minutes(self.draft, reading.rate_hz)
         if whole * 60 > _STRETCH_FROM_S and self.key("start") in state:
             start = state[self.key("start")]
-            details |= {"start_s": 60 * start, "end_s": 60 * min(start + state[self.key("length")], whole)}
-        return details | {"leads": tuple(name.strip() for name in details["leads"].split(","))}
+            return replace(
+                reading, start_s=60 * start, end_s=60 * min(start + state[self.key("length")], whole)
+            )
+        return reading
 
 
 def minutes(draft: io.Draft, rate_hz: float | None) -> float:

@@ -1,82 +1,128 @@
 """The screening page's controls and its grid of verdicts."""
 
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
-from icdcore.sicd import Screening, ScreeningSettings
+from icdcore.case import Case, editing
+from icdcore.leads import INDEPENDENT
+from icdcore.sicd import Screening
 from icdcore.sicd.profiles import GAINS_MM_PER_MV, PROFILES
 from icdcore.sicd.screening import Cell
 from icdcore.sicd.settings import HIGH_PASS_RANGE_HZ, MAX_SHIFT_MS
+from icdcore.sicd.transforms import SIDES, recorded_vectors
 from icdcore.sicd.wording import margin_text
 from icdcore.ui import show
-from icdcore.ui.case import Case
+from icdcore.ui.desk import Desk
 from icdcore.ui.opening.box import opener
 
+_AUTOMATIC = "Automatic"
+_SOURCES = ("Recorded", "Derived from the 12 leads")
 _FILTERS = {"none": "None", "device": "Device band, 3–40 Hz", "high-pass": "High-pass"}
 
 
-def settings_panel(case: Case) -> ScreeningSettings:
+def source_fields(desk: Desk) -> None:
+    """Which vectors to screen, and on which side, as far as there is a choice."""
+    case, recording = desk.case, desk.case.signal()
+    chosen, has_vectors = case.choices.screening, recorded_vectors(recording) is not None
+
+    def set_source(source: str) -> None:
+        editing.choose(case, replace(case.choices.screening, derived=source != _SOURCES[0], side=None))
+
+    with st.container(horizontal=True, gap="large"):
+        if has_vectors and recording.has(*INDEPENDENT):
+            st.radio(
+                "Vectors",
+                _SOURCES,
+                help="Recorded vectors decide. Derived ones are a pre-screen.",
+                horizontal=True,
+                **desk.bound("source", _SOURCES[chosen.derived], set_source),
+            )
+        if has_vectors and not chosen.derived:
+            st.radio(
+                "Side of the sternum where they were recorded",
+                SIDES,
+                None,
+                str.capitalize,
+                help="The file does not say where the electrodes were.",
+                horizontal=True,
+                **desk.bound("side", chosen.side if chosen.side in SIDES else None, partial(_set_side, case)),
+            )
+        elif chosen.side:
+            st.button("Screen both sides", on_click=_set_side, args=(case, None))
+
+
+def _set_side(case: Case, side: str | None) -> None:
+    editing.choose(case, replace(case.choices.screening, side=side))
+
+
+def settings_panel(desk: Desk) -> None:
+    case, settings = desk.case, desk.case.choices.screening.settings
+
+    def field(name: str, shown: object) -> dict[str, Any]:
+        def choose(value: Any) -> None:
+            chosen = case.choices.screening
+            value = None if value == _AUTOMATIC else value
+            changed = replace(chosen.settings, **{name: value})
+            editing.choose(case, replace(chosen, settings=changed))
+
+        return desk.bound(name, shown, choose)
+
     first, second, third, fourth = st.columns(4)
-    profile = first.selectbox(
+    first.selectbox(
         "Profile",
-        ["Automatic", *PROFILES],
+        [_AUTOMATIC, *PROFILES],
         help="The tool’s outlines grow from A to F. Automatic takes the one that the QRS peak allows.",
-        **case.kept("profile"),
+        **field("profile", settings.profile or _AUTOMATIC),
     )
-    gain = second.selectbox(
+    second.selectbox(
         "Gain",
-        [0, *GAINS_MM_PER_MV],
+        [_AUTOMATIC, *GAINS_MM_PER_MV],
         help="The paper’s gain at which the profile is laid on the beats.",
-        format_func=lambda g: f"{g} mm/mV" if g else "Automatic",
-        **case.kept("gain"),
+        format_func=lambda gain: _AUTOMATIC if gain == _AUTOMATIC else f"{gain} mm/mV",
+        **field("gain_mm_per_mv", settings.gain_mm_per_mv or _AUTOMATIC),
     )
-    shift_ms = third.slider(
+    third.slider(
         "Alignment (ms)",
         -MAX_SHIFT_MS,
         MAX_SHIFT_MS,
-        0,
-        4,
+        step=4,
         help="Slides the profile from the QRS onset; positive is later.",
-        **case.kept("shift"),
+        **field("shift_ms", round(settings.shift_ms)),
     )
-    chosen = fourth.selectbox(
+    fourth.selectbox(
         "Filter",
         _FILTERS,
         format_func=_FILTERS.__getitem__,
         help="Approximations of a device’s filters. The profiles are meant for unfiltered ECGs.",
-        **case.kept("filter"),
+        **field("filter", settings.filter),
     )
-    high_pass_hz = ScreeningSettings().high_pass_hz
-    if chosen == "high-pass":
-        high_pass_hz = fourth.slider(
+    if settings.filter == "high-pass":
+        fourth.slider(
             "High-pass corner (Hz)",
             *HIGH_PASS_RANGE_HZ,
-            high_pass_hz,
-            0.5,
+            step=0.5,
             help="About 9 Hz approximates the device’s filter against T waves.",
-            **case.kept("corner"),
+            **field("high_pass_hz", settings.high_pass_hz),
         )
-    return ScreeningSettings(
-        profile if profile in PROFILES else None, gain or None, shift_ms, chosen, high_pass_hz
-    )
 
 
-def standing_panel(case: Case) -> None:
-    def attach(standing: Case | None) -> None:
-        case.standing = standing
-        case.overruled = {place: v for place, v in case.overruled.items() if "standing" not in place}
-
-    box = opener("standing", attach, case)
+def standing_panel(desk: Desk) -> None:
+    case = desk.case
+    box = opener("standing", lambda opened: editing.set_standing(case, opened.case.signal()), desk)
     if box.pending is not None:
         box.details_form()
     elif case.standing is not None:
-        st.markdown(f"Standing: **{show.plain(case.standing.recording.name)}**")
-        st.button("Remove the standing recording", on_click=attach, args=(None,))
+        st.markdown(f"Standing: **{show.plain(case.standing.name)}**")
+        st.button("Remove the standing recording", on_click=editing.set_standing, args=(case, None))
     else:
         box.upload_box("The same patient, standing")
 
 
-def overrule_panel(case: Case, screening: Screening) -> None:
+def overrule_panel(desk: Desk, screening: Screening) -> None:
     cells = {", ".join(cell.position).capitalize(): cell for cell in screening.cells}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         cell = cells[
@@ -85,13 +131,15 @@ def overrule_panel(case: Case, screening: Screening) -> None:
                 cells,
                 help="For a breach that you judge to be noise, or a fit that you do not accept.",
                 width=280,
-                key=case.key("overrule"),
+                **desk.view("overrule", next(iter(cells)), cells),
             )
         ]
-        place = (screening.source, *cell.position)
         for text, verdict in (("Mark as pass", True), ("Mark as fail", False), ("Back to automatic", None)):
             st.button(
-                text, disabled=verdict is cell.user_verdict, on_click=case.overrule, args=(place, verdict)
+                text,
+                disabled=verdict is cell.user_verdict,
+                on_click=editing.overrule,
+                args=(desk.case, cell.position, verdict),
             )
 
 

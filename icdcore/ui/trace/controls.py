@@ -17,7 +17,7 @@ _DRAGS = {"strip": "boxes a strip", "time": "marks a known time", "height": "mar
 
 
 def _sheet(work: Printout, page: int) -> Sheet:
-    return work.remember("sheet", page, lambda: printout.read_sheet(work.content, page))
+    return work.memo.get("sheet", page, lambda: printout.read_sheet(work.content, page))
 
 
 def upload_box() -> None:
@@ -49,7 +49,7 @@ def upload_box() -> None:
 
 
 def page_panel(work: Printout) -> None:
-    pages = work.remember("pages", 1, lambda: _sheet(work, 1).pages)
+    pages = work.memo.get("pages", 1, lambda: _sheet(work, 1).pages)
     with st.container(horizontal=True, gap="medium"):
         page = st.selectbox("Page", range(1, pages + 1), width=110, **work.kept("page"))
         drag = st.radio(
@@ -72,7 +72,7 @@ def page_panel(work: Printout) -> None:
             work.marks[drag] = x[1] - x[0] if drag == "time" else y[1] - y[0]
 
     boxes = {f"Strip {n}": box for n, (on, box) in enumerate(work.boxes, 1) if on == page}
-    picture = work.remember("picture", page, lambda: picture_figure(sheet))
+    picture = work.memo.get("picture", page, lambda: picture_figure(sheet))
     show.boxable_chart(page_figure(picture, sheet, boxes), work.key("sheet"), dragged)
     with st.popover("Type a box"):
         st.caption("In fractions of the page, from its top left.")
@@ -161,7 +161,7 @@ def strips_panel(work: Printout, scale: dict[str, Any]) -> list[Strip] | None:
             st.button("Move up", key=work.key(f"up-{n}"), disabled=n == 0, on_click=move_up, args=(n,))
             st.button("Remove", key=work.key(f"remove-{n}"), on_click=work.boxes.__delitem__, args=(n,))
         try:
-            strip, figure = work.remember((page, box), tuple(scale.items()), partial(traced, page, box))
+            strip, figure = work.memo.get((page, box), tuple(scale.items()), partial(traced, page, box))
         except IcdError as error:
             title.markdown(f"**Strip {n + 1}**, page {page}")
             show.error(error)

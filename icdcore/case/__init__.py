@@ -1,0 +1,34 @@
+"""One patient's recordings and the user's choices, and the findings that follow.
+
+Pages, commands, batch rows and the report are views of a case, so they cannot disagree.
+"""
+
+from icdcore.case.applying import Analysis
+from icdcore.case.choices import (
+    AlternansChoices,
+    Choices,
+    EpisodeChoices,
+    ModelChoice,
+    ScreeningChoices,
+    TransformChoices,
+)
+from icdcore.case.file import load, save
+from icdcore.case.findings import Case
+from icdcore.case.notices import warnings
+from icdcore.case.sentences import answers, skipped
+
+__all__ = [
+    "AlternansChoices",
+    "Analysis",
+    "Case",
+    "Choices",
+    "EpisodeChoices",
+    "ModelChoice",
+    "ScreeningChoices",
+    "TransformChoices",
+    "answers",
+    "load",
+    "save",
+    "skipped",
+    "warnings",
+]

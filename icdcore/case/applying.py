@@ -1,0 +1,116 @@
+"""Which analyses apply to a case. Any can be asked for by name; Home and the report show only these."""
+
+from contextlib import suppress
+from enum import StrEnum
+
+import numpy as np
+
+from icdcore.case.choices import TransformChoices
+from icdcore.case.findings import Case
+from icdcore.episodes.headline import Basis
+from icdcore.errors import AnalysisError, IcdError
+
+_FASTEST_AT_REST_BPM = 140
+# A recording this slow and uniform holds no tachycardia, which spares the episode review.
+_CALM_BPM, _CALM_RUN, _CALM_SHARE_ALIKE = 100, 4, 0.8
+_NO_EPISODE = "No therapy was marked, and the recording does not end in a fast tachycardia."
+
+
+class Analysis(StrEnum):
+    """In the order in which their answers are given. The values are their titles."""
+
+    EPISODE = "Episode review"
+    SCREENING = "S-ICD screening"
+    SCORES = "Eligibility scores"
+    ALTERNANS = "Alternans"
+    MEASUREMENTS = "Measurements"
+    TRANSFORM = "Lead transform"
+
+
+# A transform gives signals, and no answer.
+ANSWERING = tuple(analysis for analysis in Analysis if analysis != Analysis.TRANSFORM)
+_RESTING = (Analysis.SCORES, Analysis.SCREENING, Analysis.ALTERNANS)
+
+
+def obstacle(case: Case, analysis: Analysis) -> IcdError | None:
+    """Why an analysis does not apply: an AnalysisError, or an InputError for an impossible choice."""
+    if analysis == Analysis.EPISODE:
+        if not _marked(case) and _calm(case) and _any_resting(case):
+            return AnalysisError(_NO_EPISODE)
+        if (error := _failure(case, analysis)) is None and not _marked(case) and _slow(case):
+            return AnalysisError(_NO_EPISODE) if _any_resting(case) else None
+        return error
+    error = _failure(case, analysis)
+    if analysis != Analysis.TRANSFORM and holds_tachycardia(case) and not _any_resting(case):
+        return AnalysisError("A steady rhythm is needed.")
+    return error
+
+
+def check_choices(case: Case) -> None:
+    """Raises InputError for the first choice that is impossible."""
+    if case.recording:
+        case.sensing_channel()
+    for analysis in Analysis:
+        if analysis == Analysis.TRANSFORM and case.choices.transform == TransformChoices():
+            continue
+        if (error := obstacle(case, analysis)) and not isinstance(error, AnalysisError):
+            raise error
+    for task in ("eligibility", "alternans"):
+        with suppress(AnalysisError):
+            case.predictions(task)
+
+
+def holds_tachycardia(case: Case) -> bool:
+    """So that the measurements of a resting ECG do not describe the recording."""
+    if case.recording is None or (_calm(case) and not _marked(case)):
+        return False
+    with suppress(IcdError):
+        return case.episode().channel is not None and case.review().holds_tachycardia
+    return False
+
+
+def _failure(case: Case, analysis: Analysis) -> IcdError | None:
+    try:
+        match analysis:
+            case Analysis.EPISODE:
+                case.review()
+            case Analysis.SCREENING:
+                case.screening()
+            case Analysis.SCORES:
+                case.eligibility()
+            case Analysis.ALTERNANS:
+                return AnalysisError(problem) if (problem := case.alternans().problem) else None
+            case Analysis.MEASUREMENTS:
+                case.measured().require_median()
+            case Analysis.TRANSFORM:
+                case.transform()
+    except IcdError as error:
+        return error.with_traceback(None)
+    return None
+
+
+def _any_resting(case: Case) -> bool:
+    return any(_failure(case, analysis) is None for analysis in _RESTING)
+
+
+def _marked(case: Case) -> bool:
+    return case.choices.episode.therapy_s is not None or case.choices.episode.rr_ms is not None
+
+
+def _calm(case: Case) -> bool:
+    with suppress(AnalysisError):
+        beats = case.automatic().require_median().beats
+        runs_s = beats.times_s[_CALM_RUN:] - beats.times_s[:-_CALM_RUN]
+        slow = len(runs_s) > 0 and np.min(runs_s) > _CALM_RUN * 60 / _CALM_BPM
+        return bool(
+            slow and beats.dominant.mean() >= _CALM_SHARE_ALIKE and case.examined()[0] is case.recording
+        )
+    return False
+
+
+def _slow(case: Case) -> bool:
+    review = case.review()
+    criteria = review.episode.criteria
+    return not review.holds_tachycardia and (
+        review.basis == Basis.NO_TACHYCARDIA or criteria is None or criteria.rate_bpm < _FASTEST_AT_REST_BPM
+    )

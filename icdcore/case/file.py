@@ -1,0 +1,204 @@
+"""The `.icdcase` file: a zip of one JSON document, the signals as plain numbers, and the user's models."""
+
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from io import BytesIO
+from typing import Annotated
+
+import msgspec
+import numpy as np
+
+from icdcore import __version__, limits
+from icdcore.case.applying import ANSWERING
+from icdcore.case.choices import Choices
+from icdcore.case.findings import Case
+from icdcore.case.sentences import answers, gist
+from icdcore.episodes import bundled_model
+from icdcore.errors import IcdError, InputError, ReadError
+from icdcore.io import archive
+from icdcore.io.formats.unsupported import CASE_MANIFEST, is_case
+from icdcore.models.model_file import load_model
+from icdcore.recording import Recording, Source
+
+FORMAT, VERSION, SUFFIX = "icdcore case", 1, ".icdcase"
+_SAMPLE = np.dtype("<f8")
+_DAMAGED = "The case file is damaged, cut short or was edited. Copy it again, or save the case anew."
+
+
+@dataclass(frozen=True)
+class _Envelope:
+    """What every version starts with."""
+
+    format: str
+    format_version: int
+    written_by: str
+
+
+@dataclass(frozen=True)
+class _Signal:
+    """A recording without its samples, and without its file's name, which is often the patient's."""
+
+    rate_hz: float
+    leads: tuple[str, ...]
+    samples: Annotated[int, msgspec.Meta(gt=0)]
+    file_format: str
+    source: Source
+    simulated: bool
+    computed_leads: tuple[str, ...]
+    warnings: tuple[str, ...]
+    device_values: Mapping[str, float]
+    calibrated: bool
+
+
+@dataclass(frozen=True)
+class _Answer:
+    sentence: str
+    gist: str
+
+
+@dataclass(frozen=True)
+class _Manifest(_Envelope):
+    """`signals` has `recording` and `standing`, as far as there are any. `models` has the names, in order."""
+
+    answers: Mapping[str, _Answer]
+    choices: Choices
+    signals: Mapping[str, _Signal]
+    models: tuple[str, ...]
+    view: Mapping[str, bool | float | str | None] = field(default_factory=dict)
+
+
+def save(case: Case) -> bytes:
+    """Put a case into one file, for `load`.
+
+    Args:
+        case: With a recording, typed values or intervals.
+
+    Returns:
+        The bytes of an `.icdcase` file: the signals, choices, models and today's answers, but not the
+        recordings' names.
+
+    Raises:
+        InputError: The case is empty, or has more than 1 GB of signal.
+    """
+    if case.is_empty:
+        raise InputError("There is nothing to save. Open a recording, or give values or intervals.")
+    recordings = {
+        role: one for role, one in {"recording": case.recording, "standing": case.standing}.items() if one
+    }
+    if sum(one.signals_mv.nbytes for one in recordings.values()) > limits.FILE_BYTES - limits.MB:
+        raise InputError("The signals are too long for a case file. Open a shorter stretch, and save that.")
+    manifest = _Manifest(
+        FORMAT,
+        VERSION,
+        f"icdcore {__version__}",
+        _answers(case),
+        case.choices,
+        {role: msgspec.convert(one, _Signal, from_attributes=True) for role, one in recordings.items()},
+        tuple(case.models),
+        case.view,
+    )
+    members = {CASE_MANIFEST: msgspec.json.format(msgspec.json.encode(manifest, enc_hook=_plain), indent=1)}
+    members |= {
+        f"{role}.f64": one.signals_mv.astype(_SAMPLE, copy=False).tobytes()
+        for role, one in recordings.items()
+    }
+    members |= {f"model-{n}.json": model.to_json().encode() for n, model in enumerate(case.models.values())}
+    packed = _zipped(members, zipfile.ZIP_DEFLATED)
+    # Flat signals pack so well that the file would be refused as a zip bomb.
+    opens = sum(map(len, members.values())) <= limits.unpacked_limit(len(packed))
+    return packed if opens else _zipped(members, zipfile.ZIP_STORED)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise InputError(f"A choice of type {type(value).__name__} cannot be saved. Use plain numbers and text.")
+
+
+def _zipped(members: Mapping[str, bytes], method: int) -> bytes:
+    with zipfile.ZipFile(buffer := BytesIO(), "w") as packed:
+        for name, content in members.items():
+            packed.writestr(zipfile.ZipInfo(name), content, method, compresslevel=1)
+    return buffer.getvalue()
+
+
+def _answers(case: Case) -> dict[str, _Answer]:
+    return {str(one): _Answer(text, gist(case, one)) for one, text in answers(case).items()}
+
+
+def load(content: bytes, name: str = "Saved case") -> Case:
+    """Open a saved case.
+
+    Args:
+        content: An `.icdcase` file's bytes.
+        name: What to call its recording.
+
+    Returns:
+        The case. Its `notes`, and so all its warnings, say which answers differ from the saved ones.
+
+    Raises:
+        ReadError: The file is no case, is damaged or cut short, or comes from a newer release.
+    """
+    if not is_case(content):
+        raise ReadError(
+            "This is not a saved case, or its start is damaged. Choose a file that Save the case wrote."
+        )
+    try:
+        members = archive.unpack(content)
+        envelope = msgspec.json.decode(members[CASE_MANIFEST], type=_Envelope)
+    except (ReadError, KeyError, ValueError, RecursionError) as error:
+        raise ReadError(_DAMAGED) from error
+    if envelope.format_version > VERSION:
+        raise ReadError(
+            f"The case was saved by a newer release ({envelope.written_by:.40}), in format version "
+            f"{envelope.format_version}. This one reads up to version {VERSION}. Update ICD Workbench."
+        )
+    try:
+        manifest = msgspec.json.decode(members[CASE_MANIFEST], type=_Manifest)
+        case = _case(manifest, members, name)
+    except (IcdError, KeyError, ValueError) as error:
+        raise ReadError(_DAMAGED) from error
+    return replace(case, notes=_changes(manifest, _answers(case)))
+
+
+def _case(manifest: _Manifest, members: Mapping[str, bytes], name: str) -> Case:
+    def recording(role: str, called: str) -> Recording | None:
+        if (signal := manifest.signals.get(role)) is None:
+            return None
+        details = dict(vars(signal))
+        limits.check_samples(len(signal.leads), signal.samples)
+        samples = np.frombuffer(members[f"{role}.f64"], _SAMPLE).reshape(
+            len(signal.leads), details.pop("samples")
+        )
+        return Recording(samples, name=called, **details)
+
+    models = {title: load_model(members[f"model-{n}.json"]) for n, title in enumerate(manifest.models)}
+    case = Case(
+        recording("recording", name),
+        manifest.choices,
+        recording("standing", f"from {name}"),
+        models,
+        manifest.view,
+    )
+    unknown_models = {choice.name for choice in case.choices.models} - models.keys()
+    if manifest.format != FORMAT or manifest.format_version < 1 or case.is_empty or unknown_models:
+        raise ValueError("not a whole case")
+    bundled_model(case.choices.episode.model)
+    if case.choices.corrections:
+        case.measured()  # the pages take it that a case's corrections hold
+    return case
+
+
+def _changes(saved: _Manifest, today: Mapping[str, _Answer]) -> tuple[str, ...]:
+    notes = []
+    for analysis in ANSWERING:
+        then, now = saved.answers.get(analysis), today.get(analysis)
+        if (then and then.gist) != (now and now.gist):
+            notes.append(
+                f"{analysis}: today's answer differs from the one saved by {saved.written_by:.40}, "
+                + (f"which was “{then.sentence}”" if then else "which gave none.")
+            )
+    return tuple(notes)

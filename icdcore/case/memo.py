@@ -1,0 +1,36 @@
+"""Results that are kept while their inputs stay the same."""
+
+from collections.abc import Callable, Hashable
+from copy import copy
+from typing import Any, TypeVar
+
+from icdcore.errors import IcdError
+
+_T = TypeVar("_T")
+
+
+class Memo:
+    """One result a slot. A refusal is kept too, because finding it can cost as much as an answer."""
+
+    def __init__(self) -> None:
+        self._slots: dict[Hashable, tuple[object, Any]] = {}
+
+    def get(self, slot: Hashable, inputs: object, compute: Callable[[], _T]) -> _T:
+        """`inputs` are compared with `==`."""
+        kept = self._slots.get(slot)
+        if kept is None or kept[0] != inputs:
+            try:
+                kept = inputs, compute()
+            except IcdError as error:
+                # A copy has no traceback, which would keep a closed case's signals in memory.
+                kept = inputs, copy(error)
+            self._slots[slot] = kept
+        if isinstance(kept[1], IcdError):
+            raise copy(kept[1])
+        result: _T = kept[1]
+        return result
+
+    def copy(self) -> "Memo":
+        other = Memo()
+        other._slots = dict(self._slots)
+        return other

@@ -1,0 +1,90 @@
+"""Open a case from any file: a saved case, or a recording that starts a new one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from icdcore import io
+from icdcore.case import file
+from icdcore.case.findings import Case
+from icdcore.errors import ReadError
+from icdcore.io.channels import Channel
+from icdcore.io.formats.unsupported import CASE_START_BYTES, is_case
+from icdcore.io.readers import open_draft
+from icdcore.io.upload import read_bytes
+from icdcore.recording import Recording
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a file, as for `icdcore.io.read`."""
+
+    rate_hz: float | None = None
+    unit: str | None = None
+    screening_ecg: bool = False
+    leads: Sequence[str] | None = None
+    channels: Sequence[str | int] | None = None
+    start_s: float = 0.0
+    end_s: float | None = None
+
+    def of(self, draft: io.Draft) -> Recording:
+        return (draft if self.channels is None else draft.pick(self.channels)).complete(
+            rate_hz=self.rate_hz,
+            unit=self.unit,
+            leads=self.leads,
+            screening_ecg=self.screening_ecg,
+            start_s=self.start_s,
+            end_s=self.end_s,
+        )
+
+
+def is_saved(name: str, content: bytes) -> bool:
+    """By its name too, so that a case whose start is damaged is reported as one."""
+    return is_case(content) or name.lower().endswith(file.SUFFIX)
+
+
+def names_a_saved_case(path: Path) -> bool:
+    try:
+        with path.open("rb") as opened:
+            return is_saved(path.name, opened.read(CASE_START_BYTES))
+    except OSError:
+        return False  # reported when it is read
+
+
+def from_path(path: Path, reading: Reading) -> Case:
+    if names_a_saved_case(path):
+        return _read_anew(file.load(read_bytes(path), path.name), reading)
+    return Case(reading.of(open_draft(path)))
+
+
+def from_files(files: Mapping[str, bytes], reading: Reading) -> Case:
+    """Files by name, which together hold one recording or one case."""
+    if not any(is_saved(*item) for item in files.items()):
+        return Case(reading.of(io.read_draft(files)))
+    if len(files) > 1:
+        raise ReadError("A saved case opens by itself. Leave out the other files.")
+    ((name, content),) = files.items()
+    return _read_anew(file.load(content, name), reading)
+
+
+def _read_anew(case: Case, reading: Reading) -> Case:
+    """A saved case with other channels, names or a stretch. Its rate and unit are stated, and stay."""
+    saved = case.recording
+    if saved is None:
+        return case
+    reading = replace(reading, unit=None, screening_ecg=reading.screening_ecg and saved.has("I", "II"))
+    if reading == Reading() or reading == Reading(rate_hz=saved.rate_hz):
+        return case
+    channels = [
+        Channel(name, row, saved.rate_hz, 1.0)
+        for name, row in zip(saved.leads, saved.signals_mv, strict=True)
+    ]
+    draft = io.Draft.of(
+        channels, saved.name, saved.file_format, saved.warnings, saved.device_values, all_channels=True
+    )
+    read = reading.of(replace(draft, calibrated=saved.calibrated))
+    computed = tuple(name for name in read.leads if name in (*saved.computed_leads, *read.computed_leads))
+    case.recording = replace(read, source=saved.source, simulated=saved.simulated, computed_leads=computed)
+    if read.samples != saved.samples:
+        case.choices = case.choices.from_time(reading.start_s)
+    return case

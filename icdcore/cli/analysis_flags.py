@@ -1,0 +1,134 @@
+"""The flags of each analysis, which its own command and `save` share.
+
+A flag that is not given is None, so that a saved case's choice stands.
+"""
+
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
+
+
+def reading(parser: ArgumentParser) -> None:
+    parser.add_argument("--rate-hz", type=float, help="sampling rate, for files that do not state it")
+    parser.add_argument("--unit", type=str.lower, choices=("uv", "mv"), help="for files that do not state it")
+    parser.add_argument("--leads", type=_names, metavar="I,II,...", help="a name for each channel")
+    parser.add_argument("--screening-ecg", action="store_true", help="leads I, II and III are S-ICD vectors")
+    parser.add_argument(
+        "--channels",
+        type=_names,
+        metavar="A,B,...",
+        help="those to open, by name or position from 0; default: the ECG",
+    )
+
+
+def stretch(parser: ArgumentParser) -> None:
+    parser.add_argument("--start-s", type=float, help="start of the stretch to analyse")
+    parser.add_argument("--end-s", type=float, help="its end; default: the end of the recording")
+
+
+def corrections(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--correct",
+        type=_correction,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="correct a measurement, such as qt_ms=410, t_mv.V1=0.2 or pr_ms=none; repeatable",
+    )
+
+
+def scores(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--device-values", action=BooleanOptionalAction, help="use the ECG machine's rate and QT"
+    )
+    parser.add_argument("--hr-bpm", type=float, help="heart rate")
+    parser.add_argument("--qt-ms", type=float, help="QT interval, uncorrected")
+    parser.add_argument("--t-max-mv", type=float, help="size of the largest T wave in any lead")
+    parser.add_argument("--t-v1-mv", type=float, help="T amplitude in V1, negative if inverted")
+    parser.add_argument("--qrs-v3-mv", type=float, help="peak-to-peak QRS amplitude in V3")
+
+
+def side(parser: ArgumentParser, explanation: str) -> None:
+    parser.add_argument("--side", choices=("left", "right"), help=explanation)
+
+
+def transform(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--to", choices=("sicd", "12-lead"), help="default: the way that the recording allows"
+    )
+    parser.add_argument("--posture", choices=("supine", "standing"), help="default: supine")
+    parser.add_argument("--vectors", type=_names, metavar="A,B", help="the two to rebuild 12 leads from")
+    parser.add_argument("--keep-baseline", action=BooleanOptionalAction, help="skip the 0.5 Hz high-pass")
+
+
+def screening(parser: ArgumentParser) -> None:
+    parser.add_argument("--standing", metavar="FILE", help="the same patient's standing recording")
+    parser.add_argument(
+        "--derived", action=BooleanOptionalAction, help="derive vectors even if some are recorded"
+    )
+    parser.add_argument("--profile", type=str.upper, choices=tuple("ABCDEF"), help="default: by the QRS peak")
+    parser.add_argument("--gain-mm-per-mv", type=int, choices=(5, 10, 20), help="default: by the QRS peak")
+    parser.add_argument("--shift-ms", type=float, help="slide the profile later")
+    parser.add_argument("--filter", choices=("none", "device", "high-pass"), help="default: none")
+    parser.add_argument("--high-pass-hz", type=float, help="for --filter high-pass; default: 9")
+    parser.add_argument(
+        "--overrule",
+        type=_overruling,
+        action="append",
+        default=[],
+        metavar="SIDE,POSTURE,VECTOR=VERDICT",
+        help="your own verdict: pass, fail or automatic; repeatable",
+    )
+
+
+def therapy(parser: ArgumentParser) -> None:
+    parser.add_argument("--channel", help="a name, or a position from 0; default: the most far-field")
+    parser.add_argument("--therapy-s", type=float, help="moment of therapy; default: the end")
+
+
+def episode(parser: ArgumentParser) -> None:
+    therapy(parser)
+    intervals = parser.add_mutually_exclusive_group()
+    intervals.add_argument("--rr-ms", metavar="300,310,...", help="the device's intervals, up to the therapy")
+    intervals.add_argument("--rr-file", metavar="FILE", help="the same, from a text file")
+    for change in ("add", "remove"):
+        parser.add_argument(
+            f"--{change}-beat-s", type=float, action="append", default=[], metavar="S", help="repeatable"
+        )
+    parser.add_argument("--miss-cost", type=float, help="of a withheld shock, for LDA and QDA; default: 1")
+
+
+def alternans(parser: ArgumentParser) -> None:
+    parser.add_argument("--use-leads", type=_names, metavar="V2,V3,...", help="default: V1 to V6, else all")
+    parser.add_argument("--add-uv", type=float, help="first add simulated alternans of this size")
+    parser.add_argument("--add-to", choices=("p", "qrs", "t"), help="for --add-uv; default: t")
+
+
+def model(parser: ArgumentParser) -> None:
+    parser.add_argument("--model", metavar="F.json", help="a model that train wrote")
+    parser.add_argument("--method", help="one of that model's methods; default: its best")
+
+
+def label_and_models(parser: ArgumentParser) -> None:
+    parser.add_argument("--label", help="names the case on every page of its report")
+    parser.add_argument(
+        "--model", action="append", default=[], metavar="F.json", help="a trained model; repeatable"
+    )
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+def _correction(text: str) -> tuple[str, float | None]:
+    name, _, value = text.partition("=")
+    try:
+        return name, None if value.lower() == "none" else float(value)
+    except ValueError:
+        raise ArgumentTypeError(f"'{text}' is not NAME=VALUE, as in qt_ms=410") from None
+
+
+def _overruling(text: str) -> tuple[tuple[str, ...], bool | None]:
+    position, _, verdict = text.lower().partition("=")
+    verdicts = {"pass": True, "fail": False, "automatic": None}
+    if verdict not in verdicts or len(_names(position)) != 3:
+        raise ArgumentTypeError(f"'{text}' is not like left,supine,primary=fail")
+    return _names(position), verdicts[verdict]

@@ -1,0 +1,37 @@
+"""The `report` and `save` commands, which answer for a whole case."""
+
+from argparse import Namespace
+
+from icdcore import case as cases
+from icdcore.case.applying import check_choices
+from icdcore.cli.inputs import open_case
+from icdcore.cli.output import Answer, write_out
+from icdcore.errors import InputError
+
+
+def report(options: Namespace, file: str) -> Answer:
+    # Imported late: the other commands need neither ReportLab nor Plotly.
+    from icdcore.report import of_case, pdf
+
+    case = open_case(options, file)
+    write_out(options.out, file, pdf(of_case(case), case.choices.label))
+    return _summary(case, options.out)
+
+
+def save(options: Namespace, file: str | None) -> Answer:
+    if len(options.files) > 1:
+        raise InputError(
+            "A case holds one patient. Give one FILE; a standing recording goes with --standing."
+        )
+    case = open_case(options, file)
+    check_choices(case)
+    write_out(options.out, file, cases.save(case))
+    return _summary(case, options.out)
+
+
+def _summary(case: cases.Case, out: str) -> Answer:
+    answers = cases.answers(case)
+    lines = [*(f"{title}: {sentence}" for title, sentence in answers.items()), f"Wrote {out}."]
+    return Answer(
+        {"out": out, "answers": answers, "skipped": cases.skipped(case)}, lines, cases.warnings(case)
+    )

@@ -1,0 +1,80 @@
+"""The open case, and what its pages need beside it. It lives in one visitor's session and nowhere else."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import streamlit as st
+
+from icdcore.case import Case, editing
+from icdcore.case.opening import Reading
+from icdcore.examples import EPISODES, EXAMPLES
+from icdcore.io import Draft
+from icdcore.ui import libraries, session
+from icdcore.ui.work import Work
+
+
+@dataclass(eq=False)
+class Desk(Work):
+    """`reading` turned `draft` into the case's recording. `example` is its name in a link, and `saved`
+    says that it came from a case file.
+
+    `texts` has what was typed into free-text fields, of which the case keeps only the meaning.
+    """
+
+    case: Case = field(default_factory=Case)
+    draft: Draft | None = None
+    reading: Reading = field(default_factory=Reading)
+    example: str | None = None
+    saved: bool = False
+    texts: dict[str, str] = field(default_factory=dict)
+    upload_boxes: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of_example(cls, name: str) -> Self:
+        libraries.load()
+        return cls(Case((EXAMPLES | EPISODES)[name].load()), example=name)
+
+    def choice(
+        self, part: str, name: str, shown: object = None, to_choice: Callable[[Any], object] = lambda v: v
+    ) -> dict[str, Any]:
+        """Arguments for the widget of one field of an analysis's choices. `shown` replaces its value."""
+
+        def choose(value: object) -> None:
+            editing.choose(self.case, replace(getattr(self.case.choices, part), **{name: to_choice(value)}))
+
+        value = getattr(getattr(self.case.choices, part), name) if shown is None else shown
+        return self.bound(f"{part}-{name}", value, choose)
+
+    def viewed(self, name: str, usual: Any, allowed: Collection[object]) -> Any:
+        """A setting that changes no answer."""
+        value = self.case.view.get(name, usual)
+        return next((option for option in allowed if option == value), usual)
+
+    def view(self, name: str, usual: object, allowed: Collection[object]) -> dict[str, Any]:
+        """Arguments for such a setting's widget."""
+        return self.bound(name, self.viewed(name, usual, allowed), lambda value: self.set_view(name, value))
+
+    def set_view(self, name: str, value: bool | float | str | None) -> None:
+        self.case.view = {**self.case.view, name: value}
+
+
+def current() -> Desk:
+    """With an empty case until something is opened or typed."""
+    if "desk" not in st.session_state:
+        st.session_state["desk"] = Desk()
+    desk: Desk = st.session_state["desk"]
+    return desk
+
+
+def make_current(desk: Desk) -> None:
+    """The visitor's models pass to the next patient. A case that has its own keeps those in use."""
+    earlier, case = current().case, desk.case
+    if case.models:
+        for model in earlier.models.values():
+            editing.keep_model(case, model)
+    else:
+        case.models = earlier.models
+        if not desk.saved:
+            case.choices = replace(case.choices, models=earlier.choices.models)
+    session.replace("desk", desk)
