@@ -149,7 +149,7 @@ def load(content: bytes, name: str = "Saved case") -> Case:
     try:
         members = archive.unpack(content)
         envelope = msgspec.json.decode(members[CASE_MANIFEST], type=_Envelope)
-    except (ReadError, KeyError, ValueError, RecursionError) as error:
+    except (ReadError, KeyError, ValueError, RecursionError, msgspec.MsgspecError) as error:
         raise ReadError(_DAMAGED) from error
     if envelope.format_version > VERSION:
         raise ReadError(
@@ -159,7 +159,7 @@ def load(content: bytes, name: str = "Saved case") -> Case:
     try:
         manifest = msgspec.json.decode(members[CASE_MANIFEST], type=_Manifest)
         case = _case(manifest, members, name)
-    except (IcdError, KeyError, ValueError) as error:
+    except (IcdError, KeyError, ValueError, msgspec.MsgspecError) as error:
         raise ReadError(_DAMAGED) from error
     return replace(case, notes=_changes(manifest, _answers(case)))
 
