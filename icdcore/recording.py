@@ -23,6 +23,7 @@ class Origin(StrEnum):
     """Where a model comes from."""
 
     PUBLISHED = "published"
+    REBUILT = "rebuilt with assumptions"
     PUBLIC_DATA = "fitted on public data"
     COHORT = "fitted on your cohort"
     SIMULATED = "simulated"

@@ -5,12 +5,14 @@ from icdcore.case import Analysis, warnings
 from icdcore.examples import EPISODES
 from icdcore.ui import show
 from icdcore.ui.banner import example_button, name_and_origin
-from icdcore.ui.episode import inputs, score_space, verdict
+from icdcore.ui.episode import inputs, intervals, replay, score_space, verdict
 from icdcore.ui.frame import begin_page
 from icdcore.ui.opening.box import UPLOAD_LABEL, opener
 
-desk = begin_page("Episode review", "Was this therapy appropriate?")
-box, case = opener("episode", inputs.open_with_intervals), desk.case
+desk = begin_page(
+    "Episode review", "Was this therapy appropriate, and what would other programming have done?"
+)
+box, case = opener("episode", intervals.open_with_intervals), desk.case
 if box.pending is not None:
     box.details_form()
     st.stop()
@@ -26,7 +28,7 @@ with st.container(horizontal=recording is not None, vertical_alignment="center")
             for name in EPISODES:
                 example_button(name)
     with st.popover("Device’s intervals") if recording else st.container():
-        inputs.interval_fields(desk)
+        intervals.interval_fields(desk)
 answer, signal, evidence = st.container(), st.container(), st.container()
 
 st.subheader("The paper’s RR–NLD score space", anchor=False)
@@ -37,7 +39,7 @@ if recording and not (chosen.alone and chosen.rr_ms):
         inputs.signal_fields(desk)
 review = None
 with answer:
-    if problem := desk.texts.get("interval problem"):
+    if problem := intervals.problem(desk):
         show.error(problem)
     elif recording or chosen.rr_ms:
         try:
@@ -53,5 +55,7 @@ if review:
         with signal:
             inputs.trace_panel(desk, review.episode, window)
     with evidence:
-        verdict.evidence_panel(review)
+        verdict.findings_panel(review)
+        verdict.details(review)
+        replay.panel(desk, review)
 score_space.explorer(model, window, method, review.episode if review else None)

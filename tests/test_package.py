@@ -20,8 +20,8 @@ PUBLIC = {
     "icdcore.ecg": "Boundaries Measurements WANG_INPUTS check_quality correct measure",
     "icdcore.sicd": "Eligibility Screening ScreeningSettings Transformed recorded_vectors score "
     "score_measured screen screening_csv to_sicd to_twelve_lead transform",
-    "icdcore.episodes": "Episode Review ScoreModel Verdict bundled_model measure_episode nld_score review "
-    "rr_score",
+    "icdcore.episodes": "Episode PRESETS Programming Review ScoreModel Tachycardia Verdict Zone "
+    "bundled_model find_tachycardias measure_episode nld_score replay review rr_score",
     "icdcore.alternans": "Alternans Outcome add_alternans analyse features_csv",
     "icdcore.cohorts": "BatchSummary Prediction TrainedModel Training batch bundled_ridge fit_transforms "
     "load_model read_table train",

@@ -1,7 +1,7 @@
 """The public recordings, found through the environment variable ICDCORE_DATA."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +10,6 @@ import wfdb
 
 from icdcore import Recording, ecg, io
 from icdcore.ecg import filters
-from icdcore.episodes.strip import LOOKBACK_S
 from icdcore.leads import TWELVE
 from icdcore.recording import Floats
 
@@ -55,47 +54,6 @@ def twelve_lead(database: str) -> list[Record]:
 
 def paired() -> Recording:
     return io.read(folder() / "paired" / "15leads.txt", rate_hz=500, unit="uv")
-
-
-@dataclass(frozen=True)
-class PublicEpisode:
-    """`recording` ends at the therapy. `rough_bpm` is a plain detector's rate, not a reference."""
-
-    recording: Recording
-    channel: int
-    appropriate: bool
-    database: str
-    record: str
-    rhythm: str
-    rough_bpm: float
-
-    @property
-    def patient(self) -> str:
-        return f"{self.database}/{self.record}"
-
-
-def until(recording: Recording, end_s: float) -> Recording:
-    """The stretch that an episode review would look at."""
-    first, last = (round(max(s, 0) * recording.rate_hz) for s in (end_s - LOOKBACK_S, end_s))
-    return replace(recording, signals_mv=recording.signals_mv[:, first:last])
-
-
-@cache
-def public_episodes() -> list[PublicEpisode]:
-    table = pd.read_csv(folder() / "episodes.csv", dtype={"record": str})
-    found = []
-    for (database, record), rows in table.groupby(["database", "record"], sort=False):
-        whole = io.read(folder() / str(database) / f"{record}.hea")
-        found += [
-            PublicEpisode(
-                until(whole, row["therapy_s"]),
-                row["channel"],
-                row["label"] == "appropriate",
-                *(row[key] for key in ("database", "record", "rhythm", "rough_bpm")),
-            )
-            for row in rows.to_dict("records")
-        ]
-    return found
 
 
 def twadb(name: str) -> Recording:

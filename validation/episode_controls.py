@@ -1,24 +1,26 @@
-"""Controls for episode review: sensing, resting ECGs, and whether a feature merely knows the recorder."""
+"""Controls for episode review: sensing, resting ECGs, and whether the network merely knows the recorder."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import wfdb
-from sklearn.metrics import roc_auc_score
 from wfdb.processing import compare_annotations
 
 from icdcore import io
-from icdcore.episodes import Episode, Verdict, measure_episode, review
-from icdcore.episodes.features import FEATURES
+from icdcore.episodes import Verdict, measure_episode
 from icdcore.episodes.headline import Basis
+from icdcore.episodes.measuring import Given, measure_with
 from icdcore.episodes.strip import LOOKBACK_S
 from validation.beats import TOLERANCE_S, f1, labelled_beats
-from validation.datasets import folder, twelve_lead, until
-from validation.episode_folds import held_out
-from validation.episode_models import cohort
+from validation.datasets import folder, twelve_lead
+from validation.episode_corpus import rhythms
+from validation.episode_models import TESTED, network
+from validation.episode_scoring import judged, tally, tested
+from validation.episode_sets import PublicEpisode, until
+from validation.episode_split import is_locked, locked
 
 SLOW_BPM = 95
-_STRETCH_S = 12
+_STRETCH_S, _MOST_STRETCHES = 12, 5
 _SUPRAVENTRICULAR = ("(N", "(NSR", "(AFIB", "(SVTA")
 
 
@@ -41,8 +43,12 @@ def _sensing() -> dict[str, Any]:
 
 
 def _resting() -> dict[str, int]:
-    records = [r for r in twelve_lead("ludb") if r.measured.hr_bpm and r.measured.hr_bpm < SLOW_BPM]
-    reviews = [review(measure_episode(record.recording)) for record in records]
+    records = [
+        r
+        for r in twelve_lead("ludb")
+        if (r.measured.hr_bpm or SLOW_BPM) < SLOW_BPM and is_locked(f"ludb/{r.recording.name}")
+    ]
+    reviews = [judged(measure_with(network(TESTED), record.recording, Given())) for record in records]
     return {
         "records": len(reviews),
         "no_tachycardia": sum(r.basis == Basis.NO_TACHYCARDIA for r in reviews),
@@ -50,36 +56,23 @@ def _resting() -> dict[str, int]:
     }
 
 
-def _calm_stretch(patient: str) -> Episode | None:
-    """The first stretch that the database's experts mark as supraventricular, or that precedes any VF."""
-    path = folder() / patient
-    labels, recording = wfdb.rdann(str(path), "atr"), io.read(path.with_suffix(".hea"))
-    notes = [note.strip("\0") or symbol for note, symbol in zip(labels.aux_note, labels.symbol, strict=True)]
-    marks = [(s / recording.rate_hz, n) for s, n in zip(labels.sample, notes, strict=True) if n[0] in "(["]
-    marks = [(0.0, "(N")] * patient.startswith("cudb") + marks
-    for (start_s, note), (end_s, _) in zip(marks, [*marks[1:], (recording.duration_s, "")], strict=True):
-        if note in _SUPRAVENTRICULAR and end_s - start_s > _STRETCH_S:
-            return measure_episode(until(recording, start_s + _STRETCH_S), channel=0)
-    return None
+def _calm_stretches(patient: str) -> Iterator[PublicEpisode]:
+    """The start of each stretch that the database's experts mark as supraventricular, or that precedes any
+    VF.
+    """
+    recording = io.read(folder() / f"{patient}.hea")
+    calm = [
+        s
+        for s, end_s, name in rhythms(*patient.split("/"))
+        if name in _SUPRAVENTRICULAR and end_s - s > _STRETCH_S
+    ]
+    for start_s in calm[:_MOST_STRETCHES]:
+        yield PublicEpisode(patient, False, "calm", until(recording, start_s + _STRETCH_S, _STRETCH_S))
 
 
 def _recorder() -> dict[str, Any]:
-    patients = dict.fromkeys(c.patient for c in cohort() if c.patient.startswith(("vfdb", "cudb")))
-    calm = {p: episode for p in patients if (episode := _calm_stretch(p)) and episode.features}
-    ventricular = [c.episode for c in cohort() if c.appropriate]
-
-    def auc(name: str, others: list[Episode]) -> float:
-        values = [e.features[name] for e in ventricular + others if e.features]
-        return float(roc_auc_score([1] * len(ventricular) + [0] * len(others), values))
-
-    inappropriate = [c.episode for c in cohort() if not c.appropriate]
-    return {
-        "stretches": len(calm),
-        "inappropriate": sum(held_out(e, p).verdict == Verdict.INAPPROPRIATE for p, e in calm.items()),
-        "auc": {
-            n: {"episodes": auc(n, inappropriate), "same": auc(n, list(calm.values()))} for n in FEATURES
-        },
-    }
+    patients = sorted(patient for patient in locked() if patient.startswith(("vfdb", "cudb")))
+    return tally((False, tested(one)) for patient in patients for one in _calm_stretches(patient))
 
 
 def run() -> dict[str, Any]:

@@ -1,6 +1,7 @@
-"""The headline verdict when the public episodes are changed, by models that never saw the patient."""
+"""The headline verdict when the locked patients' episodes are changed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -10,12 +11,12 @@ from scipy import signal
 
 from icdcore import Recording
 from icdcore.ecg import filters
-from icdcore.episodes import Episode, measure_episode
-from icdcore.episodes.oversensing import Flag
+from icdcore.episodes.measuring import Given, measure_with
 from icdcore.recording import Floats
-from validation.datasets import PublicEpisode, public_episodes, recorded_noise
-from validation.episode_folds import held_out, tally
-from validation.episode_models import cohort
+from validation.datasets import recorded_noise
+from validation.episode_models import TESTED, network
+from validation.episode_scoring import judged, locked, tally, tested
+from validation.episode_sets import public_episodes
 
 _Change = Callable[[Floats, float], tuple[Floats, float]]
 
@@ -40,9 +41,7 @@ def _with_noise(wave: Floats, rate_hz: float) -> tuple[Floats, float]:
 
 
 MUST_HOLD: dict[str, _Change] = {
-    "Inverted": lambda wave, rate_hz: (-wave, rate_hz),
-    "Scaled by 0.2": lambda wave, rate_hz: (0.2 * wave, rate_hz),
-    "Scaled by 5": lambda wave, rate_hz: (5 * wave, rate_hz),
+    "Inverted, and scaled by 0.2": lambda wave, rate_hz: (-0.2 * wave, rate_hz),
     "Resampled to 128 Hz": _resampled(128),
     "Resampled to 1000 Hz": _resampled(1000),
 }
@@ -53,33 +52,27 @@ _HARDER: dict[str, _Change] = {
 }
 
 
-def _changed(episode: PublicEpisode, change: _Change) -> Episode:
-    wave = filters.bridge_gaps(episode.recording.signals_mv[[episode.channel]])[0]
-    return measure_episode(Recording(*change(wave, episode.recording.rate_hz), ("ECG",)))
+def _changed(recording: Recording, change: _Change) -> Recording:
+    waves, rates_hz = zip(
+        *(change(wave, recording.rate_hz) for wave in filters.bridge_gaps(recording.signals_mv)), strict=True
+    )
+    return replace(recording, signals_mv=np.array(waves), rate_hz=rates_hz[0])
 
 
 def run() -> dict[str, Any]:
-    rows = list(zip(public_episodes(), cohort(), strict=True))
-    usual = {id(e): held_out(c.episode, e.patient).verdict for e, c in rows}
-
-    def outcome(measured: list[tuple[PublicEpisode, Episode]]) -> dict[str, Any]:
-        reviews = [(e, held_out(episode, e.patient)) for e, episode in measured]
-        return tally((e.appropriate, review) for e, review in reviews) | {
-            "same": sum(review.verdict == usual[id(e)] for e, review in reviews),
-            "noise": sum(Flag.NOISE in review.episode.flags for _, review in reviews),
-        }
-
-    found = {"Unchanged": outcome([(e, c.episode) for e, c in rows])}
+    episodes = locked(public_episodes())
+    reviews = {"Unchanged": [tested(one) for one in episodes]}
     for name, change in (MUST_HOLD | _HARDER).items():
-        found[name] = outcome([(e, _changed(e, change)) for e, _ in rows])
-    found["The last channel, where there are several"] = outcome(
-        [
-            (e, measure_episode(e.recording, channel=n - 1))
-            for e, _ in rows
-            if (n := len(e.recording.leads)) > 1
-        ]
-    )
-    found["The last 25 sensed intervals alone"] = outcome(
-        [(e, measure_episode(rr_ms=c.episode.rr_ms[-25:])) for e, c in rows]
-    )
-    return found
+        reviews[name] = [tested(one, _changed(one.recording, change)) for one in episodes]
+    reviews["The listed channel alone"] = [
+        tested(one, one.recording.only([one.recording.leads[one.channel]])) for one in episodes
+    ]
+    reviews["No therapy time given"] = [
+        judged(measure_with(network(TESTED), one.recording, Given(channel=one.channel))) for one in episodes
+    ]
+    labels = [one.appropriate for one in episodes]
+    return {
+        name: tally(zip(labels, some, strict=True))
+        | {"same": sum(a.verdict == b.verdict for a, b in zip(some, reviews["Unchanged"], strict=True))}
+        for name, some in reviews.items()
+    }

@@ -4,12 +4,17 @@ from typing import Any
 
 from scipy.stats import binomtest
 
-from icdcore.episodes.features import FEATURES
 from validation.episode_controls import SLOW_BPM
-from validation.episodes import CUT_OFF_BPM, OVERLAP_BPM
+from validation.episodes import OVERLAP_BPM, PLACED_WITHIN_S
 from validation.markdown import table
 
-_OUTCOMES = ["Sensitivity", "Specificity", "Marked for review", "Missed and not marked"]
+_OUTCOMES = [
+    "Sensitivity",
+    "Specificity",
+    "Marked for review",
+    "Wrong and not marked",
+    "VT or VF among those",
+]
 
 
 def _share(count: int, of: int) -> str:
@@ -21,6 +26,7 @@ def _outcomes(found: dict[str, int]) -> list[object]:
         _share(found["detected"], found["appropriate"]),
         _share(found["spared"], found["inappropriate"]),
         _share(found["reviewed"], found["appropriate"] + found["inappropriate"]),
+        _share(found["wrong_unreviewed"], found["appropriate"] + found["inappropriate"]),
         found["missed_unreviewed"] if found["appropriate"] else "–",
     ]
 
@@ -31,22 +37,25 @@ def _errors(found: dict[str, float]) -> str:
     )
 
 
+def _wilson(count: int, of: int) -> str:
+    return "{:.1%} to {:.1%}".format(*binomtest(count, of).proportion_ci(method="wilson"))
+
+
 def episodes(found: dict[str, Any]) -> str:
-    whole, span = found["all"], "–".join(map(str, OVERLAP_BPM))
+    whole, on = found["all"], found["running_on"]
     groups = {
         f"**All, {found['patients']} patients**": whole,
-        f"{span} bpm by the table's rough rate": found["overlap"]["rough"],
-        f"{span} bpm by our sensing": found["overlap"]["sensed"],
-        **found["rhythms"],
-        "All, leaving out the whole database": found["database_left_out"],
+        f"Counted at {OVERLAP_BPM[0]}–{OVERLAP_BPM[1]} bpm": found["overlap"],
+        **found["groups"],
+        f"The recording runs on after VT or VF, no time given ({on['patients']} patients)": on,
+        "Built: a patient's own wide beat, re-timed": found["retimed"],
+        "Intervals alone: VT and VF from ICDs, and AF": found["series"]["vt_and_af"],
+        "Intervals alone: SVT and flutter": found["series"]["regular"],
     }
-    intervals = [
-        "{:.1%} to {:.1%}".format(*binomtest(whole[right], whole[of]).proportion_ci(method="wilson"))
-        for right, of in (("detected", "appropriate"), ("spared", "inappropriate"))
+    resampled = ["{:.1%} to {:.1%}".format(*pair) for pair in found["intervals_95"].values()]
+    named = [
+        [name, ", ".join(f"{rhythm} {n}" for rhythm, n in by.items())] for name, by in found["named"].items()
     ]
-    rough, sensed = (
-        f"{by['sensitivity']:.0%} and {by['specificity']:.0%}" for by in found["cut_off"].values()
-    )
     windows = [
         [name, *(_errors(by[method][how]) for method in by for how in ("training", "held_out"))]
         for name, by in found["windows"].items()
@@ -55,10 +64,15 @@ def episodes(found: dict[str, Any]) -> str:
     return "\n\n".join(
         [
             table(["Episodes", *_OUTCOMES], [[name, *_outcomes(by)] for name, by in groups.items()]),
-            f"The 95% intervals, if episodes were independent, are {intervals[0]} for sensitivity and "
-            f"{intervals[1]} for specificity. A cut-off of {CUT_OFF_BPM} bpm gives {rough} on the rough "
-            f"rate, and {sensed} on ours.",
-            "The paper's discriminants, as WDCE / AER / false negatives / false positives:",
+            f"The 95% intervals of the first row are {_wilson(whole['detected'], whole['appropriate'])} for "
+            f"sensitivity and {_wilson(whole['spared'], whole['inappropriate'])} for specificity "
+            "if episodes were "
+            f"independent, and {resampled[0]} and {resampled[1]} from resampling whole patients. Where the "
+            f"recording runs on, the end that was found lies within the experts' run, or up to "
+            f"{PLACED_WITHIN_S:g} s after it, in {_share(on['placed'], on['appropriate'])}.",
+            table(["Labelled", "Named as"], named),
+            "The paper's discriminants on all patients, leaving out one at a time, as WDCE / AER / false "
+            "negatives / false positives:",
             table(["Window", *heads], windows),
             f"The model rebuilt from Table 1 gives {_errors(found['table1']['lda'])} (LDA) and "
             f"{_errors(found['table1']['qda'])} (QDA) on the same episodes.",
@@ -68,30 +82,35 @@ def episodes(found: dict[str, Any]) -> str:
 
 def stress(found: dict[str, Any]) -> str:
     rows = [
-        [name, _share(by["same"], by["appropriate"] + by["inappropriate"]), *_outcomes(by), by["noise"]]
+        [name, _share(by["same"], by["appropriate"] + by["inappropriate"]), *_outcomes(by)]
         for name, by in found.items()
     ]
-    return table(["Signal", "Same verdict", *_OUTCOMES, "Flagged as noise"], rows)
+    return table(["Signal", "Same verdict", *_OUTCOMES], rows)
 
 
 def controls(found: dict[str, Any]) -> str:
     sensing, resting, recorder = found["sensing"], found["resting"], found["recorder"]
-    rows = [
-        [title, *(f"{max(by[key], 1 - by[key]):.2f}" for by in recorder["auc"].values())]
-        for key, title in (("episodes", "Inappropriate episodes"), ("same", "Those stretches"))
-    ]
     return (
         f"- Sensing on one MIT-BIH lead has an F1 of {sensing['f1']:.3f} over {sensing['beats']} beats.\n- "
-        f"Of {resting['records']} LUDB ECGs under {SLOW_BPM} bpm, {resting['no_tachycardia']} are reported "
-        f"as no tachycardia and {resting['appropriate']} as appropriate.\n- Of {recorder['stretches']} "
-        "stretches without VT or VF from the VT and VF patients' own recorders, "
-        f"{recorder['inappropriate']} are called inappropriate.\n\n"
-    ) + table(["AUC of VT and VF against", *(FEATURES[name].label for name in recorder["auc"])], rows)
+        f"Of {resting['records']} locked LUDB ECGs under {SLOW_BPM} bpm, "
+        f"{resting['no_tachycardia']} are reported "
+        f"as no tachycardia and {resting['appropriate']} as appropriate.\n- Of {recorder['inappropriate']} "
+        "stretches without VT or VF from the locked VT and VF patients' own recorders, "
+        f"{recorder['spared']} are called inappropriate."
+    )
 
 
 def speed(found: dict[str, Any]) -> str:
-    return (
-        f"The median review takes {found['median_ms']:.0f} ms for windows that span "
-        f"{found['median_span_s']:.1f} s: **{found['median_ratio']:.0f}× real time**, and "
-        f"{found['worst_ratio']:.0f}× for the slowest of {found['episodes']} episodes ({found['machine']})."
-    )
+    titles = {"given": ("Given", "The windows"), "found": ("Found", "The recording")}
+    rows = [
+        [
+            therapy,
+            f"{found[key]['median_ms']:.0f} ms",
+            f"{baseline}, {found[key]['median_span_s']:.1f} s",
+            f"**{found[key]['median_ratio']:.0f}×**",
+            f"{found[key]['worst_ratio']:.0f}×",
+        ]
+        for key, (therapy, baseline) in titles.items()
+    ]
+    head = ["Therapy time", "Median review", "Baseline", "Real time, median", "Slowest"]
+    return f"{table(head, rows)}\n\nOf {found['given']['episodes']} episodes ({found['machine']})."

@@ -1,65 +1,94 @@
-"""The headline verdict and the paper's discriminants on the public episodes, one patient left out."""
+"""The verdict on the locked patients, and the paper's discriminants with one patient left out."""
 
-from collections.abc import Callable
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from icdcore.episodes import Review, bundled_model
+from icdcore.episodes import Verdict, bundled_model, measure_episode
 from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.statistics import Errors
-from validation.datasets import PublicEpisode, public_episodes
-from validation.episode_folds import held_out, tally, whole_model
-from validation.episode_models import cohort
+from validation.episode_scoring import by_patient, judged, locked, tally, tested
+from validation.episode_sets import interval_series, public_episodes, retimed, running_on
+from validation.episode_split import is_locked
 
-OVERLAP_BPM, CUT_OFF_BPM = (150, 190), 170
+OVERLAP_BPM, PLACED_WITHIN_S = (150, 190), 3.0
+# The tables' own names for each group.
+GROUPS = {
+    "VT": ("VT",),
+    "VF and flutter": ("VF", "VFL"),
+    "AF": ("AFIB", "irregular tachycardia alarm"),
+    "Regular supraventricular": ("SVT", "AFL", "ST", "narrow regular", "regular tachycardia alarm"),
+    "Noise and false alarms": ("noise", "false VT alarm", "false VF alarm", "false tachycardia alarm"),
+}
 
 
-def _sensed_bpm(review: Review) -> float:
-    assert review.episode.criteria is not None
-    return review.episode.criteria.rate_bpm
+def _tables() -> dict[str, Any]:
+    pairs = [(one, tested(one)) for one in locked(public_episodes())]
+    labelled, (low, high) = [(one.appropriate, review) for one, review in pairs], OVERLAP_BPM
+    groups = {
+        name: [(one, r) for one, r in pairs if one.rhythm in rhythms] for name, rhythms in GROUPS.items()
+    }
+    return {
+        "patients": len({one.patient for one, _ in pairs}),
+        "all": tally(labelled),
+        "intervals_95": by_patient(labelled, [one.patient for one, _ in pairs]),
+        "overlap": tally(
+            (label, r)
+            for label, r in labelled
+            if r.episode.criteria and low <= r.episode.criteria.rate_bpm <= high
+        ),
+        "groups": {name: tally((one.appropriate, r) for one, r in some) for name, some in groups.items()},
+        "named": {
+            name: dict(Counter(str(r.rhythm) for _, r in some).most_common()) for name, some in groups.items()
+        },
+    }
+
+
+def _running_on() -> dict[str, Any]:
+    pairs = [(one, tested(one)) for one in locked(running_on())]
+    placed = [
+        review.verdict == Verdict.APPROPRIATE
+        and one.run_s[0] < review.episode.therapy_s < one.run_s[1] + PLACED_WITHIN_S
+        for one, review in pairs
+        if one.run_s
+    ]
+    return tally((True, review) for _, review in pairs) | {
+        "placed": int(np.sum(placed)),
+        "patients": len({one.patient for one, _ in pairs}),
+    }
+
+
+def _series() -> dict[str, Any]:
+    reviews = [
+        (one, judged(measure_episode(rr_ms=one.rr_ms))) for one in interval_series() if is_locked(one.patient)
+    ]
+    return {
+        "vt_and_af": tally(
+            (one.appropriate, r) for one, r in reviews if one.appropriate or one.rhythm == "AFIB"
+        ),
+        "regular": tally((False, r) for one, r in reviews if not one.appropriate and one.rhythm != "AFIB"),
+    }
+
+
+def _rates(errors: Errors) -> dict[str, float]:
+    return {key: getattr(errors, key) for key in ("wdce", "aer", "false_negatives", "false_positives")}
 
 
 def run() -> dict[str, Any]:
-    pairs = [(e, held_out(c.episode, e.patient)) for e, c in zip(public_episodes(), cohort(), strict=True)]
-    truth = np.array([e.appropriate for e, _ in pairs])
-
-    def among(test: Callable[[PublicEpisode, Review], bool]) -> dict[str, Any]:
-        return tally((e.appropriate, review) for e, review in pairs if test(e, review))
-
-    def of_rhythm(rhythm: str) -> dict[str, Any]:
-        return among(lambda e, _: e.rhythm == rhythm)
-
-    def cut_off(rates_bpm: list[float]) -> dict[str, float]:
-        called = np.array(rates_bpm) >= CUT_OFF_BPM
-        return {"sensitivity": float(called[truth].mean()), "specificity": float(1 - called[~truth].mean())}
-
-    def rates(errors: Errors) -> dict[str, float]:
-        return {key: getattr(errors, key) for key in ("wdce", "aer", "false_negatives", "false_positives")}
-
-    low, high = OVERLAP_BPM
-    return {
-        "patients": len({e.patient for e, _ in pairs}),
-        "all": among(lambda *_: True),
-        "overlap": {
-            "rough": among(lambda e, _: low <= e.rough_bpm <= high),
-            "sensed": among(lambda _, review: low <= _sensed_bpm(review) <= high),
-        },
-        "rhythms": {rhythm: of_rhythm(rhythm) for rhythm in dict.fromkeys(e.rhythm for e, _ in pairs)},
-        "database_left_out": tally((e.appropriate, held_out(r.episode, e.database)) for e, r in pairs),
-        "cut_off": {
-            "rough": cut_off([e.rough_bpm for e, _ in pairs]),
-            "sensed": cut_off([_sensed_bpm(review) for _, review in pairs]),
-        },
+    return _tables() | {
+        "running_on": _running_on(),
+        "retimed": tally((False, tested(one)) for one in locked(retimed())),
+        "series": _series(),
         "windows": {
             name: {
                 method: {
-                    "training": rates(window.errors(method)),
-                    "held_out": rates(window.errors(method, held_out=True)),
+                    "training": _rates(window.errors(method)),
+                    "held_out": _rates(window.errors(method, held_out=True)),
                 }
                 for method in METHODS
             }
-            for name, window in whole_model().windows.items()
+            for name, window in bundled_model().windows.items()
         },
-        "table1": {method: rates(bundled_model("table1").windows["1"].errors(method)) for method in METHODS},
+        "table1": {method: _rates(bundled_model("table1").windows["1"].errors(method)) for method in METHODS},
     }

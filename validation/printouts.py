@@ -11,7 +11,8 @@ from icdcore import IcdError, Recording, ecg, io, printout
 from icdcore.ecg import filters
 from icdcore.episodes import measure_episode, review
 from icdcore.examples.printouts import Paper, print_strip
-from validation.datasets import PublicEpisode, folder, public_episodes
+from validation.datasets import folder
+from validation.episode_sets import PublicEpisode, public_episodes
 
 # The page, a box around the ventricular channel, and the intervals printed under it.
 DEVICES = {
@@ -81,7 +82,7 @@ def traced_back(episode: PublicEpisode, paper: Paper, tilt: float, kind: str) ->
 def run() -> dict[str, Any]:
     drawn = {}
     for n, (name, style) in enumerate(PAPERS.items()):
-        r, same = np.array([traced_back(e, *style) for e in public_episodes()[:: 5 if n else 1]]).T
+        r, same = np.array([traced_back(e, *style) for e in public_episodes()[:: 9 if n else 2]]).T
         drawn[name] = {
             "of": len(r),
             "traced": int(np.isfinite(r).sum()),

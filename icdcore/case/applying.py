@@ -13,7 +13,8 @@ from icdcore.errors import AnalysisError, IcdError
 _FASTEST_AT_REST_BPM = 140
 # A recording this slow and uniform holds no tachycardia, which spares the episode review.
 _CALM_BPM, _CALM_RUN, _CALM_SHARE_ALIKE = 100, 4, 0.8
-_NO_EPISODE = "No therapy was marked, and the recording does not end in a fast tachycardia."
+_TACHYCARDIA_SHARE = 0.2
+_NO_EPISODE = "No therapy was marked, and the recording holds no fast tachycardia."
 
 
 class Analysis(StrEnum):
@@ -62,10 +63,12 @@ def check_choices(case: Case) -> None:
 
 def holds_tachycardia(case: Case) -> bool:
     """So that the measurements of a resting ECG do not describe the recording."""
-    if case.recording is None or (_calm(case) and not _marked(case)):
+    if case.recording is None or case.examined()[1] or (_calm(case) and not _marked(case)):
         return False
     with suppress(IcdError):
-        return case.episode().channel is not None and case.review().holds_tachycardia
+        episode, whole_s = case.episode(), case.recording.duration_s
+        brief = episode.found is not None and episode.found.duration_s < _TACHYCARDIA_SHARE * whole_s
+        return episode.channel is not None and not brief and case.review().holds_tachycardia
     return False
 
 

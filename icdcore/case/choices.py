@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
+from icdcore.episodes import Zone
 from icdcore.recording import Source
 from icdcore.sicd import ScreeningSettings
 from icdcore.sicd.screening import Position
@@ -65,11 +66,12 @@ class BeatEdits:
 
 @dataclass(frozen=True)
 class EpisodeChoices:
-    """`channel`, `therapy_s` and `rr_ms` are as for `icdcore.episodes.measure_episode`.
+    """The channels, `therapy_s` and the intervals are as for `icdcore.episodes.measure_episode`.
 
     `rr_warnings` holds what reading the intervals had to assume, and `alone` judges them without the
     recording. `edits` has each channel's corrected beats. `model` names the bundled model behind the paper's
-    LDA and QDA, unless one of the user's is chosen; `miss_cost` is as for `icdcore.episodes.review`.
+    LDA and QDA, unless one of the user's is chosen; `miss_cost` and `zones` are as for
+    `icdcore.episodes.review`.
     """
 
     channel: str | None = None
@@ -80,6 +82,10 @@ class EpisodeChoices:
     edits: Mapping[str, BeatEdits] = field(default_factory=dict)
     model: str = "public"
     miss_cost: float = 1.0
+    atrial_channel: str | None = None
+    channel_kind: Literal["far-field", "near-field", "surface"] | None = None
+    atrial_ms: tuple[float, ...] | None = None
+    zones: tuple[Zone, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from icdcore.case.choices import BeatEdits, Choices, ModelChoice, overlaid
 from icdcore.case.memo import Memo
 from icdcore.ecg.long import measurable
 from icdcore.ecg.quantities import quantity
-from icdcore.episodes.strip import pick_channel
+from icdcore.episodes.channels import pick_channel
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import INDEPENDENT, listed
 from icdcore.models.model_file import TO_TWELVE_LEAD, Prediction, TrainedModel, bundled_ridge
@@ -194,8 +194,21 @@ class Case:
         return self._memo.get("transform", (self.recording, chosen, model, method), compute)
 
     def sensing_channel(self) -> str:
-        name = self.choices.episode.channel
-        return self._memo.get("channel", (self.recording, name), lambda: pick_channel(self.signal(), name))
+        names = self.choices.episode.channel, self.choices.episode.atrial_channel
+        return self._memo.get("channel", (self.recording, names), lambda: pick_channel(self.signal(), *names))
+
+    def tachycardias(self) -> tuple[episodes.Tachycardia, ...]:
+        """All that the recording holds, to choose among."""
+        chosen = self.choices.episode
+        if chosen.therapy_s is None and self.episode().channel:
+            return self.episode().tachycardias
+        return self._memo.get(
+            "tachycardias",
+            (self.recording, chosen.channel, chosen.atrial_channel),
+            lambda: episodes.find_tachycardias(
+                self.signal(), channel=chosen.channel, atrial_channel=chosen.atrial_channel
+            ),
+        )
 
     def beat_edits(self) -> BeatEdits:
         """Those of the sensing channel."""
@@ -207,7 +220,7 @@ class Case:
 
         def compute() -> episodes.Episode:
             if chosen.alone and chosen.rr_ms is not None:
-                return episodes.measure_episode(rr_ms=chosen.rr_ms)
+                return episodes.measure_episode(rr_ms=chosen.rr_ms, atrial_ms=chosen.atrial_ms)
             if self.recording is None and chosen.rr_ms is None:
                 raise AnalysisError("The case holds neither a recording nor a device's intervals.")
             edits = self.beat_edits() if self.recording else BeatEdits()
@@ -218,10 +231,13 @@ class Case:
                 therapy_s=chosen.therapy_s,
                 added_s=edits.added_s,
                 removed_s=edits.removed_s,
+                atrial_channel=chosen.atrial_channel,
+                channel_kind=chosen.channel_kind,
+                atrial_ms=chosen.atrial_ms,
             )
 
         return self._memo.get(
-            "episode", (self.recording, replace(chosen, model="public", miss_cost=1)), compute
+            "episode", (self.recording, replace(chosen, model="public", miss_cost=1, zones=())), compute
         )
 
     def score_model(self) -> episodes.ScoreModel:
@@ -231,8 +247,9 @@ class Case:
         return episodes.bundled_model(self.choices.episode.model)
 
     def review(self) -> episodes.Review:
+        zones = self.choices.episode.zones
         inputs = self.episode(), self.score_model(), self.choices.episode.miss_cost
-        return self._memo.get("review", inputs, lambda: episodes.review(*inputs))
+        return self._memo.get("review", (inputs, zones), lambda: episodes.review(*inputs, zones=zones))
 
     def alternans(self, progress: Progress = lambda _: None, *, added: bool = True) -> Alternans:
         """A result with a `problem` if the stretch does not serve. `added` includes what teaching adds."""

@@ -69,7 +69,10 @@ def gist(case: Case, analysis: Analysis) -> str:
     match analysis:
         case Analysis.EPISODE:
             review = case.review()
-            return f"{review.verdict or 'no verdict'}{', needs review' if review.needs_review else ''}"
+            return (
+                f"{review.verdict or 'no verdict'}, "
+                f"{review.rhythm}{', needs review' if review.needs_review else ''}"
+            )
         case Analysis.SCREENING:
             sides = case.screening().sides.items()
             return "; ".join(f"{name}: {listed(side.passing or ['none'])}" for name, side in sides)

@@ -3,6 +3,7 @@
 A flag that is not given is None, so that a saved case's choice stands.
 """
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 
 
@@ -80,8 +81,22 @@ def screening(parser: ArgumentParser) -> None:
 
 
 def therapy(parser: ArgumentParser) -> None:
-    parser.add_argument("--channel", help="a name, or a position from 0; default: the most far-field")
-    parser.add_argument("--therapy-s", type=float, help="moment of therapy; default: the end")
+    parser.add_argument(
+        "--channel", help="the sensing one, by name or position from 0; default: the most far-field"
+    )
+    parser.add_argument("--therapy-s", type=float, help="moment of therapy; default: found in the recording")
+    parser.add_argument("--atrial-channel", help="a name, a position or none; default: one that is named so")
+    parser.add_argument(
+        "--channel-kind", choices=("far-field", "near-field", "surface"), help="default: by its signal"
+    )
+    parser.add_argument(
+        "--zone",
+        type=_zone,
+        action="append",
+        default=[],
+        metavar="BPM[,FAST/OF[,DELAY_S]]",
+        help="a zone of your own to replay, such as 188,30/40 or 170,8/10,2.5; repeatable",
+    )
 
 
 def episode(parser: ArgumentParser) -> None:
@@ -89,6 +104,9 @@ def episode(parser: ArgumentParser) -> None:
     intervals = parser.add_mutually_exclusive_group()
     intervals.add_argument("--rr-ms", metavar="300,310,...", help="the device's intervals, up to the therapy")
     intervals.add_argument("--rr-file", metavar="FILE", help="the same, from a text file")
+    atrial = parser.add_mutually_exclusive_group()
+    atrial.add_argument("--atrial-ms", metavar="800,810,...", help="its atrial intervals, up to the therapy")
+    atrial.add_argument("--atrial-file", metavar="FILE", help="the same, from a text file")
     for change in ("add", "remove"):
         parser.add_argument(
             f"--{change}-beat-s", type=float, action="append", default=[], metavar="S", help="repeatable"
@@ -124,6 +142,14 @@ def _correction(text: str) -> tuple[str, float | None]:
         return name, None if value.lower() == "none" else float(value)
     except ValueError:
         raise ArgumentTypeError(f"'{text}' is not NAME=VALUE, as in qt_ms=410") from None
+
+
+def _zone(text: str) -> tuple[float, int, int, float]:
+    if not (
+        found := re.fullmatch(r"(\d+(?:\.\d+)?)(?:,(\d+)/(\d+)(?:,(\d+(?:\.\d+)?))?)?", text.replace(" ", ""))
+    ):
+        raise ArgumentTypeError(f"'{text}' is not like 188,30/40 or 170,8/10,2.5")
+    return float(found[1]), int(found[2] or 8), int(found[3] or 10), float(found[4] or 0)
 
 
 def _overruling(text: str) -> tuple[tuple[str, ...], bool | None]:

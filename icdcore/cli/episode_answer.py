@@ -1,6 +1,7 @@
 """The `episode` command."""
 
 from argparse import Namespace
+from dataclasses import asdict
 
 from icdcore import episodes
 from icdcore.case import Analysis, warnings
@@ -11,6 +12,7 @@ from icdcore.episodes import wording
 from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.headline import Basis
 from icdcore.episodes.metrics import METRICS
+from icdcore.episodes.programming import EMULATION, Replayed
 from icdcore.episodes.windows import WINDOWS
 from icdcore.errors import InputError
 
@@ -30,6 +32,17 @@ def _window(review: episodes.Review, name: str) -> dict[str, object]:
     return {**values, **metrics, **review.calls.get(name, dict.fromkeys(METHODS))}
 
 
+def _replayed(one: Replayed) -> dict[str, object]:
+    return {
+        "title": one.programming.title,
+        "outcome": one.outcome,
+        "detected_s": one.detected_s,
+        "met_s": one.met_s,
+        "zone_bpm": one.zone.rate_bpm if one.zone else None,
+        "source": one.programming.source,
+    }
+
+
 def _data(review: episodes.Review) -> dict[str, object]:
     measured, criteria, evidence = review.episode, review.episode.criteria, review.evidence
     classifier = evidence and {
@@ -40,15 +53,24 @@ def _data(review: episodes.Review) -> dict[str, object]:
     }
     return {
         "verdict": review.verdict,
+        "rhythm": review.rhythm,
         "needs_review": review.needs_review,
         "summary": wording.verdict_sentence(review),
         "basis": review.basis,
+        "decided_by": review.decider,
         "reasons": review.reasons,
         "review_reasons": review.review_reasons,
         "flags": measured.flags,
         "channel": measured.channel,
         "source": measured.source if measured.channel else None,
         "therapy_s": measured.therapy_s,
+        "therapy_from": measured.therapy_from,
+        "tachycardias": [asdict(one) | {"judged": one is measured.found} for one in measured.tachycardias],
+        **{key: getattr(measured, key) for key in ("channel_kind", "atrial_channel", "waveform_channel")},
+        "witnesses": [view.channel for view in measured.views[1:]],
+        "av": {key: getattr(measured.atria, key, None) for key in ("atrial_bpm", "relation")},
+        "replay": {name: _replayed(one) for name, one in review.replay.items()},
+        "replay_summary": " ".join([*wording.replay_sentences(review), EMULATION]),
         "intervals_from": "device" if measured.from_device else "signal",
         **{key: getattr(criteria, key, None) for key in ("rate_bpm", "onset", "onset_s", "stability_ms")},
         "morphology_match": criteria.morphology.match if criteria and criteria.morphology else None,
@@ -65,15 +87,25 @@ def _lines(review: episodes.Review) -> list[str]:
     lines = [wording.verdict_sentence(review), *review.reasons]
     lines += [f"Review: {reason}" for reason in review.review_reasons]
     if measured.channel:
-        lines.append(f"Channel {measured.channel}, therapy at {measured.therapy_s:.2f} s.")
+        lines.append(f"{wording.roles_sentence(measured)} Judged up to {measured.therapy_s:.2f} s.")
+    lines += [
+        f"Also found: {wording.run_text(one)}." for one in measured.tachycardias if one is not measured.found
+    ]
     if measured.criteria:
-        words = wording.criteria_in_words(measured.criteria)
-        lines += [f"{name:<18}{value} ({meaning})" for name, (value, meaning) in words.items()]
+        lines += [
+            f"{one.programming.title:<27}{wording.outcome_text(one, measured)}"
+            for one in review.replay.values()
+        ]
+        lines += [*wording.replay_sentences(review), EMULATION]
     if measured.windows:
         lines.append("Window  Mean RR RR score NLD score  LDA            QDA")
     for name, window in measured.windows.items():
         lda, qda = (review.calls[name][method] or "-" for method in METHODS)
         numbers = f"{window.metrics['mean_rr_ms']:7.0f} {window.rr_score:8.0f}   {cell(window.nld_score)}"
         lines.append(f"{name:<8}{numbers}  {lda:<15}{qda}")
-    used = [review.classifier.limits] * (review.basis == Basis.CLASSIFIER) + [review.model.limits]
-    return [*lines, *dict.fromkeys(used)]
+    if (
+        review.basis in (Basis.CLASSIFIER, Basis.INTERVALS)
+        and review.classifier.limits != review.model.limits
+    ):
+        lines.append(review.classifier.limits)
+    return [*lines, review.model.limits]

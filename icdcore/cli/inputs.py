@@ -9,6 +9,7 @@ from icdcore import io
 from icdcore.case import Case, ModelChoice, editing, opening
 from icdcore.case.choices import BeatEdits, overlaid
 from icdcore.cli.models import read_model
+from icdcore.episodes import Zone
 from icdcore.episodes.score_model import BUNDLED
 from icdcore.errors import IcdError, InputError, MissingDetailsError
 from icdcore.recording import Recording
@@ -104,9 +105,13 @@ def _transform_flags(case: Case, options: Namespace) -> None:
 
 
 def _episode_flags(case: Case, options: Namespace) -> None:
-    given = _given(options, "channel", "therapy_s", "miss_cost")
+    given = _given(options, "channel", "therapy_s", "miss_cost", "atrial_channel", "channel_kind")
+    if zones := getattr(options, "zone", None):
+        given["zones"] = tuple(Zone(*zone) for zone in zones)
+    if atrial := _intervals(options, "atrial"):
+        given["atrial_ms"] = tuple(atrial.rr_ms.tolist())
     editing.choose(case, replace(case.choices.episode, **given))
-    if intervals := _intervals(options):
+    if intervals := _intervals(options, "rr"):
         editing.set_intervals(case, intervals)
     if edits := _given(options, added_s="add_beat_s", removed_s="remove_beat_s"):
         if case.recording is None:
@@ -116,17 +121,19 @@ def _episode_flags(case: Case, options: Namespace) -> None:
         editing.set_beat_edits(case, BeatEdits(earlier.added_s + added_s, earlier.removed_s + removed_s))
 
 
-def _intervals(options: Namespace) -> io.Intervals | None:
-    if not (given := _given(options, "rr_ms", "rr_file")):
+def _intervals(options: Namespace, chamber: str) -> io.Intervals | None:
+    """From --rr-ms or --rr-file, or their atrial twins."""
+    if not (given := _given(options, typed=f"{chamber}_ms", file=f"{chamber}_file")):
         return None
     if len(options.files) > 1:
         raise InputError("A list of intervals belongs to one episode. Give one FILE with it, or none.")
-    if "rr_ms" in given:
-        return io.read_intervals(f"ms\n{options.rr_ms}")
     try:
-        return io.read_intervals(Path(options.rr_file).read_bytes())
+        content = f"ms\n{given['typed']}" if "typed" in given else Path(given["file"]).read_bytes()
     except OSError as error:
-        raise InputError(f"{options.rr_file} cannot be read: {error.strerror}. Check --rr-file.") from error
+        raise InputError(
+            f"{given['file']} cannot be read: {error.strerror}. Check --{chamber}-file."
+        ) from error
+    return io.read_intervals(content, atrial=chamber == "atrial")
 
 
 def _alternans_flags(case: Case, options: Namespace) -> None:

@@ -11,14 +11,17 @@ from icdcore.case import Analysis, Case, editing, warnings
 from icdcore.case.opening import Reading, from_files
 from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.metrics import METRICS
+from icdcore.episodes.programming import OWN, PRESETS
 from icdcore.episodes.windows import WINDOWS
 from icdcore.errors import AnalysisError, IcdError, InputError
 from icdcore.leads import CHEST, VECTORS
 from icdcore.recording import Recording
 from icdcore.sicd.transforms import SIDES
 
-FORMAT_VERSION = 1
+# Version 2 added the columns in `ADDED_IN_2` to episode batches.
+FORMAT_VERSIONS = {"measure": 1, "screen": 1, "episode": 2, "alternans": 1}
 Row = dict[str, Any]
+_EPISODE_OPTIONS = ("channel", "therapy_s", "atrial_channel", "channel_kind")
 
 
 @dataclass(frozen=True)
@@ -30,13 +33,15 @@ class FileChoices:
     therapy_s: float | None = None
     start_s: float | None = None
     end_s: float | None = None
+    atrial_channel: str | None = None
+    channel_kind: str | None = None
 
     def apply(self, case: Case) -> None:
         def given(*names: str) -> dict[str, Any]:
             return {name: value for name in names if (value := getattr(self, name)) is not None}
 
         editing.choose(case, replace(case.choices.screening, **given("side")))
-        editing.choose(case, replace(case.choices.episode, **given("channel", "therapy_s")))
+        editing.choose(case, replace(case.choices.episode, **given(*_EPISODE_OPTIONS)))
         editing.choose(case, replace(case.choices.alternans, **given("start_s", "end_s")))
 
 
@@ -92,6 +97,10 @@ def _episode(case: Case) -> Row:
         "therapy_s": measured.therapy_s,
         "rate_bpm": getattr(measured.criteria, "rate_bpm", None),
     }
+    row |= {"rhythm": review.rhythm, "therapy_from": measured.therapy_from}
+    row |= {f"av.{key}": getattr(measured.atria, key, None) for key in ("atrial_bpm", "relation")}
+    for name, one in review.replay.items():
+        row |= {f"replay.{name}.detected_s": one.detected_s, f"replay.{name}.outcome": one.outcome}
     for name, window in measured.windows.items():
         values = {
             "rr_score": window.rr_score,
@@ -133,14 +142,21 @@ _SCREENING = [
 _WINDOWS = [
     f"windows.{name}.{key}" for name in WINDOWS for key in ("rr_score", "nld_score", *METHODS, *METRICS)
 ]
+ADDED_IN_2 = (
+    "rhythm",
+    "therapy_from",
+    "av.atrial_bpm",
+    "av.relation",
+    *(f"replay.{name}.{key}" for name in (*PRESETS, OWN) for key in ("detected_s", "outcome")),
+)
 ANALYSES = {
     "measure": Layout(Analysis.MEASUREMENTS, _measure, ecg.WANG_INPUTS),
     "screen": Layout(Analysis.SCREENING, _screen, ("source", *_SCREENING, *ecg.WANG_INPUTS), ("side",)),
     "episode": Layout(
         Analysis.EPISODE,
         _episode,
-        ("verdict", "needs_review", "flags", "channel", "therapy_s", "rate_bpm", *_WINDOWS),
-        ("channel", "therapy_s"),
+        ("verdict", "needs_review", "flags", "channel", "therapy_s", "rate_bpm", *_WINDOWS, *ADDED_IN_2),
+        _EPISODE_OPTIONS,
     ),
     "alternans": Layout(
         Analysis.ALTERNANS,
@@ -182,7 +198,7 @@ def analyse_job(analysis: str, job: Job) -> Row:
         row = {"error": str(error)}
     except Exception as error:  # even a fault of ours must not stop the other files
         row = {"error": f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."}
-    row |= {"file": job.name, "settings": settings_text(job), "format_version": FORMAT_VERSION}
+    row |= {"file": job.name, "settings": settings_text(job), "format_version": FORMAT_VERSIONS[analysis]}
     return {name: _cell(row.get(name)) for name in columns(analysis)}
 
 

@@ -11,9 +11,10 @@ from typing import Any
 from icdcore.case.opening import Reading
 from icdcore.cohorts.discovery import Collected, from_path
 from icdcore.cohorts.outcomes import Outcomes
+from icdcore.cohorts.resuming import resume
 from icdcore.cohorts.rows import ANALYSES, FileChoices, Job, Row, analyse_job, columns, settings_text
 from icdcore.errors import InputError, ReadError
-from icdcore.spreadsheet import as_text, from_text
+from icdcore.spreadsheet import as_text
 
 _AHEAD_A_THREAD = 4
 
@@ -126,7 +127,7 @@ def batch(
             settings_text(make_job(analysis, collected, name, reading, joined, load=False)) if known else None
         )
 
-    done = _finished(out, header, settings)
+    done, notes = resume(out, header, settings)
     resumed, total = len(done), len(collected.recordings)
     failures = {name: error for name, error in done.items() if error}
     waiting = (
@@ -149,37 +150,4 @@ def batch(
         raise InputError(
             f"{out} cannot be written: {error.strerror}. Choose another place for it."
         ) from error
-    return BatchSummary(total, resumed, failures, joined.warnings if joined else ())
-
-
-def _same(stored: str, today: str | None) -> bool:
-    """Settings may have been written in another order."""
-    return today is not None and sorted(stored.split()) == sorted(today.split())
-
-
-def _finished(out: Path, header: list[str], settings: Callable[[str], str | None]) -> dict[str, str]:
-    """The files that an earlier run wrote, each with its error. A row that was cut off is dropped."""
-    if not out.is_file() or not out.stat().st_size:
-        return {}
-    other = InputError(
-        f"{out} holds something other than this batch with these settings. Choose another name, or delete it."
-    )
-    done: dict[str, str] = {}
-    size = 0
-    with out.open("rb") as file:
-        for n, line in enumerate(file):
-            if n and not line.endswith(b"\n"):
-                break
-            cells = [from_text(cell) for cell in next(csv.reader([line.decode("utf-8", "replace")]), [])]
-            row = dict(zip(header, cells, strict=False))
-            if (
-                cells != header
-                if n == 0
-                else len(cells) != len(header) or not _same(row["settings"], settings(row["file"]))
-            ):
-                raise other
-            done |= {row["file"]: row["error"]} if n else {}
-            size += len(line)
-    with out.open("r+b") as file:
-        file.truncate(size)
-    return done
+    return BatchSummary(total, resumed, failures, notes + (joined.warnings if joined else ()))

@@ -18,8 +18,12 @@ _HEADINGS = {
     },
     "episode": {
         "verdict": "Verdict",
+        "rhythm": "Likely rhythm",
         "needs_review": "Needs review",
         "rate_bpm": "Rate bpm",
+        "av.relation": "V:A",
+        "replay.advance_18_24.outcome": "18 of 24, emulated",
+        "replay.advance_30_40.outcome": "30 of 40, emulated",
         "flags": "Flags",
     },
     "alternans": {

@@ -1,5 +1,6 @@
-"""The headline classifier: a logistic regression whose every term can be put into words."""
+"""The classifiers of waveforms and of intervals: logistic regressions whose every term can be put into words."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Self
@@ -7,12 +8,19 @@ from typing import Self
 import numpy as np
 
 from icdcore import stored
-from icdcore.episodes.features import FEATURES, as_row
+from icdcore.episodes.features import FEATURES
+from icdcore.episodes.interval_features import INTERVAL_FEATURES
 from icdcore.recording import Floats, Origin
 
 _FORMAT = "icdcore episode classifier"
 # The margins that count as near the boundary; wider on the side where VT or VF could be missed.
-NEAR_BOUNDARY = (-1.5, 1.0)
+NEAR_BOUNDARY = (-1.5, 1.5)
+DESCRIBED = FEATURES | INTERVAL_FEATURES
+
+
+def as_row(features: Mapping[str, float], names: Sequence[str]) -> Floats:
+    """The values on the scale that a classifier weighs."""
+    return np.array([np.log(features[n]) if DESCRIBED[n].logarithmic else features[n] for n in names])
 
 
 @dataclass(frozen=True)
@@ -53,10 +61,10 @@ class Classifier:
     known: Floats
 
     def weigh(self, features: dict[str, float]) -> Evidence:
-        standard = (as_row(features) - self.mean) / self.scale
+        standard = (as_row(features, self.features) - self.mean) / self.scale
         terms = standard * self.weights
         findings = {
-            name: (FEATURES[name].high if value > 0 else FEATURES[name].low).format(features[name])
+            name: (DESCRIBED[name].high if value > 0 else DESCRIBED[name].low).format(features[name])
             for name, value in zip(self.features, standard, strict=True)
         }
         return Evidence(
@@ -79,5 +87,6 @@ class Classifier:
 
 
 @cache
-def bundled_classifier() -> Classifier:
-    return Classifier.from_json(stored.bundled("classifier"))
+def bundled_classifier(name: str = "classifier") -> Classifier:
+    """`classifier` weighs the waveform, and `intervals` what there is without one."""
+    return Classifier.from_json(stored.bundled(name))

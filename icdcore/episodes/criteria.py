@@ -1,41 +1,36 @@
 """The three criteria by which devices and physicians tell VT from SVT: onset, stability and morphology."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from icdcore.episodes.metrics import kurtosis
-from icdcore.episodes.strip import RATE_HZ, Strip
+from icdcore.episodes.morphology import Morphology, alike, compare
+from icdcore.episodes.strip import Strip
 from icdcore.recording import Floats
 
-SUDDEN_ONSET, STABLE_MS, MATCHING = 0.2, 25.0, 0.9
-SHAPE_HALF_MS = 100
+SUDDEN_ONSET, STABLE_MS, MATCHING = 0.2, 25.0, 0.88
+# A match under the first is a change of shape. From the second, the shape may well be the same.
+_CHANGED, _RESEMBLING = 0.66, 0.8
+_ONE_SHAPE, _STEADY_MS, _GRADUAL_ONSET = 0.9, 10.0, 0.09
 
+_LATEST_STEP = 40
 _SLOWER_BEFORE, _FASTEST_BEFORE_MS = 1.3, 430
-_ALIKE, _SEPARATE_COMPLEXES = 0.8, 3.5
-_SHIFT_MS = 40
-
-
-@dataclass(frozen=True, eq=False)
-class Morphology:
-    """`match` is the median correlation of the last beats, `episode`, with the median beat `before`."""
-
-    match: float
-    before: Floats
-    episode: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Criteria:
     """`onset` is the share by which the intervals shorten at `onset_s`. `stability_ms` is the median
-    change from one interval to the next. Onset and morphology are None without pre-episode beats."""
+    change from one interval to the next. Onset and morphology are None without pre-episode beats.
+    `alike` is how well the episode's own beats match one another."""
 
     rate_bpm: float
     stability_ms: float
     onset: float | None = None
     onset_s: float | None = None
     morphology: Morphology | None = None
+    alike: float | None = None
 
     @property
     def sudden(self) -> bool | None:
@@ -49,25 +44,46 @@ class Criteria:
     def matches(self) -> bool | None:
         return None if self.morphology is None else self.morphology.match >= MATCHING
 
+    @property
+    def resembles(self) -> bool:
+        return self.morphology is not None and self.morphology.match >= _RESEMBLING
 
-def measure_criteria(beats_s: Floats, strip: Strip | None) -> Criteria | None:
+    @property
+    def differs(self) -> bool:
+        """The beats have one shape, so they are no noise, and it is not the earlier one."""
+        return self.morphology is not None and not self.resembles and (self.alike or 0) >= _ONE_SHAPE
+
+    @property
+    def changed(self) -> bool:
+        """They differ by more than aberrant conduction usually explains."""
+        return self.differs and self.morphology is not None and self.morphology.match < _CHANGED
+
+    @property
+    def steady(self) -> bool:
+        """More regular than AF ever is."""
+        return self.stability_ms <= _STEADY_MS
+
+    @property
+    def gradual(self) -> bool:
+        """A regular rhythm that crept up from a slower one."""
+        return self.onset is not None and self.onset < _GRADUAL_ONSET and self.stable
+
+
+def measure_criteria(beats_s: Floats, strips: Mapping[str, Strip]) -> Criteria | None:
     """None with fewer than three intervals."""
     rr_ms = 1000 * np.diff(beats_s)
     if len(rr_ms) < 3:
         return None
     rate_bpm = float(60_000 / rr_ms[-16:].mean())
     stability_ms = float(np.median(np.abs(np.diff(rr_ms[-16:]))).round(6))
-    unknown_onset = Criteria(rate_bpm, stability_ms)
-    if (first := _first_fast_interval(rr_ms)) is None:
-        return unknown_onset
-
-    morphology = None
-    if strip is not None and len(earlier_s := strip.inside(beats_s[: first - 1][-8:])) >= 3:
-        morphology = _morphology(strip, earlier_s, beats_s[first + 1 :][-10:])
-        if morphology is None:
-            return unknown_onset  # a stretch of undersensed VF, not a rhythm from before the episode
-    onset = 1 - np.median(rr_ms[first : first + 4]) / np.median(rr_ms[first - 4 : first])
-    return Criteria(rate_bpm, stability_ms, float(onset), float(beats_s[first]), morphology)
+    morphology, first = compare(strips, beats_s), _first_fast_interval(rr_ms)
+    one_shape = next((alike(strip, beats_s) for strip in strips.values()), None)
+    # Slower intervals without beats of one shape are undersensed VF, and no rhythm from before the episode.
+    if first is None or (morphology is None and any(s.start_s < beats_s[first - 4] for s in strips.values())):
+        return Criteria(rate_bpm, stability_ms, morphology=morphology, alike=one_shape)
+    return Criteria(
+        rate_bpm, stability_ms, _shortening(rr_ms, first), float(beats_s[first]), morphology, one_shape
+    )
 
 
 def _first_fast_interval(rr_ms: Floats) -> int | None:
@@ -75,25 +91,23 @@ def _first_fast_interval(rr_ms: Floats) -> int | None:
     slow_ms = max(_SLOWER_BEFORE * np.median(rr_ms[-10:]), _FASTEST_BEFORE_MS)
     slower = scipy.ndimage.median_filter(rr_ms, 7, mode="mirror") > slow_ms
     last = int(np.flatnonzero(slower)[-1]) if slower.any() else -1
-    candidates = range(max(last - 2, 4), min(last + 4, len(rr_ms) - 5))
-    return max(candidates, key=lambda n: rr_ms[n - 4 : n].sum() - rr_ms[n : n + 4].sum(), default=None)
+    first, end = max(last - 2, 4), len(rr_ms) - 5
+    found = max(
+        range(first, min(last + 4, end)),
+        key=lambda n: rr_ms[n - 4 : n].sum() - rr_ms[n : n + 4].sum(),
+        default=None,
+    )
+    if (
+        found is not None
+        and _shortening(rr_ms, found) < SUDDEN_ONSET
+        and np.median(np.abs(np.diff(rr_ms[-16:]))) <= STABLE_MS
+    ):
+        # A VT may start out of a sinus tachycardia.
+        later = max(range(max(first, end - _LATEST_STEP), end), key=lambda n: _shortening(rr_ms, n))
+        if _shortening(rr_ms, later) >= max(_GRADUAL_ONSET, _shortening(rr_ms, found)):
+            return later
+    return found
 
 
-def _morphology(strip: Strip, earlier_s: Floats, episode_s: Floats) -> Morphology | None:
-    """None unless the earlier beats are separate complexes that resemble one another."""
-    if np.median(kurtosis(strip.around(earlier_s, 400))) < _SEPARATE_COMPLEXES:
-        return None
-    before = np.median(strip.around(earlier_s, SHAPE_HALF_MS), axis=0)
-    if np.quantile(_aligned(strip, earlier_s, before)[0], 0.25) < _ALIKE:
-        return None
-    correlations, episode = _aligned(strip, episode_s, before)
-    return Morphology(float(np.median(correlations)), before - before.mean(), episode)
-
-
-def _aligned(strip: Strip, times_s: Floats, template: Floats) -> tuple[Floats, Floats]:
-    """Each beat's best correlation with the template over small shifts, and its shape at that shift."""
-    wide = strip.around(times_s, SHAPE_HALF_MS + _SHIFT_MS)
-    shifted = np.lib.stride_tricks.sliding_window_view(wide, len(template), axis=1)[:, :: RATE_HZ // 250]
-    shifted, template = shifted - shifted.mean(axis=-1, keepdims=True), template - template.mean()
-    correlations = shifted @ template / (np.linalg.norm(shifted, axis=-1) * np.linalg.norm(template) + 1e-30)
-    return correlations.max(axis=1), shifted[np.arange(len(times_s)), correlations.argmax(axis=1)]
+def _shortening(rr_ms: Floats, first: int) -> float:
+    return float(1 - np.median(rr_ms[first : first + 4]) / np.median(rr_ms[first - 4 : first]))

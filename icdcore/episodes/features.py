@@ -1,5 +1,6 @@
 """What the headline classifier looks at: the rate, and the shape of the last seconds before therapy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,8 @@ import scipy
 
 from icdcore.ecg import filters
 from icdcore.episodes.metrics import kurtosis
-from icdcore.episodes.strip import RATE_HZ, Strip
+from icdcore.episodes.strip import RATE_HZ
+from icdcore.episodes.views import View
 from icdcore.recording import Floats
 
 SPAN_S, SHORTEST_S = 7.0, 3.0
@@ -58,6 +60,18 @@ FEATURES = {
     "sharpness_hz": Feature(
         "Sharpness", "the complexes are sharp and narrow", "the complexes are blunt and broad"
     ),
+    "pattern": Feature(
+        "Pattern",
+        "the waveform’s pattern is that of VT or VF",
+        "the waveform’s pattern is not that of VT or VF",
+        logarithmic=False,
+    ),
+    "witnesses": Feature(
+        "Pattern in all channels",
+        "the clean channels together look ventricular",
+        "the clean channels together do not look ventricular",
+        logarithmic=False,
+    ),
 }
 
 
@@ -67,8 +81,9 @@ def blocks(wave: Floats) -> Floats:
     return np.lib.stride_tricks.sliding_window_view(recent, _BLOCK)[::-_HOP]
 
 
-def measure_features(strip: Strip, beats_s: Floats) -> dict[str, float] | None:
-    """None if the strip is too short or holds too few beats."""
+def measure_features(views: Sequence[View], beats_s: Floats) -> dict[str, float] | None:
+    """Of the first view, with the others as witnesses. None if it is too short or holds too few beats."""
+    strip = views[0].strip
     if strip.duration_s < SHORTEST_S or len(shown_s := strip.inside(beats_s)) < MIN_BEATS:
         return None
     rr_s = np.diff(beats_s[-17:])
@@ -93,9 +108,6 @@ def measure_features(strip: Strip, beats_s: Floats) -> dict[str, float] | None:
         "slow_over_fast": float(np.median(slow / fast)),
         "concentration": float(np.quantile(peak / total, 0.2)),
         "sharpness_hz": float(np.median(sharpness)),
+        "pattern": views[0].ventricular,
+        "witnesses": float(np.average([v.ventricular for v in views], weights=[v.cleanness for v in views])),
     }
-
-
-def as_row(features: dict[str, float]) -> Floats:
-    """The values on the scale that the classifier weighs."""
-    return np.array([np.log(features[n]) if f.logarithmic else features[n] for n, f in FEATURES.items()])

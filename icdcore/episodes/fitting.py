@@ -8,19 +8,15 @@ import scipy
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import LeaveOneGroupOut
 
-from icdcore.episodes.classifier import Classifier
+from icdcore.episodes.classifier import Classifier, as_row
 from icdcore.episodes.discriminant import METHODS, Discriminant, threshold
 from icdcore.episodes.episode import Episode
-from icdcore.episodes.features import FEATURES, as_row
 from icdcore.episodes.metrics import METRICS
 from icdcore.episodes.score_model import Reference, ScoreModel, WindowModel
 from icdcore.episodes.statistics import Summary
 from icdcore.episodes.windows import WINDOWS
 from icdcore.errors import InputError
 from icdcore.recording import Bools, Floats, Ints, Origin
-
-# Built into the classifier's intercept: missing VT or VF counts as two needless shocks.
-MISS_COST = 2.0
 
 
 @dataclass(frozen=True)
@@ -86,17 +82,37 @@ def fit_window(
     )
 
 
-def fit_classifier(cohort: Sequence[Labelled], origin: Origin, limits: str) -> Classifier:
-    usable = [(c, as_row(c.episode.features)) for c in cohort if c.episode.features]
-    rows = np.array([row for _, row in usable])
+@dataclass(frozen=True)
+class Example:
+    """One episode's features, for a classifier."""
+
+    features: Mapping[str, float]
+    appropriate: bool
+    patient: str
+
+
+def fit_classifier(
+    examples: Sequence[Example], trust: Mapping[str, float], miss_cost: float, origin: Origin, limits: str
+) -> Classifier:
+    """`trust` has each feature's name, and the SD of the prior on its weight.
+
+    The classes weigh the same, and a miss costs `miss_cost` needless shocks, which is built into the
+    intercept.
+    """
+    rows, prior = (
+        np.array([as_row(e.features, tuple(trust)) for e in examples]),
+        np.array(list(trust.values())),
+    )
     mean, scale = rows.mean(axis=0), rows.std(axis=0)
     known = (rows - mean) / scale
     fitted = LogisticRegression(class_weight="balanced", tol=1e-8).fit(
-        known, [c.appropriate for c, _ in usable]
+        known * prior, [e.appropriate for e in examples]
     )
 
-    patients = np.array([c.patient for c, _ in usable])
+    patients = np.array([e.patient for e in examples])
     to_others = np.where(patients[:, None] == patients, np.inf, scipy.spatial.distance.cdist(known, known))
-    reach = float(np.quantile(to_others.min(axis=1), 0.99))
-    intercept = float(fitted.intercept_[0]) - threshold(MISS_COST)
-    return Classifier(origin, limits, tuple(FEATURES), mean, scale, fitted.coef_[0], intercept, reach, known)
+    reach = float(np.quantile(to_others.min(axis=1), 0.998))
+    intercept = float(fitted.intercept_[0]) - threshold(miss_cost)
+    return Classifier(
+        origin, limits, tuple(trust), mean, scale, fitted.coef_[0] * prior, intercept, reach, known.round(2)
+    )

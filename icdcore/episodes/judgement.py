@@ -1,11 +1,19 @@
 """Put a measured episode to the paper's discriminants and to the headline classifier."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from icdcore.episodes.classifier import Classifier, Evidence, bundled_classifier
 from icdcore.episodes.discriminant import METHODS, Verdict, threshold
+from icdcore.episodes.doubts import doubts
 from icdcore.episodes.episode import Episode
-from icdcore.episodes.headline import VF_ZONE_MS, Basis, decide
+from icdcore.episodes.headline import VF_ZONE_MS, Basis, Decider, decide
+from icdcore.episodes.interval_features import interval_features
+from icdcore.episodes.programming import Replayed, Zone, replay_all
+from icdcore.episodes.reasons import reasons
+from icdcore.episodes.rhythms import Rhythm
 from icdcore.episodes.score_model import ScoreModel, bundled_model
 from icdcore.episodes.windows import Window
 from icdcore.leads import listed
@@ -14,7 +22,10 @@ from icdcore.leads import listed
 @dataclass(frozen=True, eq=False)
 class Review:
     """`verdict` is None when it cannot say. `calls` has the paper's verdict for each computed window and
-    each of `lda` and `qda`. `evidence` is the classifier's, where there was signal for it."""
+    each of `lda` and `qda`. `evidence` is the classifier's, where there was signal for it. `decider` is the
+    finding that settled the verdict, and `replay` has what each preset, and the user's `own` zones, would
+    have done.
+    """
 
     episode: Episode
     verdict: Verdict | None
@@ -27,6 +38,9 @@ class Review:
     classifier: Classifier
     miss_cost: float
     warnings: tuple[str, ...]
+    rhythm: Rhythm | None = None
+    decider: Decider | None = None
+    replay: Mapping[str, Replayed] = field(default_factory=dict)
 
     @property
     def needs_review(self) -> bool:
@@ -40,26 +54,37 @@ class Review:
         return sudden or self.verdict == Verdict.APPROPRIATE
 
 
-def review(episode: Episode, model: ScoreModel | None = None, miss_cost: float = 1.0) -> Review:
-    """Was the therapy appropriate?
+@dataclass(frozen=True)
+class Judges:
+    waveform: Classifier
+    intervals: Classifier
+
+
+def review(
+    episode: Episode, model: ScoreModel | None = None, miss_cost: float = 1.0, *, zones: Sequence[Zone] = ()
+) -> Review:
+    """Was the therapy appropriate, and what would other programming have done?
 
     Args:
         episode: From `measure_episode`.
         model: Gives the paper's LDA and QDA, which never change the verdict; by default the one fitted on
             public data.
         miss_cost: The cost of a withheld shock, in needless ones. It shifts `calls` alone.
+        zones: Programming of your own, to replay beside the presets.
 
     Returns:
-        The `verdict`, which is None when it cannot say, its reasons, and why it `needs_review`.
+        The `verdict`, which is None when it cannot say, the likely `rhythm`, the reasons, why it
+        `needs_review`, and the `replay`.
 
     Raises:
         InputError: The cost is not above 0.
     """
-    return review_with(episode, model or bundled_model(), bundled_classifier(), miss_cost)
+    judges = Judges(bundled_classifier(), bundled_classifier("intervals"))
+    return review_with(episode, model or bundled_model(), judges, miss_cost, zones)
 
 
 def review_with(
-    episode: Episode, model: ScoreModel, classifier: Classifier, miss_cost: float = 1.0
+    episode: Episode, model: ScoreModel, judges: Judges, miss_cost: float = 1.0, zones: Sequence[Zone] = ()
 ) -> Review:
     threshold(miss_cost)
     calls = {
@@ -73,29 +98,28 @@ def review_with(
             "inappropriate without the electrogram, because VF is irregular too.",
         )
 
-    evidence = classifier.weigh(episode.features) if episode.features else None
-    headline = decide(episode, evidence, _second_opinions(episode, model))
+    evidence = (
+        judges.waveform.weigh(episode.features) if episode.features and episode.waveform_channel else None
+    )
+    true_ms = 1000 * np.diff(episode.true_beats_s)
+    by_intervals = judges.intervals.weigh(interval_features(true_ms)) if episode.criteria else None
+    headline = decide(episode, evidence, by_intervals)
     return Review(
         episode,
         headline.verdict,
         headline.basis,
-        headline.reasons,
-        headline.doubts,
+        reasons(episode, headline, evidence),
+        doubts(episode, headline, evidence),
         calls,
         evidence,
         model,
-        classifier,
+        judges.intervals if headline.basis == Basis.INTERVALS else judges.waveform,
         miss_cost,
         warnings,
+        headline.rhythm,
+        headline.decider,
+        replay_all(episode.beats_s, tuple(zones)),
     )
-
-
-def _second_opinions(episode: Episode, model: ScoreModel) -> dict[str, Verdict | None]:
-    """At equal costs, on window 1 or, failing that, on the last short window."""
-    for name in ("1", "2D"):
-        if window := episode.windows.get(name):
-            return {f"{m.upper()} on window {name}": _call(model, name, window, m, 1.0) for m in METHODS}
-    return {}
 
 
 def _call(model: ScoreModel, name: str, window: Window, method: str, miss_cost: float) -> Verdict | None:

@@ -83,7 +83,7 @@ def rebuild(reference: Reference) -> ScoreModel:
     discriminant = Discriminant(_cloud(0), _cloud(1))
     outside = {method: discriminant.log_odds(reference.scores, method) for method in METHODS}
     window = WindowModel(discriminant, TABLE_1, replace(reference, held_out=outside))
-    return ScoreModel("Rebuilt from the paper’s Table 1", Origin.PUBLISHED, _LIMITS, False, {"1": window})
+    return ScoreModel("Rebuilt from the paper’s Table 1", Origin.REBUILT, _LIMITS, False, {"1": window})
 
 
 def _cloud(column: int) -> Cloud:

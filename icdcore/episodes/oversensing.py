@@ -5,7 +5,6 @@ from enum import StrEnum
 import numpy as np
 
 from icdcore.ecg import filters
-from icdcore.episodes.features import SPAN_S
 from icdcore.episodes.strip import RATE_HZ, Strip
 from icdcore.recording import Bools, Floats
 
@@ -13,7 +12,7 @@ _RECENT = 17
 _MIN_ECHOES = 4
 _LONGEST_QRS_MS, _LATEST_T_MS, _COUPLING_SPREAD_MS = 250, 400, 15
 _IMPOSSIBLE_MS = 130
-_NOISE_LEVEL = 0.135
+_NOISE_LEVEL, _NOISE_SPAN_S = 0.135, 7.0
 
 
 class Flag(StrEnum):
@@ -87,7 +86,7 @@ def impossibly_short(rr_ms: Floats) -> bool:
 
 def noisy(strip: Strip) -> bool:
     """For a quarter of the last seconds, fast activity goes on without the pause that follows a QRS."""
-    wave = strip.wave[-round(SPAN_S * RATE_HZ) :]
+    wave = strip.wave[-round(_NOISE_SPAN_S * RATE_HZ) :]
     size = round(0.4 * RATE_HZ)
     fast, whole = (
         np.lib.stride_tricks.sliding_window_view(part, size)[:: size // 4]

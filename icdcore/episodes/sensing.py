@@ -19,13 +19,14 @@ _PR_S, _MUCH_TALLER = 0.2, 1.8
 _START_SHARE, _FLOOR_SHARE = 0.6, 0.22
 # The weaker polarity counts less, or both halves of a sine-like VT would be sensed.
 _MINOR_POLARITY = 0.35
+_SILENCE = 1e-3  # of the strip's SD
 _STEP = RATE_HZ // 10
 
 
 def sense(strip: Strip) -> Floats:
     """The time of each sensed event. Thresholds are relative, so neither gain nor polarity matters."""
     rectified = _rectified(filters.band(strip.wave, RATE_HZ, *_BAND_HZ, order=1))
-    peaks, _ = scipy.signal.find_peaks(rectified)
+    peaks, _ = scipy.signal.find_peaks(rectified, _SILENCE)
     usual = scipy.ndimage.median_filter(_envelope(rectified, 1.5), 41, mode="mirror")[peaks // _STEP]
     times, heights = peaks / RATE_HZ, rectified[peaks]
 

@@ -1,13 +1,10 @@
-"""Pick one channel, and bring its last minute before therapy to one rate, band and scale."""
+"""Bring one channel's last minute before therapy to one rate, band and scale."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from icdcore.ecg import filters
-from icdcore.errors import InputError
-from icdcore.leads import TWELVE, VECTORS, canonical, listed
 from icdcore.recording import Floats, Ints, Recording
 
 RATE_HZ = 500
@@ -16,11 +13,7 @@ LOOKBACK_S = 60.0
 _SHORTEST_S = 1.0
 _BRIDGED_GAP_S, _DEAD_S = 0.2, 3.0
 
-_FAR_FIELD = re.compile(r"far|\bff\b|\bcan\b|coil|shock|hv[ab]|discrim|leadless|s-?ecg", re.IGNORECASE)
-_NEAR_FIELD = re.compile(
-    r"near|\bnf\b|tip|ring|sense|bipol|atri|\b(?:h?ra|rva?|lv|his|cs|abl)(?:\b|\d)",
-    re.IGNORECASE,
-)
+_DITHER = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,91 +43,57 @@ class Strip:
         first, last = self.index(np.array([start_s, end_s]))
         return self.wave[first:last] if first >= 0 and last <= len(self.wave) + 1 else None
 
+    def last(self, seconds: float) -> "Strip":
+        first = max(len(self.wave) - round(seconds * RATE_HZ), 0)
+        return Strip(self.wave[first:], self.start_s + first / RATE_HZ, self.sharp_share)
+
     def around(self, times_s: Floats, half_ms: float) -> Floats:
         """The wave on both sides of each time, a row a time."""
         half = round(half_ms * RATE_HZ / 1000)
         return filters.windows(self.wave, self.index(times_s), half, half + 1)
 
 
-def named_near_field(channel: str) -> bool:
-    return bool(_NEAR_FIELD.search(channel)) and not _FAR_FIELD.search(channel)
-
-
-def named_far_field(channel: str) -> bool:
-    """Surface leads count too."""
-    surface = channel in TWELVE + VECTORS or re.search(
-        r"e[ck]g|^(?:[xyzv]|mcl\d?|c[cm]\d)$", channel, re.IGNORECASE
-    )
-    return bool(surface or _FAR_FIELD.search(channel))
-
-
-def pick_channel(recording: Recording, channel: str | int | None = None) -> str:
-    """A channel by its name or its position from 0; by default the live one most like a far-field lead."""
-    leads = recording.leads
-    if channel is None:
-        spans = recording.peak_to_peak_mv()
-        return max(
-            leads,
-            key=lambda name: (
-                bool(spans[name]),
-                bool(np.isfinite(recording.signals_mv[leads.index(name), -round(recording.rate_hz) :]).any()),
-                bool(_FAR_FIELD.search(name)),
-                name in VECTORS,
-                name == "II",
-                not named_near_field(name),
-            ),
-        )
-    text = str(channel).strip()
-    if isinstance(channel, str):
-        if channel in leads:
-            return channel
-        if same := [name for name in leads if name.lower() == canonical(text).lower()]:
-            return same[0]
-    if text.isdecimal() and int(text) < len(leads):
-        return leads[int(text)]
-    raise InputError(
-        f"The recording has no channel {text}. Give its name ({listed(leads)}) "
-        f"or its position, from 0 to {len(leads) - 1}."
-    )
-
-
-def prepare(recording: Recording, channel: str, therapy_s: float) -> tuple[Strip | None, tuple[str, ...]]:
-    """The strip, or None if there is too little signal; and warnings.
+def prepare(
+    recording: Recording, channel: str, therapy_s: float, lookback_s: float = LOOKBACK_S
+) -> tuple[Strip | None, tuple[str, ...]]:
+    """The strip, or None if there is too little signal just before the therapy; and warnings.
 
     The cut comes before any filter, so that a shock's artefact cannot spread backwards.
     """
     rate_hz = recording.rate_hz
     last = round(therapy_s * rate_hz)
-    earliest = max(last - round(LOOKBACK_S * rate_hz), 0)
+    earliest = max(last - round(lookback_s * rate_hz), 0)
     raw = recording.signals_mv[recording.leads.index(channel), earliest:last]
-    usable = max(
-        _after_last_run(np.isnan(raw), _BRIDGED_GAP_S * rate_hz),
-        _after_last_run(np.diff(raw, prepend=raw[:1]) == 0, _DEAD_S * rate_hz),
-    )
-    raw, start_s = raw[usable:], (earliest + usable) / rate_hz
-    if len(raw) < _SHORTEST_S * rate_hz or not np.nanstd(raw) > 1e-9 * np.nanmax(np.abs(raw)):
+    live = np.flatnonzero(np.abs(np.diff(raw)) > 0)
+    if (
+        len(live) == 0
+        or live[-1] - live[0] < _SHORTEST_S * rate_hz
+        or len(raw) - live[-1] > _DEAD_S * rate_hz
+    ):
         return None, (
             f"{channel} is flat, missing or too short just before {therapy_s:.1f} s. "
             "Choose another channel or a different moment of therapy.",
         )
+    first = live[0] if live[0] > _DEAD_S * rate_hz else int(np.isfinite(raw).argmax())
+    raw, start_s = raw[first : len(raw) - int(np.isfinite(raw[::-1]).argmax())], (earliest + first) / rate_hz
 
     warnings = []
-    if usable:
+    if first > _BRIDGED_GAP_S * rate_hz:
         warnings.append(f"{channel} is flat or missing until {start_s:.1f} s; only what follows is used.")
     if np.isnan(raw).any():
-        warnings.append(f"Short gaps in {channel} were bridged by straight lines. Check the sensed beats.")
+        warnings.append(f"Gaps in {channel} were bridged by straight lines. Check the sensed beats.")
     if rate_hz < 100:
         warnings.append(f"At {rate_hz:g} Hz a narrow complex looks broad. Use a recording of 128 Hz or more.")
+    return strip_of(raw, rate_hz, start_s), tuple(warnings)
 
-    scaled = filters.bridge_gaps((raw[None] - np.nanmean(raw)) / np.nanstd(raw))
+
+def strip_of(raw: Floats, rate_hz: float, start_s: float) -> Strip:
+    """Of any stretch. A flat or missing one gives a flat strip."""
+    bridged = filters.bridge_gaps(raw[None])
+    scaled = (bridged - bridged.mean()) / (bridged.std() or 1)
     wide, _ = filters.remove_mains(filters.resample(scaled, rate_hz, RATE_HZ), RATE_HZ)
-    wave = filters.band(wide[0], RATE_HZ, *BAND_HZ)
-    recent = np.s_[-7 * RATE_HZ :]
-    above = filters.band(wide[0, recent], RATE_HZ, BAND_HZ[1], None).var()
-    return Strip(wave, start_s, float(above / (above + wave[recent].var()))), tuple(warnings)
-
-
-def _after_last_run(mask: np.ndarray, longer_than: float) -> int:
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    stops = edges[1::2][edges[1::2] - edges[::2] > longer_than]
-    return int(stops[-1]) if len(stops) else 0
+    # A flat stretch would otherwise have no kurtosis and no spectrum.
+    wide = wide[0] + _DITHER * np.cos(np.arange(wide.shape[1]) / 7)
+    wave, recent = filters.band(wide, RATE_HZ, *BAND_HZ), np.s_[-7 * RATE_HZ :]
+    above = filters.band(wide[recent], RATE_HZ, BAND_HZ[1], None).var()
+    return Strip(wave, float(start_s), float(above / (above + wave[recent].var() + 1e-30)))

@@ -79,12 +79,26 @@ def transforms() -> Rows:
 def episodes() -> Rows:
     found, whole = results()["episodes"], results()["episodes"]["all"]
     rows = [
-        ("Our verdict: sensitivity", _NONE, _share(whole["detected"], whole["appropriate"])),
+        (
+            "Our verdict, on locked-away patients: sensitivity",
+            _NONE,
+            _share(whole["detected"], whole["appropriate"]),
+        ),
         ("Our verdict: specificity", _NONE, _share(whole["spared"], whole["inappropriate"])),
         (
             "Our verdict: marked for review",
             _NONE,
             _share(whole["reviewed"], whole["appropriate"] + whole["inappropriate"]),
+        ),
+        (
+            "Our verdict: wrong and not marked",
+            _NONE,
+            _share(whole["wrong_unreviewed"], whole["appropriate"] + whole["inappropriate"]),
+        ),
+        (
+            "VT or VF found without a therapy time",
+            _NONE,
+            _share(found["running_on"]["detected"], found["running_on"]["appropriate"]),
         ),
     ]
     return rows + [

@@ -76,20 +76,24 @@ METHODS = (
     ),
     Method(
         "Episode review",
-        "The paper’s RR and NLD scores place the last beats before therapy in an appropriate or an "
-        "inappropriate zone. Our own classifier gives the verdict, and asks for review when in doubt.",
+        "Our verdict weighs the waveform in every channel, onset, regularity, "
+        "morphology and V:A, and asks for "
+        "review when they conflict. The paper’s RR and NLD scores are shown beside it.",
         "Newell et al. 2024, doi 10.18103/mra.v12i10.5913",
         (
             "The paper’s episodes and boundaries are not public, so ours are fitted on public ECGs.",
             "It defines no NLD metric; ours follow the same laboratory’s other work.",
-            "Sensing, the classifier and the review rules are ours.",
+            "Sensing, finding the therapy, the classifiers and the review rules are ours.",
+            "The replay emulates published programming by rate alone; it is no manufacturer’s algorithm.",
         ),
         (
-            "The episodes are surface ECGs, labelled by their databases’ experts. No device delivered "
-            "therapy, and a device’s filters lower the sensitivity.",
-            "Only the weights are cross-validated: the features and rules were chosen with all episodes in "
-            "view.",
-            "The flag for T-wave oversensing is checked on simulations only.",
+            "The signals are surface ECGs, to which no implanted device delivered therapy. "
+            "Only the series of "
+            "intervals before VT and VF come from ICDs.",
+            "The figures are of models fitted without the locked patients. The shipped ones use the same "
+            "recipe with those patients too.",
+            "V:A, pacing bursts, near-field channels and T-wave oversensing are checked on simulations and "
+            "one demonstration device only.",
         ),
         figures.episodes,
     ),

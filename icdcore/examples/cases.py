@@ -60,7 +60,7 @@ def _episode(kind: str, what: str, story: str) -> tuple[str, Example]:
     return kind, Example(f"Simulated: {what}", story, lambda: simulate_episode(kind).recording)
 
 
-# Each ends at the moment of therapy.
+# The first six end at the moment of therapy.
 EPISODES = dict(
     [
         _episode("vt", "VT", "A sudden, regular run of wide complexes at 200 bpm."),
@@ -69,5 +69,16 @@ EPISODES = dict(
         _episode("svt", "SVT", "Sudden and regular like VT, but with the usual complexes."),
         _episode("t-wave-oversensing", "T-wave oversensing", "Tall T waves double a rate of 110 bpm."),
         _episode("lead-noise", "lead noise", "Bursts of crackle over sinus rhythm."),
+        _episode(
+            "vt-paced", "VT ended by pacing", "The ventricles outrun the atria until a burst of pacing."
+        ),
+        _episode("vf-shocked", "VF with a shock", "VF, the shock, and sinus rhythm after it."),
+        _episode("svt-bbb", "SVT with bundle branch block", "Fast and wide, but the same beat as at rest."),
+        _episode(
+            "af-shocked", "AF with a shock", "The atria fibrillate, and the ventricles follow at 190 bpm."
+        ),
+        _episode(
+            "lead-fracture", "lead fracture", "The sensing channel crackles while the far-field stays normal."
+        ),
     ]
 )

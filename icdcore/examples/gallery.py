@@ -19,6 +19,9 @@ GALLERY = {
         "Only on the right", "The left side fails, but a lead on the right would do.", "screening"
     ),
     "vt": Showcase("VT", "Sudden, regular and wide: the shock was appropriate.", "episode"),
+    "vf-shocked": Showcase(
+        "VF and its shock", "The shock is found, and the rhythm before it judged.", "episode"
+    ),
     "af": Showcase("Fast AF", "As fast as VT, but narrow and irregular.", "episode"),
     "t-wave-oversensing": Showcase("T-wave oversensing", "Tall T waves double a rate of 110 bpm.", "episode"),
     "alternans": Showcase("Alternans", "Every second T wave is taller, too slightly to see.", "alternans"),

@@ -1,10 +1,9 @@
-"""Why the classifier decided as it did, and how the episode's beats compare with the earlier ones."""
+"""Why the classifier decided as it did."""
 
 import numpy as np
 import plotly.graph_objects as go
 
 from icdcore.episodes.classifier import Evidence
-from icdcore.episodes.criteria import SHAPE_HALF_MS, Morphology
 from icdcore.episodes.features import FEATURES
 from icdcore.plots import style
 
@@ -30,16 +29,3 @@ def evidence_figure(evidence: Evidence) -> go.Figure:
         "yaxis": {"autorange": "reversed"},
     }
     return go.Figure(bars, style.CHART | axes | {"height": 300})
-
-
-def morphology_figure(morphology: Morphology) -> go.Figure:
-    times_ms = np.linspace(-SHAPE_HALF_MS, SHAPE_HALF_MS, len(morphology.before))
-    beats = morphology.episode
-    traces = [
-        style.line(
-            style.strokes([times_ms] * len(beats)), style.strokes(beats), style.ORANGE, 1, name="Episode"
-        ),
-        style.line(times_ms, morphology.before, style.BLUE, 3, "dash", name="Before"),
-    ]
-    axes = {"xaxis": {"title": "Time (ms)"}, "yaxis": {"visible": False}, "hovermode": False}
-    return go.Figure(traces, style.CHART | axes | {"height": 300})

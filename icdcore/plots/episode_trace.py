@@ -1,10 +1,12 @@
-"""An episode as a device prints it: the trace with its counted beats and windows, and the interval plot."""
+"""An episode as a device prints it: the trace with its counted beats and windows."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
-from icdcore.episodes import Episode
-from icdcore.episodes.headline import VF_ZONE_MS
+from icdcore.episodes import Episode, Tachycardia
+from icdcore.episodes.episode import TherapyFrom
 from icdcore.plots import style
 from icdcore.plots.traces import MARGIN_S, PULSE_MV, PULSE_S, centred
 from icdcore.recording import Floats, Recording
@@ -13,6 +15,7 @@ STRIP_S = 12.0
 _GAINS_MM_PER_MV = (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 40, 80)
 # Heights on the paper, in cm.
 _HALF_HEIGHT, _BEAT_ROW, _TOP, _FIRST_LANE, _LANE = 1.75, 2.0, 2.75, -1.95, 0.36
+_OTHER_HALF, _MOST_OTHERS = 1.0, 2
 _SHADE = "rgba(0, 114, 178, {})"
 _OVERVIEW_POINTS = 1500
 
@@ -26,32 +29,44 @@ def trace_figure(
     seconds: float = STRIP_S,
     highest_gain: float = 80,
 ) -> go.Figure:
-    """A strip of the episode's channel, at the largest usual gain that fits. `window` is shaded."""
+    """A strip of the episode's channels, each at the largest usual gain that fits. `window` is shaded."""
     assert episode.channel is not None
-    first, rate_hz = round(start_s * recording.rate_hz), recording.rate_hz
-    wave = centred(recording.lead(episode.channel)[first : first + round(seconds * rate_hz)])
-    end_s = start_s + len(wave) / rate_hz
-    peak_mv = np.quantile(np.abs(np.nan_to_num(wave)), 0.998)
-    gain = max((g for g in _GAINS_MM_PER_MV if g * peak_mv <= 10 * _HALF_HEIGHT), default=_GAINS_MM_PER_MV[0])
-    gain = min(gain, highest_gain) if recording.calibrated else gain
+    end_s = min(start_s + seconds, recording.duration_s)
+    trace, gain = _channel(recording, episode.channel, start_s, end_s, 0, _HALF_HEIGHT, highest_gain)
     pulse_mv = min(1.0, 10 / gain)
-
-    drawn = np.clip(wave * gain / 10, -_BEAT_ROW, _BEAT_ROW).astype(np.float32)
-    traces = [
-        go.Scatter(
-            y=drawn, x0=start_s, dx=1 / rate_hz, line={"color": style.INK, "width": 1}, showlegend=False
-        ),
-        *[style.line(start_s - MARGIN_S + PULSE_S, PULSE_MV * pulse_mv * gain / 10, style.INK)]
-        * recording.calibrated,
-        *_beat_marks(episode, start_s, end_s),
-    ]
-    bottom = _FIRST_LANE - _LANE * len(episode.windows) - 0.1
-    labels, shapes = [], []
+    traces = [trace, *_beat_marks(episode, start_s, end_s)]
+    if recording.calibrated:
+        traces.append(style.line(start_s - MARGIN_S + PULSE_S, PULSE_MV * pulse_mv * gain / 10, style.INK))
+    labels, shapes, levels = [], [], {episode.channel: 0.0}
+    for row, name in enumerate(_other_channels(episode)):
+        levels[name] = level = -_HALF_HEIGHT - _OTHER_HALF * (2 * row + 1)
+        trace, own_gain = _channel(recording, name, start_s, end_s, level, _OTHER_HALF, highest_gain)
+        note = f"{name}, {own_gain:g} mm/mV" if recording.calibrated else name
+        traces.append(trace)
+        labels.append(
+            style.label(
+                start_s - MARGIN_S,
+                level + 0.75 * _OTHER_HALF,
+                note,
+                colour=style.BLUE,
+                size=11,
+                bgcolor="white",
+            )
+        )
+    traces += _other_marks(episode, levels, start_s, end_s)
+    first_lane = _FIRST_LANE - 2 * _OTHER_HALF * (len(levels) - 1)
+    bottom = first_lane - _LANE * len(episode.windows) - 0.1
+    if episode.onset_s is not None and start_s <= episode.onset_s <= end_s:
+        traces.append(
+            style.line(
+                [episode.onset_s] * 2, [first_lane, _BEAT_ROW], style.PURPLE, 1.5, "dash", name="Onset"
+            )
+        )
     for lane, (name, span) in enumerate(episode.windows.items()):
-        top = _FIRST_LANE - lane * _LANE
+        top = first_lane - lane * _LANE
         shapes.append(_box(span.start_s, span.end_s, top - 0.85 * _LANE, top, 0.3))
         if name == window:
-            shapes.append(_box(span.start_s, span.end_s, _FIRST_LANE, _BEAT_ROW, 0.1))
+            shapes.append(_box(span.start_s, span.end_s, first_lane, _BEAT_ROW, 0.1))
         if span.end_s > start_s + 1 and span.start_s < end_s - 1:
             x = max(span.start_s, start_s - MARGIN_S)
             labels.append(style.label(x, top - 0.43 * _LANE, f"Window {name}", size=10))
@@ -59,7 +74,9 @@ def trace_figure(
         at = episode.therapy_s
         traces.append(style.line([at, at], [bottom, _TOP], style.ORANGE, 2.5))
         labels.append(
-            style.label(at, bottom + 0.2, "Therapy", colour=style.ORANGE, bgcolor="white", xanchor="center")
+            style.label(
+                at, bottom + 0.2, _moment(episode), colour=style.ORANGE, bgcolor="white", xanchor="center"
+            )
         )
 
     height = f"{gain:g} mm/mV, pulse {pulse_mv:g} mV" if recording.calibrated else "uncalibrated"
@@ -75,6 +92,62 @@ def trace_figure(
         legend=True,
     )
     return _clickable(figure.update_layout(shapes=shapes), np.arange(start_s, end_s, 0.02))
+
+
+def _moment(episode: Episode) -> str:
+    if episode.therapy_from != TherapyFrom.FOUND or episode.found is None:
+        return "Therapy"
+    return f"{episode.found.ending.capitalize() if episode.found.treated else 'End'}, found"
+
+
+def _channel(
+    recording: Recording,
+    name: str,
+    start_s: float,
+    end_s: float,
+    level: float,
+    half_height: float,
+    highest_gain: float,
+) -> tuple[go.Scatter, float]:
+    """The trace, and its gain. That suits the tallest beats of most seconds, so a shock does not shrink them."""
+    rate_hz = recording.rate_hz
+    wave = centred(
+        recording.signals_mv[recording.leads.index(name), round(start_s * rate_hz) : round(end_s * rate_hz)]
+    )
+    seconds = np.array_split(np.abs(np.nan_to_num(wave)), max(round(end_s - start_s), 1))
+    peak_mv = np.quantile([second.max(initial=0) for second in seconds], 0.75)
+    gain = max((g for g in _GAINS_MM_PER_MV if g * peak_mv <= 10 * half_height), default=_GAINS_MM_PER_MV[0])
+    gain = min(gain, highest_gain) if recording.calibrated else gain
+    drawn = level + np.clip(wave * gain / 10, -1.15 * half_height, 1.15 * half_height)
+    line = {"color": style.INK, "width": 1}
+    return go.Scatter(
+        y=drawn.astype(np.float32), x0=start_s, dx=1 / rate_hz, line=line, showlegend=False
+    ), gain
+
+
+def _other_channels(episode: Episode) -> list[str]:
+    """Those that bear most on the verdict."""
+    telling = (episode.marching and episode.marching.channel, episode.noisy_witness, episode.waveform_channel)
+    names = [
+        name
+        for name in (*telling, *(view.channel for view in episode.views))
+        if name and name != episode.channel
+    ]
+    atrial = [episode.atrial_channel] if episode.atrial_channel else []
+    return list(dict.fromkeys(names))[: _MOST_OTHERS - len(atrial)] + atrial
+
+
+def _other_marks(
+    episode: Episode, levels: dict[str, float], start_s: float, end_s: float
+) -> list[go.Scatter]:
+    marks = []
+    for title, found in (("Atrial event", episode.atria), ("Marching through", episode.marching)):
+        if found and found.channel in levels:
+            times = found.beats_s[(found.beats_s >= start_s) & (found.beats_s <= end_s)]
+            level = levels[found.channel] - (_OTHER_HALF if levels[found.channel] else _HALF_HEIGHT) + 0.15
+            colour = style.GREEN if found is episode.atria else style.PURPLE
+            marks.append(style.markers(times, np.full(len(times), level), colour, "triangle-up", name=title))
+    return marks
 
 
 def _box(x0: float, x1: float, y0: float, y1: float, opacity: float) -> style.Item:
@@ -124,8 +197,10 @@ def _clickable(figure: go.Figure, times_s: Floats) -> go.Figure:
     return figure.update_layout(hovermode="x", xaxis_hoverformat=".2f")
 
 
-def overview_figure(recording: Recording, episode: Episode, start_s: float) -> go.Figure:
-    """The whole channel as its envelope, with the drawn stretch shaded."""
+def overview_figure(
+    recording: Recording, episode: Episode, start_s: float, runs: Sequence[Tachycardia] = ()
+) -> go.Figure:
+    """The whole channel as its envelope, with the drawn stretch shaded and a bar under each run."""
     assert episode.channel is not None
     wave = centred(recording.lead(episode.channel))
     edges = np.unique(np.linspace(0, len(wave), _OVERVIEW_POINTS, endpoint=False).astype(int))
@@ -144,24 +219,7 @@ def overview_figure(recording: Recording, episode: Episode, start_s: float) -> g
         "shapes": [_box(start_s, start_s + STRIP_S, -limit, limit, 0.18)],
     }
     therapy = style.line([episode.therapy_s] * 2, [-limit, limit], style.ORANGE, 3)
-    figure = go.Figure([style.line(np.repeat(times_s, 2), extremes, style.GREY, 0.7), therapy], layout)
+    spans_s = style.strokes([run.onset_s, run.end_s] for run in runs)
+    bars = style.line(spans_s, np.full(len(spans_s), -0.92 * limit), style.PURPLE, 5)
+    figure = go.Figure([style.line(np.repeat(times_s, 2), extremes, style.GREY, 0.7), therapy, bars], layout)
     return _clickable(figure, times_s[1:])
-
-
-def interval_figure(episode: Episode) -> go.Figure:
-    """Each counted interval against the time to therapy."""
-    times_s, rr_ms = (episode.beats_s[1:] - episode.therapy_s)[-120:], episode.rr_ms[-120:]
-    left, top = min(times_s.min(initial=0), -5) - 0.5, min(max(rr_ms.max(initial=0), 500) * 1.1, 2100)
-    traces = [
-        style.markers(times_s, np.minimum(rr_ms, 2000), style.BLUE, "circle", 6, hoverinfo="x+y"),
-        style.line([left, 0], [VF_ZONE_MS] * 2, style.GREY, 1, "dot", name=f"{VF_ZONE_MS} ms"),
-        style.line([0, 0], [0, top], style.ORANGE, 2.5, name="Therapy"),
-    ]
-    if episode.criteria and episode.criteria.onset_s is not None:
-        onset_s = episode.criteria.onset_s - episode.therapy_s
-        traces.append(style.line([onset_s] * 2, [0, top], style.PURPLE, 1.5, "dash", name="Onset"))
-    axes = {
-        "xaxis": {"title": "Time to therapy (s)", "range": (left, 0.5), "hoverformat": ".2f"},
-        "yaxis": {"title": "Interval (ms)", "range": (0, top), "hoverformat": ".0f"},
-    }
-    return go.Figure(traces, style.CHART | axes | {"height": 300})

@@ -107,7 +107,7 @@ def _px_per_point(page: Any) -> float:
         columns, rows = image.get_px_size()
         _check(1, 1, columns, rows)
         left, bottom, right, top = image.get_bounds()
-        if (area := (right - left) * (top - bottom)) > 0.1 * width * height:
+        if columns and rows and (area := (right - left) * (top - bottom)) > 0.1 * width * height:
             own = float(np.sqrt(columns * rows / area))
             return own * np.ceil(2 / own) if own < 2 else own
     return _DRAWN_DPI / 72

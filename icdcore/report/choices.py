@@ -38,8 +38,9 @@ def as_case(recording: Recording, choices: Choices) -> Case:
     screening, episode, waves = dict(choices.screening), dict(choices.episode), dict(choices.alternans)
     case = Case(recording, standing=screening.pop("standing", None))
     edits = BeatEdits(tuple(episode.pop("added_s", ())), tuple(episode.pop("removed_s", ())))
-    if episode.get("rr_ms") is not None:
-        episode["rr_ms"] = tuple(check_intervals(episode["rr_ms"]).tolist())
+    for name in ("rr_ms", "atrial_ms"):
+        if episode.get(name) is not None:
+            episode[name] = tuple(check_intervals(episode[name]).tolist())
     waves.pop("progress", None)
     case.choices = cases.Choices(
         corrections=choices.corrections,

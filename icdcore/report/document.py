@@ -11,8 +11,10 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, KeepTogether, PageBreak, SimpleDocTemplate
 
 from icdcore import __version__
+from icdcore.episodes.wording import replay_sentences
 from icdcore.plots.style import GREY, ORANGE
 from icdcore.report import marks, sections, summary, text
+from icdcore.report.episode import episode
 from icdcore.report.findings import Findings
 
 _MARGIN = 13 * mm
@@ -77,6 +79,9 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
     ]
     parts += [text.paragraph(sentence, title, 11) for title, sentence in summary.answers(found).items()]
     parts += text.bullets("To review", found.review.review_reasons if found.review else ())
+    parts += text.bullets(
+        "Under other programming, emulated", replay_sentences(found.review) if found.review else ()
+    )
     parts += text.bullets("Warnings", found.warnings)
     parts += text.bullets("Your corrections", summary.corrections(found) or ["None."])
     parts += text.bullets("Not included", (f"{title}: {why}" for title, why in found.skipped.items()))
@@ -85,7 +90,7 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
 
 
 def _evidence(found: Findings) -> list[Flowable]:
-    parts = sections.episode(found.recording, found.review) if found.review else []
+    parts = episode(found.recording, found.review) if found.review else []
     if found.measured and found.recording:
         parts += [
             *sections.traces(found.recording),

@@ -13,6 +13,7 @@ from icdcore.report import marks
 from icdcore.report.text import load_fonts
 
 MM_A_S, MM_A_MV = 25, 10
+_NARROW_MM = 70
 _TALLEST_MM, _TITLE, _LEGEND_ROW = 150, 13, 11
 
 
@@ -138,6 +139,8 @@ class Figure(Flowable):
 
     def _axes(self, name: str, to_x: marks.Scale, to_y: marks.Scale) -> None:
         def ticks(axis: str, count: int) -> list[float]:
+            if self._axis(axis).tickvals is not None or self._axis(axis).visible is False:
+                return list(self._axis(axis).tickvals or ())
             low, high = self.ranges[axis]
             return [
                 round(t, 6) + 0.0
@@ -146,7 +149,7 @@ class Figure(Flowable):
             ]
 
         canvas, span, small = self.canv, self._span(name), {"size": 10, "color": GREY}
-        xs, ys = ticks("x", 8), ticks(name, 5)
+        xs, ys = ticks("x", 8 if self.width > _NARROW_MM * mm else 4), ticks(name, 5)
         self._rules(to_x(xs), to_y(ys), span, "#dddddd", 0.3)
         for tick in ys:
             marks.write(canvas, self.left - 3, float(to_y(tick)), f"{tick:g}", small, "right")
@@ -163,5 +166,5 @@ class Figure(Flowable):
             )
         canvas.saveState()
         canvas.rotate(90)
-        marks.write(canvas, sum(span) / 2, -8, self._axis(name).title.text, {"size": 11}, "center")
+        marks.write(canvas, sum(span) / 2, -8, self._axis(name).title.text or "", {"size": 11}, "center")
         canvas.restoreState()

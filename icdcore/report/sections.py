@@ -10,25 +10,22 @@ from icdcore.alternans import wording as alternans_wording
 from icdcore.alternans.sections import WAVES
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
-from icdcore.episodes import Episode, Review
-from icdcore.episodes.wording import criteria_in_words
 from icdcore.leads import TWELVE
 from icdcore.models import wording as model_wording
-from icdcore.plots import alternans_beats, alternans_time, episode_trace
-from icdcore.plots.score_space import score_space_figure
+from icdcore.plots import alternans_beats, alternans_time
 from icdcore.plots.screening import HOW_TO_READ, profiles_figure
 from icdcore.plots.traces import ecg_figure
 from icdcore.recording import Recording
 from icdcore.report.figures import Figure
 from icdcore.report.findings import Findings
-from icdcore.report.text import bullets, heading, paragraph, side_by_side, table
+from icdcore.report.text import heading, paragraph, side_by_side, table
 from icdcore.sicd import Screening, wording
 from icdcore.sicd.scores import input_quantity
 
-_STRIP_S, _PITCH_MV = 9.6, 3.5
+_PITCH_MV = 3.5
 
 
-def _number(value: float | None, decimals: int) -> str | None:
+def number(value: float | None, decimals: int) -> str | None:
     return None if value is None else f"{value:.{decimals}f}"
 
 
@@ -59,7 +56,7 @@ def measurements(recording: Recording, measured: Measurements) -> list[Flowable]
         parts.append(
             table(
                 ["mV", *(n[:10] for n in some)],
-                [[w, *(_number(by[n], 2) for n in some)] for w, by in amplitudes],
+                [[w, *(number(by[n], 2) for n in some)] for w, by in amplitudes],
             )
         )
     return parts
@@ -112,48 +109,6 @@ def screening(result: Screening) -> list[Flowable]:
     return parts
 
 
-def _episode_traces(recording: Recording, measured: Episode) -> list[Flowable]:
-    last_s = max(min(measured.therapy_s + 0.5, recording.duration_s) - _STRIP_S, 0)
-    starts_s = [max(last_s - _STRIP_S, 0), last_s] if last_s > 1 else [last_s]
-    return [
-        Figure(episode_trace.trace_figure(recording, measured, start_s, seconds=_STRIP_S, highest_gain=10))
-        for start_s in starts_s
-    ]
-
-
-def episode(recording: Recording | None, review: Review) -> list[Flowable]:
-    measured = review.episode
-    if recording and measured.channel:
-        parts = [heading(f"Episode review: {measured.channel}, therapy at {measured.therapy_s:.2f} s")]
-        parts += _episode_traces(recording, measured)
-    else:
-        parts = [heading(f"Episode review: {len(measured.rr_ms)} intervals, without a recording")]
-        parts.append(Figure(episode_trace.interval_figure(measured), (240, 50)))
-    numbers: list[Flowable] = []
-    if measured.criteria:
-        numbers += [
-            paragraph(f"{value} ({meaning})", name)
-            for name, (value, meaning) in criteria_in_words(measured.criteria).items()
-        ]
-    if windows := measured.windows:
-        rows = [
-            [
-                name,
-                _number(w.metrics["mean_rr_ms"], 0),
-                _number(w.rr_score, 0),
-                _number(w.nld_score, 2),
-                *review.calls[name].values(),
-            ]
-            for name, w in windows.items()
-        ]
-        numbers.append(table(["Window", "RR, ms", "RR score", "NLD score", "LDA", "QDA"], rows))
-    numbers += bullets("Why", review.reasons)
-    if window := next((name for name in review.model.windows if name in windows), None):
-        space = Figure(score_space_figure(review.model, window, "qda", episode=measured), (120, 90))
-        return [*parts, side_by_side(space, numbers, widths=[140 * mm, 125 * mm])]
-    return parts + numbers
-
-
 def alternans(result: Alternans) -> list[Flowable]:
     parts = [heading(f"Alternans, {result.start_s:.0f} to {result.end_s:.0f} s")]
     parts += [
@@ -181,7 +136,7 @@ def alternans(result: Alternans) -> list[Flowable]:
         [
             name,
             *(peak(name, w) for w in WAVES),
-            *(_number(one.eamf[w].amplitude_uv if one.eamf else None, 1) for w in WAVES),
+            *(number(one.eamf[w].amplitude_uv if one.eamf else None, 1) for w in WAVES),
         ]
         for name, one in result.leads.items()
     ]

@@ -66,7 +66,7 @@ def models(found: Findings) -> dict[str, str]:
     """Each title has the model's origin."""
     used = {}
     if review := found.review:
-        if review.basis == Basis.CLASSIFIER:
+        if review.basis in (Basis.CLASSIFIER, Basis.INTERVALS):
             used[f"Episode classifier ({review.classifier.origin})"] = review.classifier.limits
         used[f"LDA and QDA after Newell et al. 2024 ({review.model.origin})"] = review.model.limits
     if found.screening:

@@ -57,9 +57,10 @@ def progress(text: str) -> Iterator[Callable[[float], None]]:
         bar.empty()
 
 
-def chart(figure: go.Figure, *, on_paper: bool = True, key: str | None = None) -> None:
+def chart(figure: go.Figure, *, on_paper: bool = True, key: str | None = None, tools: bool = True) -> None:
     """Paper stays white in the dark theme."""
-    st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=_CHART, key=key)
+    config = _CHART if tools else _CHART | {"staticPlot": True}
+    st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=config, key=key)
 
 
 def charts(*figures: go.Figure, on_paper: bool = False) -> None:

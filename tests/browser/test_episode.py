@@ -27,13 +27,13 @@ def test_mark_the_therapy_and_correct_a_beat(data, serve, page):
     page.goto(f"{serve()}/episode")
     upload(page, data / "cudb" / "cu01.hea", data / "cudb" / "cu01.dat")
     therapy = page.get_by_role("spinbutton", name="Therapy at")
-    expect(therapy).to_have_value("508.93")
-
-    # The database's experts mark VF from 214.2 s, after sinus rhythm.
+    # The database's experts mark VF from 214.2 s to the end, after sinus rhythm.
+    expect(page.get_by_role("heading", name="Appropriate: likely V")).to_be_visible()
+    assert float(therapy.input_value()) > 220
     click_at(page, 1, 150)
     expect(page.get_by_role("heading", name="No tachycardia")).to_be_visible()
     click_at(page, 1, 226)
-    expect(page.get_by_role("heading", name="Appropriate: the episode looks like VT or VF")).to_be_visible()
+    expect(page.get_by_role("heading", name="Appropriate: likely V")).to_be_visible()
     expect(therapy).to_have_value(re.compile(r"^22\d\."))  # the field follows the heading
     marked = therapy.input_value()
     click_at(page, 0, 223.7)

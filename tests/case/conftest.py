@@ -17,6 +17,7 @@ from icdcore.case import (
     TransformChoices,
     editing,
 )
+from icdcore.episodes import Zone
 from icdcore.examples import EPISODES, EXAMPLES, simulate_ecg
 from tests.release.pin import alternating
 from validation import files
@@ -69,6 +70,10 @@ BUILDERS = {
     "vectors": lambda: Case(sicd.to_sicd(simulate_ecg().recording)),
     "episode": episode,
     "alternans": alternans,
+    "stored": lambda: Case(
+        EPISODES["vt-paced"].load(),
+        Choices(episode=EpisodeChoices("Near-field", zones=(Zone(210),), atrial_ms=(700.0,) * 9)),
+    ),
     "typed": lambda: Case(choices=Choices(typed=TYPED)),
     "intervals": intervals,
 }

@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+import pandas as pd
 import pytest
 
 from icdcore.cli import main
@@ -70,3 +73,22 @@ def test_the_text_leads_with_the_answer_and_names_the_stand_in(save, capsys):
     lines = capsys.readouterr().out.splitlines()
     assert lines[1].strip().startswith("Appropriate: ")
     assert "surface ECGs standing in" in lines[-1]
+
+
+def test_the_whole_episode_its_roles_and_its_replay(run, save, tmp_path):
+    recording = replace(simulate_episode("vt-paced").recording, leads=("x", "y", "z"))
+    flags = "--channel", "y", "--atrial-channel", "x", "--channel-kind", "near-field", "--zone", "150,12/16"
+    (found,) = run("episode", path := save(recording), *flags)
+    assert (found["rhythm"], found["therapy_from"], found["waveform_channel"]) == ("VT", "found", "z")
+    assert found["av"] == {"atrial_bpm": pytest.approx(79, abs=3), "relation": "V > A"}
+    first_fast = next(n for n, ms in enumerate(found["rr_ms"]) if ms <= 320)
+    assert found["replay"]["advance_18_24"]["detected_s"] == found["beat_times_s"][first_fast + 18]
+    assert found["replay"]["advance_30_40"]["detected_s"] is None
+    assert found["replay"]["own"]["detected_s"] < found["replay"]["advance_18_24"]["detected_s"]
+    assert run("episode", path, "--therapy-s", 15)[0]["therapy_from"] == "given"
+
+    run("save", path, *flags, "--out", case := tmp_path / "one.icdcase")
+    run("batch", "episode", case, "--jobs", 1, "--out", out := tmp_path / "rows.csv")
+    (row,) = pd.read_csv(out).to_dict("records")
+    assert (row["rhythm"], row["av.relation"], row["format_version"]) == ("VT", "V > A", 2)
+    assert row["replay.own.detected_s"] == pytest.approx(found["replay"]["own"]["detected_s"], abs=1e-3)

@@ -70,6 +70,7 @@ def test_the_model_rebuilt_from_table_1():
     model = bundled_model("table1")
     assert (list(model.windows), model.fitted_on_reference) == (["1"], False)
     assert "Assumed correlations" in model.limits
+    assert model.origin != Origin.PUBLISHED
     fitted = model.windows["1"].discriminant
     assert fitted.appropriate.mean == pytest.approx([319.23, 0.38])
     assert fitted.inappropriate.mean == pytest.approx([595.93, 6.35])

@@ -36,6 +36,9 @@ def test_each_kind_of_episode_at_any_gain_polarity_and_rate(kind, seed):
     recording = simulate_episode(kind, seed=seed, rate_hz=(500, 128, 1000, 257)[seed]).recording
     found = reviewed(replace(recording, signals_mv=(1, -0.2, 5, -1000)[seed] * recording.signals_mv + seed))
     assert (found.verdict, found.episode.flags) == (TRUTH[kind], FLAGS.get(kind, ()))
+    assert (
+        found.rhythm == dict(zip(TRUTH, ("VT", "VF", "AF", "SVT", "oversensing", "noise"), strict=True))[kind]
+    )
     assert found.reasons
     assert kind in FLAGS or not found.needs_review
     assert found.evidence.margin == pytest.approx(
@@ -94,13 +97,13 @@ def test_a_slow_rhythm_is_no_tachycardia(heart):
     assert verdict_sentence(found).startswith("No tachycardia")
 
 
-def test_nothing_after_the_therapy_counts_and_an_earlier_run_is_pointed_out():
+def test_nothing_after_a_given_therapy_counts_and_an_earlier_run_is_pointed_out():
     vt = far_field("vt")
     shocked = replace(
         vt, signals_mv=np.hstack([vt.signals_mv, np.full((1, 50), 40), np.tile(vt.signals_mv[:, :3600], 3)])
     )
     assert measure_episode(shocked, therapy_s=20).windows == measure_episode(vt).windows
-    late = reviewed(shocked)
+    late = reviewed(shocked, therapy_s=shocked.duration_s)
     assert late.basis == "no tachycardia"
     assert "A fast run ends at 20." in late.review_reasons[0]
 
@@ -202,25 +205,20 @@ def test_very_fast_intervals_alone_are_never_called_inappropriate(model):
         assert "inappropriate" not in [found.verdict, *calls]
 
 
-def test_disagreement_and_the_boundary_send_a_verdict_for_review():
-    episode = measure_episode(far_field("svt"))
-    as_vt = review(replace(episode, windows=measure_episode(far_field("vt")).windows))
-    assert as_vt.verdict == "inappropriate"
-    assert "The models disagree" in as_vt.review_reasons[0]
-
+def test_the_boundary_and_a_strange_waveform_send_a_verdict_for_review():
+    episode = measure_episode(far_field("svt", hr_bpm=150).between(10, 20))
     vt = measure_episode(far_field("vt")).features
     blends = [
         review(replace(episode, features={n: w * vt[n] + (1 - w) * v for n, v in episode.features.items()}))
         for w in np.linspace(0, 1, 21)
     ]
     first = next(n for n, found in enumerate(blends) if found.verdict == "appropriate")
+    assert not blends[0].needs_review
     assert all(
-        "near the classifier" in " ".join(found.review_reasons) for found in blends[first - 1 : first + 1]
+        "near the boundary" in " ".join(found.review_reasons) for found in blends[first - 1 : first + 1]
     )
-    assert (
-        "unlike any"
-        in review(replace(episode, features=episode.features | {"peakedness": 300})).review_reasons[0]
-    )
+    strange = review(replace(episode, features=episode.features | {"peakedness": 3000}))
+    assert "unlike any" in strange.review_reasons[0]
 
 
 @pytest.mark.parametrize("value", [0.0, np.nan])
@@ -228,7 +226,7 @@ def test_a_dead_signal_gives_no_verdict(value):
     recording = far_field("vt")
     signals = recording.signals_mv.copy()
     signals[:, -2000:] = value
-    found = reviewed(replace(recording, signals_mv=signals))
+    found = reviewed(replace(recording, signals_mv=signals), therapy_s=20)
     assert (found.verdict, found.needs_review) == (None, True)
     assert "flat, missing or too short" in found.warnings[0]
 
@@ -241,9 +239,10 @@ def test_any_cut_gap_or_scrap_of_signal_gives_a_review():
             at = random.integers(len(wave))
             wave[at : at + random.integers(400)] = (np.nan, 0, 30)[random.integers(3)]
         rr_ms = random.uniform(100, 900, random.integers(1, 40)) if n % 4 == 0 else None
-        found = reviewed(
-            Recording(wave, 100, ["x"]), rr_ms=rr_ms, therapy_s=random.uniform(0.001, len(wave) / 100)
-        )
+        therapy_s = random.uniform(0.001, len(wave) / 100) if n % 5 < 2 else None
+        waves = [wave, np.roll(wave, 7), np.full(len(wave), (0, np.nan)[n % 2])][: 1 + n % 7 % 3]
+        recording = Recording(waves, 100, ["x", "Atrial", "y"][: len(waves)])
+        found = reviewed(recording, rr_ms=rr_ms, therapy_s=therapy_s)
         assert found.verdict is not None or found.needs_review
         assert "nan" not in f"{found.episode.windows} {found.evidence} {verdict_sentence(found)}".replace(
             "dominant", ""
@@ -262,16 +261,12 @@ def test_any_cut_gap_or_scrap_of_signal_gives_a_review():
         ({"rr_ms": [300, np.nan]}, "Interval 2"),
         ({"rr_ms": []}, "No RR intervals"),
         ({"added_s": [np.nan]}, "has no time"),
+        ({"channel_kind": "far"}, "Use far-field, near-field, surface"),
+        ({"atrial_channel": "A"}, "no channel A"),
+        ({"channel": 0, "atrial_channel": 0}, "both the sensing and the atrial"),
+        ({"atrial_ms": [800]}, "at least 3"),
     ],
 )
 def test_impossible_input(options, message):
     with pytest.raises(InputError, match=message):
         measure_episode(far_field("vt"), **options)
-
-
-def test_a_regular_narrow_rhythm_on_an_unnamed_channel_is_reviewed():
-    svt = far_field("svt")
-    marked = [
-        reviewed(replace(svt, leads=[name])).needs_review for name in ("Can to RV coil", "V1", "Traced")
-    ]
-    assert marked == [False, False, True]

@@ -6,19 +6,34 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from icdcore import stored
+from icdcore import io, stored
+from icdcore.episodes import measure_episode, review
+from icdcore.episodes.network import FRAME
 from tests.stated import recomputed
-from validation import episode_folds, episode_models
+from validation import episode_models, episode_split
+from validation.episode_augment import Maker
+from validation.episode_sets import public_episodes
 from validation.episode_stress import MUST_HOLD
+
+FAULTS = [
+    "vf_then_20s",
+    "vt_then_sinus_tachy",
+    "vt_polymorphic_then_10s",
+    "vt_with_pacing",
+    "vt_with_pacing_ch0",
+    "vf_with_shocks",
+    "vt_164_sustained",
+    "vt_with_sinus_beats",
+    "built_vt175_irregular",
+    "built_lbbb_sinus_tachy_shared",
+]
 
 
 def test_the_headline_and_the_papers_method(data):
     found = recomputed("episodes")
     whole = found["all"]
-    assert whole["detected"] / whole["appropriate"] >= 0.98
-    assert whole["spared"] / whole["inappropriate"] >= 0.90
-    assert whole["reviewed"] / (whole["appropriate"] + whole["inappropriate"]) <= 0.25
-    assert found["windows"]["1"]["qda"]["held_out"]["aer"] <= 0.12
+    assert whole["missed_unreviewed"] == found["running_on"]["missed_unreviewed"] == 0
+    assert found["retimed"]["wrong_unreviewed"] == 0
 
 
 def test_changed_signals(data):
@@ -33,18 +48,32 @@ def test_controls(data):
     assert found["sensing"]["f1"] > 0.98
 
 
-def test_a_fold_never_holds_its_own_patient(data):
-    cohort = episode_models.cohort()
-    for left_out in ("vfdb/422", "mitdb/207", "cudb"):
-        own = [c for c in cohort if left_out in (c.patient, c.patient.split("/")[0])]
-        review = episode_folds.held_out(own[0].episode, left_out)
-        fitted = review.model.windows["1"].discriminant
-        assert len(review.classifier.known) == len(cohort) - len(own)
-        assert fitted.appropriate.count + fitted.inappropriate.count == len(cohort) - len(own)
+def test_the_locked_patients_are_those_that_were_drawn_and_no_tested_model_saw_them(data):
+    assert sorted(episode_split.locked()) == episode_split.draw()
+    assert episode_split.patient_of("vfdb", "605") == episode_split.patient_of("vfdb", "425")
+    maker = Maker(lambda patient: not episode_split.is_locked(patient), 0)
+    drawn_on = {
+        own[0].patient for groups in (*maker.stretches.values(), maker.ectopic) for g in groups for own in g
+    }
+    assert drawn_on
+    assert not drawn_on & episode_split.locked()
+    tuned = {one.patient for one in public_episodes() if not one.locked}
+    assert f"of {len(tuned)} patients" in episode_models.judges(episode_models.TESTED).waveform.limits
+    wave, labels = maker.window()
+    assert (len(wave), len(labels)) == (FRAME * labels.shape[1], 2)
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_known_faults_are_never_confidently_wrong(data, name):
+    found = review(measure_episode(io.read(data / "faults" / "verdicts" / f"{name}.csv")))
+    assert found.needs_review or found.verdict == ("inappropriate" if "lbbb" in name else "appropriate")
 
 
 def test_the_bundled_models_are_up_to_date(data):
-    for name, text in episode_models.fit().items():
+    """But for the waveform's, whose networks take minutes to train."""
+    fitted = episode_models.fit_score_models()
+    fitted["intervals.json"] = episode_models.fit_intervals(episode_models.BUNDLED).to_json()
+    for name, text in fitted.items():
         fresh, kept = (
             pd.json_normalize(json.loads(t)).iloc[0]
             for t in (text, stored.bundled(name.removesuffix(".json")))

@@ -6,13 +6,13 @@ from validation import files
 
 
 def tables(visitor):
-    return visitor.app.table[0].value.set_index(visitor.app.table[0].value.columns[0])
+    return visitor.app.table[-1].value.set_index(visitor.app.table[-1].value.columns[0])
 
 
 @pytest.mark.parametrize("name", EPISODES)
 def test_every_episode_opens_and_is_called_simulated(visitor, name):
     visitor.go("episode").click(EPISODES[name].title)
-    assert ("looks like VT or VF" in visitor.text) == (name in ("vt", "vf"))
+    assert ("#### Appropriate" in visitor.text) == name.startswith(("vt", "vf"))
     assert not visitor.app.error
     if name in ("vt", "vf", "svt"):
         assert "Not measured as a resting ECG" in visitor.go("home").text
@@ -78,3 +78,41 @@ def test_the_papers_tables(visitor, model):
     assert ("Cross-validated by patient" in tables(visitor)) == (model == "public")
     visitor.app.session_state["score-tab"] = "ANOVA"
     assert len(tables(visitor.run())) == 11
+
+
+def test_what_was_found_is_said_and_can_be_moved_or_picked_again(visitor):
+    visitor.go("episode").click("Simulated: VF with a shock")
+    assert "what looks like a shock at 16.5 s (found, not given)" in visitor.text
+    assert [visitor.widget("selectbox", n).value for n in ("Sensing", "Its kind", "Atrial")] == [
+        "Far-field",
+        "far-field",
+        "Atrial",
+    ]
+    assert visitor.metric("V:A") == "V > A"
+    assert "No tachycardia" in visitor.set("number_input", "Therapy at", 7.0).text
+    assert "found, not given" in visitor.set("selectbox", "Tachycardias found", 0).text
+    assert visitor.set("selectbox", "Atrial", "none").metric("V:A") == "none"
+    assert "waveform judged on Far-field" in visitor.set("selectbox", "Sensing", "Near-field").text
+    assert "both the sensing and the atrial" in visitor.set("selectbox", "Atrial", "Near-field").text
+    assert not visitor.set("selectbox", "Atrial", "Atrial").app.error
+
+
+def test_pasted_atrial_intervals_decide(visitor):
+    visitor.go("episode").set("text_area", "RR intervals", "400 " * 16)
+    assert "likely VT" in visitor.set("text_area", "Atrial", "AS 800 " * 10).text
+    assert "likely SVT" in visitor.set("text_area", "Atrial", "400 " * 10).text
+    assert "Atrial intervals: " in visitor.set("text_area", "Atrial", "400 oops").app.error[0].value.replace(
+        "\\", ""
+    )
+
+
+def test_zones_of_ones_own_are_replayed_and_a_bad_counter_is_not_applied(visitor):
+    visitor.go("episode").click("Simulated: VT ended").click("Add a zone").set("number_input", "From", 220.0)
+    assert "“Your programming” would have withheld therapy from this VT" in visitor.text
+    assert "cannot be 30 of 24" in visitor.set("number_input", "Fast intervals", 30).text
+    assert visitor.widget("number_input", "Fast intervals").value == 18
+    assert (
+        visitor.set("selectbox", "Or start from", "advance_30_40").widget("number_input", "Of the last").value
+        == 40
+    )
+    assert "Your programming" not in visitor.click("Remove").text

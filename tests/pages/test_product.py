@@ -18,8 +18,9 @@ STORIES = {
     "real": "On the left, primary and secondary pass",
     "tall-t": "no vector passes (high T). On the right, no vector passes (high T)",
     "right-only": "On the left, no vector passes (high T). On the right, only secondary passes",
-    "vt": "Appropriate: the episode looks like VT",
-    "af": "does not look like VT",
+    "vt": "Appropriate: likely VT",
+    "vf-shocked": "likely VF",
+    "af": "Inappropriate: likely AF",
     "t-wave-oversensing": "T-wave oversensing or double counting",
     "alternans": "T-wave alternans above the noise",
 }

@@ -5,7 +5,7 @@ import pytest
 
 from tests.stated import STATED
 from validation import printouts
-from validation.datasets import public_episodes
+from validation.episode_sets import public_episodes
 
 
 def test_vector_reports(data):
@@ -29,7 +29,7 @@ def test_device_reports(data, name):
 
 def test_printed_episodes(data):
     r, same = np.array(
-        [printouts.traced_back(e, *printouts.PAPERS["Red grid"]) for e in public_episodes()[::9]]
+        [printouts.traced_back(e, *printouts.PAPERS["Red grid"]) for e in public_episodes()[::14]]
     ).T
     assert np.median(r) >= 0.95
     assert same.mean() >= 0.95

@@ -81,3 +81,16 @@ def test_a_stored_batch_resumes_with_its_rows_whole(release, workplace, command)
     assert (answer["resumed"], answer["files"]) == (1, len(lines) - 1)
     stored, resumed = (cohorts.read_table(path.read_bytes()) for path in (release / name, Path(name)))
     assert resumed[list(stored)].iloc[0].to_dict() == stored.iloc[0].to_dict()
+
+
+def test_a_version_1_episode_batch_gets_the_new_columns_and_says_which_rows_are_old(workplace):
+    lines = (RELEASES[0] / "batch-episode.csv").read_text("utf-8").splitlines()
+    Path("old.csv").write_text(f"{lines[0]},rhythm\n{lines[1]},AF\n", "utf-8")
+    Path("labels.csv").write_text("file,rhythm\naf.csv,AF\nvt.csv,VT\n")
+    done = cohorts.batch("episode", "stored", "old.csv", jobs=1, outcomes="labels.csv")
+    table = cohorts.read_table(Path("old.csv").read_bytes())
+    assert table[["format_version", "rhythm", "outcome.rhythm"]].to_numpy().tolist() == [
+        ["1", "", "AF"],
+        ["2", "VT", "VT"],
+    ]
+    assert "earlier release" in done.warnings[0]

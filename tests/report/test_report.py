@@ -32,7 +32,7 @@ def longest_path_mm(page):
         ("real", "S-ICD screening, Eligibility scores, Measurements"),
         ("alternans", "S-ICD screening, Eligibility scores, Alternans, Measurements"),
         ("vt", "Episode review"),
-        ("vf", "Episode review"),
+        ("vf-shocked", "Episode review"),
     ],
 )
 def test_it_holds_the_analyses_that_apply_with_the_answers_first(name, titles):
@@ -90,3 +90,15 @@ def test_noise_and_odd_recordings_give_a_report_or_a_reason(sinus):
     ]
     for recording in odd:
         assert "Not included" in pages(report.pdf(report.examine(recording, forgiving=True)))[0]
+
+
+def test_an_episodes_findings_and_replay_are_printed():
+    printed = " ".join(pages(report.pdf(report.examine(EPISODES["vt-paced"].load()))))
+    for words in (
+        "found, not given",
+        "V > A",
+        "would have delayed therapy",
+        "ADVANCE III, long: not yet met",
+        "An emulation",
+    ):
+        assert words in printed

@@ -38,12 +38,13 @@ class Intervals:
     warnings: tuple[str, ...] = ()
 
 
-def read_intervals(content: str | bytes) -> Intervals:
+def read_intervals(content: str | bytes, *, atrial: bool = False) -> Intervals:
     """Read RR intervals from a list, a table's RR column, or a marker channel such as `VS 800 TS 320`.
 
     Args:
         content: The text, or a text file's bytes. Values are in ms unless the text says seconds or all are
             under 6.
+        atrial: Read the atrial intervals: those with an atrial marker, or all if none has one.
 
     Returns:
         The intervals in ms, in order, with `warnings` about what was assumed or left out.
@@ -62,7 +63,8 @@ def read_intervals(content: str | bytes) -> Intervals:
     head, body = lines[:start], [line for line in lines[start:] if line[0] != "#"]
 
     title, body, warnings = _interval_column(head[-1] if head else "", body)
-    values, units, atrial = _values(body)
+    values, units, of_atria = _values(body)
+    values = (of_atria or values) if atrial else values
     words = {word.lower() for word in re.findall(r"[^\W\d_]+", title)}
     if "bpm" in words and not words & _UNITS.keys():
         raise InputError("These are rates in bpm. Give intervals in ms: 60000 divided by each rate.")
@@ -71,8 +73,10 @@ def read_intervals(content: str | bytes) -> Intervals:
         raise InputError("The list names both seconds and milliseconds. Give every interval in ms.")
     if not units and values and 0 < min(values) <= max(values) <= LONGEST_MS / 1000:
         units, warnings = {1000}, [*warnings, "The intervals name no unit and were read as seconds."]
-    if atrial:
-        warnings.append(f"Left out: {atrial} interval{'s' * (atrial > 1)} with an atrial marker.")
+    if of_atria and not atrial:
+        warnings.append(
+            f"Left out: {len(of_atria)} interval{'s' * (len(of_atria) > 1)} with an atrial marker."
+        )
     if any(re.search(r"\d", line) and line[0] != "#" for line in head):
         warnings.append("Lines above the list were taken as its title, although they hold numbers.")
     return Intervals(check_intervals(np.round(np.array(values) * max(units, default=1), 6)), tuple(warnings))
@@ -151,8 +155,8 @@ def _is_counter(column: list[str]) -> bool:
     return min(steps) > 0 and (set(steps) == {1} or values[-1] > 2.5 * values[0] or max(steps) < 3)
 
 
-def _values(lines: list[str]) -> tuple[list[float], set[int], int]:
-    """The ventricular intervals, the units named among them, and how many atrial ones were left out."""
+def _values(lines: list[str]) -> tuple[list[float], set[int], list[float]]:
+    """The ventricular intervals, the units named among them, and the atrial ones."""
     numbers: list[float] = []
     units: set[int] = set()
     markers: list[tuple[int, bool]] = []
@@ -177,4 +181,4 @@ def _values(lines: list[str]) -> tuple[list[float], set[int], int]:
     atrial = {at - shift for at, is_atrial in markers if is_atrial}
     atrial -= {at - shift for at, is_atrial in markers if not is_atrial}
     kept = [value for n, value in enumerate(numbers) if n not in atrial]
-    return kept, units, len(numbers) - len(kept)
+    return kept, units, [value for n, value in enumerate(numbers) if n in atrial]

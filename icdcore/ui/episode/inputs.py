@@ -1,104 +1,82 @@
-"""What the user says about an episode: its intervals, channel, moment of therapy and corrected beats."""
+"""What the user says about an episode: its channels, moment of therapy and corrected beats."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from icdcore import io
 from icdcore.case import editing
 from icdcore.case.choices import BeatEdits
-from icdcore.episodes import Episode
+from icdcore.episodes import Episode, Tachycardia
+from icdcore.episodes.channels import NO_ATRIAL, Kind
+from icdcore.episodes.finding import most_telling
+from icdcore.episodes.wording import roles_sentence, run_text
 from icdcore.errors import IcdError
-from icdcore.io.text.encoding import decode
 from icdcore.plots.episode_trace import STRIP_S, overview_figure, trace_figure
 from icdcore.ui import show
-from icdcore.ui.desk import Desk, current, make_current
+from icdcore.ui.desk import Desk
 
+_KINDS = [str(kind) for kind in Kind]
+_AFTER_S = 2.5
 _MARK, _EDIT = "marks the therapy", "adds or removes a beat"
 
 
-def open_with_intervals(desk: Desk) -> None:
-    """Intervals typed before any recording was open are taken to be this one's."""
-    if current().case.recording is None and not desk.saved:
-        _set_intervals(desk, _interval_text(current()))
-    make_current(desk)
-
-
-def _interval_text(desk: Desk) -> str:
-    rr_ms = desk.case.choices.episode.rr_ms
-    return desk.texts.setdefault(
-        "intervals", f"ms\n{' '.join(f'{ms:.10g}' for ms in rr_ms)}" if rr_ms else ""
-    )
-
-
-def _set_intervals(desk: Desk, text: str) -> None:
-    """Text that cannot be read stays in the box, beside the reason."""
-    desk.texts.update({"intervals": text, "interval problem": ""})
-    try:
-        editing.set_intervals(desk.case, io.read_intervals(text) if text.strip() else None)
-    except IcdError as error:
-        editing.set_intervals(desk.case, None)
-        desk.texts["interval problem"] = str(error)
-
-
-def interval_fields(desk: Desk) -> None:
-    """A file only fills the box, so that what was read can be seen and mended."""
-    file_key, problem_key = desk.key("rr-file"), desk.key("rr-problem")
-
-    def fill() -> None:
-        if file := st.session_state[file_key]:
-            try:
-                io.read_intervals(file.getvalue())
-                _set_intervals(desk, decode(file.getvalue()))
-            except IcdError as error:
-                st.session_state[problem_key] = f"{file.name}: {error}"
-
-    typed, uploaded = st.columns([3, 2])
-    typed.text_area(
-        "RR intervals from the device report, in ms, ending at the therapy",
-        placeholder="VS 810  VS 790  TS 320  TS 310 …",
-        help="A list, a column or a marker channel. They take precedence over beats sensed on the trace.",
-        **desk.bound("rr", _interval_text(desk), partial(_set_intervals, desk)),
-    )
-    uploaded.file_uploader("Or a text or CSV file of them", key=file_key, on_change=fill)
-    if problem := st.session_state.pop(problem_key, None):
-        show.error(problem)
-    if desk.case.recording:
-        st.checkbox(
-            "Judge them alone, without this recording",
-            help="For intervals that belong to another episode.",
-            **desk.choice("episode", "alone"),
-        )
-
-
 def signal_fields(desk: Desk) -> None:
+    """Each field starts at what was suggested or found."""
     case = desk.case
-    recording, chosen = case.signal(), case.choices.episode
-    try:
-        channel = case.sensing_channel()
-    except IcdError:
-        channel = None  # the page reports it
-    with st.container(horizontal=True, gap="medium"):
+    recording, chosen, episode = case.signal(), case.choices.episode, None
+    with suppress(IcdError):  # the page reports it, and the fields stay to mend it
+        episode = case.episode()
+
+    def field(name: str, shown: object, **reset: Any) -> dict[str, Any]:
+        def choose(value: Any) -> None:
+            editing.choose(case, replace(case.choices.episode, **{name: value}, **reset))
+
+        return desk.bound(f"episode-{name}", shown, choose)
+
+    def held(name: str | None) -> str | None:
+        return name if name in recording.leads else None
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        channel = episode.channel if episode else held(chosen.channel)
         st.selectbox(
-            "Channel",
+            "Sensing channel",
             recording.leads,
             0 if channel else None,
-            help="A far-field electrogram or a surface lead suits the models best.",
-            width=190,
-            **desk.bound(
-                "channel",
-                channel,
-                lambda name: editing.choose(case, replace(case.choices.episode, channel=name)),
-            ),
+            help="Beats are counted on this one. The others are read too.",
+            width=170,
+            **field("channel", channel, channel_kind=None),
         )
+        kind = chosen.channel_kind or (episode and episode.channel_kind)
+        st.selectbox(
+            "Its kind",
+            _KINDS,
+            0 if kind else None,
+            str.capitalize,
+            help="Suggested by the signal. A near-field waveform cannot show whether a beat is ventricular.",
+            width=135,
+            **field("channel_kind", kind and str(kind)),
+        )
+        if len(recording.leads) > 1:
+            atrial = episode.atrial_channel if episode else held(chosen.atrial_channel)
+            st.selectbox(
+                "Atrial channel",
+                list(dict.fromkeys([NO_ATRIAL, *recording.leads])),
+                help="Suggested by its name.",
+                width=150,
+                **field("atrial_channel", atrial or NO_ATRIAL),
+            )
+        therapy_s = episode.therapy_s if episode else chosen.therapy_s
         st.number_input(
             "Therapy at (s)",
+            value=None,
             step=0.1,
             format="%.2f",
-            help="Just before the shock or the first pacing pulse. Nothing after it is analysed.",
+            help="Just before the shock or the first pacing pulse. Empty it to have it found.",
             width=170,
-            **desk.choice("episode", "therapy_s", recording.duration_s if chosen.therapy_s is None else None),
+            **field("therapy_s", therapy_s),
         )
         if chosen.rr_ms is None:
             st.radio(
@@ -108,6 +86,28 @@ def signal_fields(desk: Desk) -> None:
                 horizontal=True,
                 **desk.kept("episode-click"),
             )
+
+
+def _run_field(desk: Desk, episode: Episode, runs: Sequence[Tachycardia]) -> None:
+    """Shown if there is another tachycardia to pick than the one that is judged."""
+    case = desk.case
+
+    def pick(n: int | None) -> None:
+        therapy_s = None if n is None or runs[n] is most_telling(runs) else runs[n].end_s
+        editing.choose(case, replace(case.choices.episode, therapy_s=therapy_s))
+
+    judged = next((n for n, run in enumerate(runs) if run.end_s == episode.therapy_s), None)
+    if len(runs) > (judged is not None):
+        st.selectbox(
+            f"Tachycardias found: {len(runs)}",
+            range(len(runs)),
+            None,
+            lambda n: run_text(runs[n]),
+            placeholder="Pick one to review it",
+            help="They are underlined on the overview.",
+            width=640,
+            **desk.bound("episode-run", judged, pick),
+        )
 
 
 def trace_panel(desk: Desk, episode: Episode, window: str) -> None:
@@ -122,9 +122,9 @@ def trace_panel(desk: Desk, episode: Episode, window: str) -> None:
         else:
             mark(time_s)
 
-    paper, start_s = st.container(), 0.0
+    paper, start_s, runs = st.container(), 0.0, case.tachycardias()
     if (last_s := round(recording.duration_s - STRIP_S + 0.05, 1)) > 0.1:
-        usual_s = min(max(round(episode.therapy_s + 1 - STRIP_S, 1), 0.0), last_s)
+        usual_s = min(max(round(episode.therapy_s + _AFTER_S - STRIP_S, 1), 0.0), last_s)
         overview = st.container()
         start_s = st.slider(
             f"Show {STRIP_S:.0f} s from (s)",
@@ -136,9 +136,14 @@ def trace_panel(desk: Desk, episode: Episode, window: str) -> None:
             key=desk.key(f"start-{usual_s}"),
         )
         with overview:
-            show.clickable_chart(overview_figure(recording, episode, start_s), desk.key("overview"), mark)
+            show.clickable_chart(
+                overview_figure(recording, episode, start_s, runs), desk.key("overview"), mark
+            )
     with paper:
         show.clickable_chart(trace_figure(recording, episode, start_s, window), desk.key("trace"), clicked)
+
+    _run_field(desk, episode, runs)
+    st.caption(show.plain(roles_sentence(episode)))
 
     edits = case.beat_edits()
     if edits != BeatEdits():

@@ -1,0 +1,232 @@
+"""Find each tachycardia in a whole recording, and what ended it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import scipy
+
+from icdcore.ecg import filters
+from icdcore.episodes import sensing, therapies
+from icdcore.episodes.network import FRAME, RATE_HZ, Network
+from icdcore.episodes.strip import strip_of
+from icdcore.episodes.views import JUDGED_S, cleanness, is_near_field
+from icdcore.recording import Bools, Floats, Recording
+
+_FRAME_S = FRAME / RATE_HZ
+_CHUNK_FRAMES, _OVERLAP_FRAMES = 2400, 40
+_MOST_CHANNELS = 3
+_FAST_MS, _FEWEST_FAST = 500, 8
+_SMOOTH_S, _BREAK_S, _SHORTEST_S, _SUSTAINED_S = 1.5, 1.5, 2.5, 6.0
+# A run that stops this close to the end of the recording, or to a therapy, lasts until then.
+_LASTS_UNTIL_S = 1.5
+_PLAINLY, _FADED_SHARE, _SLOWED_SHARE = 2.0, 0.6, 0.8
+_DEAD_S = 0.5
+_SHOCK_AFTER_S, _BEFORE_THERAPY_S = 3.0, 0.03
+
+
+class Ending(StrEnum):
+    SHOCK = "shock"
+    PACING = "pacing"
+    SPONTANEOUS = "spontaneous"
+    ONGOING = "ongoing"
+
+
+@dataclass(frozen=True)
+class Tachycardia:
+    """`log_odds` of VT or VF are a first look at its last seconds, to choose among several; it is not the
+    verdict.
+    """
+
+    onset_s: float
+    end_s: float
+    ending: Ending
+    rate_bpm: float | None
+    log_odds: float
+
+    @property
+    def ventricular(self) -> bool:
+        return self.log_odds > 0
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.onset_s
+
+    @property
+    def treated(self) -> bool:
+        return self.ending in (Ending.SHOCK, Ending.PACING)
+
+
+@dataclass(frozen=True, eq=False)
+class _Scan:
+    """One channel from start to end. The log-odds have a value a frame."""
+
+    beats_s: Floats
+    ventricular: Floats
+    artefact: Floats
+    near_field: bool
+
+
+def find(recording: Recording, channels: Sequence[str], network: Network) -> tuple[Tachycardia, ...]:
+    """In order of time. The first of `channels` is the sensing one."""
+    if recording.duration_s < _SHORTEST_S:
+        return ()
+    names = channels[:_MOST_CHANNELS]
+    scans = [_scan(recording, name, network) for name in names]
+    # A broken lead is fast only on the near-field channel.
+    timing = [scan.beats_s for n, scan in enumerate(scans) if n == 0 or scan.near_field]
+    whole = _Whole(_log_odds(scans), timing, therapies.shocks(recording, names), recording.duration_s)
+    fast = _merged([span for beats_s in timing for span in _fast_runs(beats_s)])
+
+    found: list[Tachycardia] = []
+    for start_s, end_s in _runs(whole.log_odds > 0):
+        # The waveform may look ventricular for only a part of the run that was shocked.
+        until_s = max([last_s for first_s, last_s in fast if first_s < end_s < last_s], default=end_s)
+        later_s = whole.shocks_s[(whole.shocks_s > end_s) & (whole.shocks_s < until_s + _LASTS_UNTIL_S)]
+        found += whole.divided(
+            start_s, float(later_s[0]) if len(later_s) else whole.true_end_s(start_s, end_s)
+        )
+    ventricular = list(found)
+    for span in fast:
+        for one in whole.divided(*span):
+            if not any(other.onset_s < one.end_s < other.end_s + _SHOCK_AFTER_S for other in ventricular):
+                found.append(one)
+    return tuple(sorted(found, key=lambda one: one.end_s))
+
+
+def most_telling(found: Sequence[Tachycardia]) -> Tachycardia | None:
+    """VT or VF before anything else, unless it was brief; then the first that was treated, the last, or the
+    longest.
+    """
+
+    def rank(one: Tachycardia) -> tuple[float, ...]:
+        sustained = one.duration_s >= _SUSTAINED_S
+        counts = sustained or one.ending != Ending.SPONTANEOUS
+        return (
+            sustained and one.log_odds > _PLAINLY,
+            counts and one.ventricular,
+            sustained and one.treated,
+            -one.end_s if sustained and one.treated else 0,
+            one.ending == Ending.ONGOING and sustained,
+            one.ventricular,
+            one.duration_s,
+        )
+
+    return max(found, key=rank, default=None)
+
+
+def _scan(recording: Recording, channel: str, network: Network) -> _Scan:
+    """In overlapping pieces, so that a day takes no more memory than minutes."""
+    raw, rate_hz = recording.signals_mv[recording.leads.index(channel)], recording.rate_hz
+    frames = max(int(recording.duration_s / _FRAME_S), 1)
+    beats_s, log_odds, near_field = [], [], []
+    for first in range(0, frames, _CHUNK_FRAMES):
+        last, start = min(first + _CHUNK_FRAMES, frames), max(first - _OVERLAP_FRAMES, 0)
+        part = raw[round(start * _FRAME_S * rate_hz) : round((last + _OVERLAP_FRAMES) * _FRAME_S * rate_hz)]
+        strip = strip_of(part, rate_hz, start * _FRAME_S)
+        looks, sensed_s = network.look(strip), sensing.sense(strip)
+        # The network scales whatever it is given, even the ripple in a flat stretch.
+        moves = scipy.ndimage.maximum_filter1d(
+            np.abs(np.diff(part, append=part[-1])) > 0, round(_DEAD_S * rate_hz)
+        )
+        live = moves[np.minimum((looks.times_s - strip.start_s) * rate_hz, len(part) - 1).astype(int)]
+        log_odds.append(
+            np.array([np.where(live, looks.ventricular, -_PLAINLY), looks.artefact])[
+                :, first - start : last - start
+            ]
+        )
+        beats_s.append(sensed_s[(sensed_s >= first * _FRAME_S) & (sensed_s < last * _FRAME_S)])
+        near_field.append(is_near_field(strip_of(part[: round(7 * rate_hz)], rate_hz, 0)))
+    ventricular, artefact = np.hstack(log_odds)
+    return _Scan(np.concatenate(beats_s), ventricular, artefact, bool(np.mean(near_field) > 0.5))
+
+
+def _log_odds(scans: Sequence[_Scan]) -> Floats:
+    """Of the far-field channels, each counting as far as it is clean."""
+    if not (usable := [scan for scan in scans if not scan.near_field]):
+        return np.full(len(scans[0].ventricular), -1.0)
+    weights = [cleanness(scan.artefact) for scan in usable]
+    mean = np.average([scan.ventricular for scan in usable], axis=0, weights=weights)
+    return filters.smooth(mean, round(_SMOOTH_S / _FRAME_S))
+
+
+def _runs(frames: Bools) -> list[tuple[float, float]]:
+    edges_s = _FRAME_S * np.flatnonzero(np.diff(frames, prepend=False, append=False))
+    spans = _merged(list(zip(edges_s[::2].tolist(), edges_s[1::2].tolist(), strict=True)))
+    return [(start_s, end_s) for start_s, end_s in spans if end_s - start_s >= _SHORTEST_S]
+
+
+def _fast_runs(beats_s: Floats) -> list[tuple[float, float]]:
+    if len(beats_s) <= _FEWEST_FAST:
+        return []
+    fast = scipy.ndimage.median_filter(1000 * np.diff(beats_s), 7, mode="mirror") <= _FAST_MS
+    edges = np.flatnonzero(np.diff(fast, prepend=False, append=False))
+    return [
+        (float(beats_s[first]), float(beats_s[last]))
+        for first, last in zip(edges[::2], edges[1::2], strict=True)
+        if last - first >= _FEWEST_FAST
+    ]
+
+
+def _merged(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    merged: list[tuple[float, float]] = []
+    for start_s, end_s in sorted(spans):
+        if merged and start_s - merged[-1][1] < _BREAK_S:
+            merged[-1] = merged[-1][0], max(end_s, merged[-1][1])
+        else:
+            merged.append((start_s, end_s))
+    return merged
+
+
+@dataclass(frozen=True, eq=False)
+class _Whole:
+    """What the channels show together. `timing` has the beats of each one that is counted."""
+
+    log_odds: Floats
+    timing: Sequence[Floats]
+    shocks_s: Floats
+    duration_s: float
+
+    def _looks(self, start_s: float, end_s: float) -> Floats:
+        return self.log_odds[max(int(start_s / _FRAME_S), 0) : int(end_s / _FRAME_S) + 1]
+
+    def _beats(self, start_s: float, end_s: float) -> list[Floats]:
+        return [beats_s[(beats_s >= start_s) & (beats_s <= end_s)] for beats_s in self.timing]
+
+    def true_end_s(self, start_s: float, end_s: float) -> float:
+        """The wide, slow beats that follow VT or VF can look faintly ventricular too."""
+        looks = self._looks(start_s, end_s)
+        faded_s = start_s + _FRAME_S * float(
+            np.argmax(np.cumsum(looks - _FADED_SHARE * np.quantile(looks, 0.8)))
+        )
+        if min(faded_s - start_s, end_s - faded_s) < _SHORTEST_S:
+            return end_s
+        before, after = (
+            len(self._beats(*span)[0]) / (span[1] - span[0])
+            for span in ((start_s, faded_s), (faded_s, end_s))
+        )
+        return faded_s if after < _SLOWED_SHARE * before else end_s
+
+    def divided(self, start_s: float, end_s: float) -> Iterator[Tachycardia]:
+        """A run, cut at each therapy. One that a therapy fails to stop goes on as the next."""
+        events = [(at_s, at_s, Ending.SHOCK) for at_s in self.shocks_s.tolist()]
+        for beats_s in self._beats(start_s, end_s + _SHOCK_AFTER_S):
+            events += [(*span, Ending.PACING) for span in therapies.bursts(beats_s)]
+        for at_s, over_s, ending in sorted(events):
+            if start_s + _SHORTEST_S <= at_s <= end_s + _LASTS_UNTIL_S:
+                yield self._piece(start_s, round(at_s - _BEFORE_THERAPY_S, 3), ending)
+                start_s = over_s + 1
+        if end_s - start_s < _SHORTEST_S:
+            return
+        if end_s > self.duration_s - _LASTS_UNTIL_S:
+            yield self._piece(start_s, self.duration_s, Ending.ONGOING)
+        else:
+            yield self._piece(start_s, round(end_s, 3), Ending.SPONTANEOUS)
+
+    def _piece(self, start_s: float, end_s: float, ending: Ending) -> Tachycardia:
+        rr_s = np.diff(max(self._beats(start_s, end_s), key=len))[-16:]
+        log_odds = float(self._looks(max(start_s, end_s - JUDGED_S), end_s).mean())
+        return Tachycardia(
+            round(start_s, 3), end_s, ending, float(60 / rr_s.mean()) if len(rr_s) else None, log_odds
+        )

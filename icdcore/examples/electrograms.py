@@ -1,0 +1,87 @@
+"""The pieces of simulated electrograms. Shapes and sizes were chosen by eye; they describe no patient."""
+
+import numpy as np
+
+from icdcore.ecg import filters
+from icdcore.recording import Floats
+
+FINE_HZ = 1000.0
+
+# A beat is a sum of Gaussian waves: (delay in s, SD in s, height in mV).
+Shape = tuple[tuple[float, float, float], ...]
+
+# On a far-field channel.
+P_WAVE: Shape = ((0, 0.022, 0.1),)
+QRS: Shape = ((-0.028, 0.008, -0.1), (0, 0.011, 1.3), (0.028, 0.01, -0.35))
+NORMAL: Shape = (*QRS, (0.26, 0.05, 0.28))
+SINUS: Shape = ((-0.16, 0.022, 0.1), *NORMAL)
+CONDUCTED: Shape = (*QRS, (0.18, 0.035, 0.2))
+TALL_T: Shape = ((-0.14, 0.02, 0.1), (0, 0.011, 0.7), (0.028, 0.01, -0.25), (0.225, 0.036, 0.95))
+# A slurred start, a notched nadir, and a T wave that points the other way.
+VENTRICULAR: Shape = (
+    (-0.062, 0.018, -0.3),
+    (-0.03, 0.011, -0.72),
+    (0, 0.011, -1.5),
+    (0.036, 0.011, -0.75),
+    (0.085, 0.02, 0.22),
+    (0.15, 0.032, 0.62),
+)
+BLOCKED_QRS: Shape = ((-0.045, 0.013, 0.55), (0, 0.016, 1.2), (0.04, 0.014, 0.8))
+BLOCKED: Shape = (*BLOCKED_QRS, (0.15, 0.045, -0.15), (0.28, 0.048, -0.45))
+BLOCKED_FAST: Shape = (*BLOCKED_QRS, (0.12, 0.035, -0.15), (0.2, 0.036, -0.45))
+PACED: Shape = ((-0.06, 0.001, 2.5), (0, 0.026, 1.5), (0.04, 0.015, 0.4), (0.14, 0.04, -0.7))
+
+# On a bipole in the ventricle, and on one in the atrium.
+LOCAL: Shape = ((-0.005, 0.003, 4.0), (0.003, 0.004, -6.0), (0.016, 0.007, 1.2))
+LOCAL_ECTOPIC: Shape = (
+    (-0.022, 0.008, -1.0),
+    (-0.004, 0.004, -3.4),
+    (0.006, 0.004, 4.6),
+    (0.02, 0.005, -1.1),
+)
+LOCAL_PACED: Shape = ((-0.06, 0.001, 9), (-0.012, 0.005, -5), (0.002, 0.005, 2))
+ATRIAL: Shape = ((-0.004, 0.003, 1.6), (0.004, 0.0035, -2.2), (0.015, 0.006, 0.4))
+FAR_FIELD_R: Shape = ((0.01, 0.014, 0.22),)
+
+
+def train(
+    after_s: float, until_s: float, interval_s: float, scatter: float, random: np.random.Generator
+) -> Floats:
+    """Beat times, whose intervals scatter evenly by this share."""
+    count = round(1.5 * (until_s - after_s) / interval_s) + 2
+    times = after_s + np.cumsum(interval_s * random.uniform(1 - scatter, 1 + scatter, count))
+    return times[times < until_s]
+
+
+def waves(times: Floats, beats_s: Floats, shape: Shape, sizes: Floats | None = None) -> Floats:
+    total = np.zeros(len(times))
+    for beat_s, size in zip(beats_s, np.ones(len(beats_s)) if sizes is None else sizes, strict=True):
+        near = slice(*np.searchsorted(times, (beat_s - 0.3, beat_s + 0.5)))
+        for delay_s, sd_s, height_mv in shape:
+            total[near] += size * height_mv * np.exp(-0.5 * ((times[near] - beat_s - delay_s) / sd_s) ** 2)
+    return total
+
+
+def noise(times: Floats, low_hz: float, high_hz: float, random: np.random.Generator) -> Floats:
+    made = filters.band(random.normal(size=len(times)), FINE_HZ, low_hz, high_hz)
+    return made / made.std()
+
+
+def fibrillation(times: Floats, beats_s: Floats, random: np.random.Generator) -> Floats:
+    """VF on a far-field channel: waves that swell, fade and change their shape."""
+    phase = 2 * np.pi * np.interp(times, beats_s, np.arange(len(beats_s)))
+    swell = 0.6 + 0.2 * noise(times, 0.2, 1.2, random)
+    return swell * np.cos(phase) + 0.12 * noise(times, 2, 9, random)
+
+
+def crackle(times: Floats, random: np.random.Generator) -> Floats:
+    """The bursts of a broken conductor that makes and loses contact."""
+    bursts = filters.smooth((noise(times, 0.3, 1.2, random) > -0.6).astype(float), 40)
+    return bursts * noise(times, 12, 90, random)
+
+
+def shocked(times: Floats, wave: Floats, shock_s: float, rail_mv: float) -> Floats:
+    """The amplifier is driven to its rail, and recovers within a second."""
+    since_s = np.maximum(times - shock_s, 0)
+    swing = np.where(since_s < 0.008, 30, -6 * np.exp(-since_s / 0.16)) * (times >= shock_s)
+    return np.clip(wave + rail_mv * swing, -rail_mv, rail_mv)

@@ -1,0 +1,88 @@
+"""The device's intervals, as the user pastes them."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from icdcore import io
+from icdcore.case import editing
+from icdcore.errors import IcdError
+from icdcore.io.text.encoding import decode
+from icdcore.ui import show
+from icdcore.ui.desk import Desk, current, make_current
+
+# The boxes, by the choice that each fills.
+_BOXES = ("rr_ms", "atrial_ms")
+
+
+def open_with_intervals(desk: Desk) -> None:
+    """Intervals typed before any recording was open are taken to be this one's."""
+    if current().case.recording is None and not desk.saved:
+        for box in _BOXES:
+            _read(desk, box, _text(current(), box))
+    make_current(desk)
+
+
+def problem(desk: Desk) -> str | None:
+    return next(filter(None, (desk.texts.get(f"{box} problem") for box in _BOXES)), None)
+
+
+def _text(desk: Desk, box: str) -> str:
+    values = getattr(desk.case.choices.episode, box)
+    return desk.texts.setdefault(box, f"ms\n{' '.join(f'{ms:.10g}' for ms in values)}" if values else "")
+
+
+def _read(desk: Desk, box: str, text: str) -> None:
+    """Text that cannot be read stays in the box, beside the reason."""
+    case, intervals, atrial = desk.case, None, box == "atrial_ms"
+    desk.texts.update({box: text, f"{box} problem": ""})
+    try:
+        intervals = io.read_intervals(text, atrial=atrial) if text.strip() else None
+    except IcdError as error:
+        desk.texts[f"{box} problem"] = f"Atrial intervals: {error}" if atrial else str(error)
+    if atrial:
+        atrial_ms = tuple(intervals.rr_ms.tolist()) if intervals else None
+        editing.choose(case, replace(case.choices.episode, atrial_ms=atrial_ms))
+    else:
+        editing.set_intervals(case, intervals)
+
+
+def interval_fields(desk: Desk) -> None:
+    """A file only fills the box, so that what was read can be seen and mended."""
+    file_key, problem_key = desk.key("rr-file"), desk.key("rr-problem")
+
+    def fill() -> None:
+        if file := st.session_state[file_key]:
+            try:
+                io.read_intervals(file.getvalue())
+                _read(desk, "rr_ms", decode(file.getvalue()))
+            except IcdError as error:
+                st.session_state[problem_key] = f"{file.name}: {error}"
+
+    typed, uploaded = st.columns([3, 2])
+    typed.text_area(
+        "RR intervals from the device report, in ms, ending at the therapy",
+        placeholder="VS 810  VS 790  TS 320  TS 310 …",
+        help="A list, a column or a marker channel. They take precedence over beats sensed on the trace.",
+        **desk.bound("rr", _text(desk, "rr_ms"), partial(_read, desk, "rr_ms")),
+    )
+    typed.text_area(
+        "Atrial intervals, in ms, ending at the therapy (optional)",
+        placeholder="AS 790  AS 800 …",
+        help=(
+            "For the relation of the ventricular rate to the atrial. "
+            "They take precedence over an atrial channel."
+        ),
+        height=68,
+        **desk.bound("atrial", _text(desk, "atrial_ms"), partial(_read, desk, "atrial_ms")),
+    )
+    uploaded.file_uploader("Or a text or CSV file of RR intervals", key=file_key, on_change=fill)
+    if refused := st.session_state.pop(problem_key, None):
+        show.error(refused)
+    if desk.case.recording:
+        st.checkbox(
+            "Judge them alone, without this recording",
+            help="For intervals that belong to another episode.",
+            **desk.choice("episode", "alone"),
+        )
