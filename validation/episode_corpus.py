@@ -83,7 +83,7 @@ def _by_rate(
 
 
 def _listed() -> Iterator[Stretch]:
-    """A label holds for the last seconds before the therapy. An alarm's earlier minutes hold more artefact."""
+    """A label holds for the seconds before the therapy. An alarm's earlier minutes hold more artefact."""
     rows = table()[table().channel.notna() & ~table().path.map(lambda path: path.parts[0] in LONG_DATABASES)]
     for row in rows.to_dict("records"):
         signals, end = _common(io.read(folder() / f"{row['path']}.hea")), round(row["therapy_s"] * RATE_HZ)

@@ -71,7 +71,7 @@ def cohort() -> list[Labelled]:
 
 
 def _waveform_examples(folder: Path) -> Iterator[Example]:
-    """Each episode as it is, through a device's filters, and alone, by the member that never saw its patient."""
+    """Each episode as it is, through a device's filters, and alone, by a member that never saw it."""
     for one in public_episodes():
         if folder == BUNDLED or not one.locked:
             whole = one.recording

@@ -96,7 +96,8 @@ def controls(found: dict[str, Any]) -> str:
         f"{resting['no_tachycardia']} are reported "
         f"as no tachycardia and {resting['appropriate']} as appropriate.\n- Of {recorder['inappropriate']} "
         "stretches without VT or VF from the locked VT and VF patients' own recorders, "
-        f"{recorder['spared']} are called inappropriate."
+        f"{recorder['spared']} are called inappropriate, "
+        f"and {recorder['wrong_unreviewed']} of the others are not marked for review."
     )
 
 

@@ -41,7 +41,7 @@ def named_kind(name: str) -> Kind | None:
 def pick_channel(
     recording: Recording, channel: str | int | None = None, atrial: str | int | None = None
 ) -> str:
-    """The sensing channel, by its name or its position from 0; by default the live one most like a far-field."""
+    """The sensing channel, by its name or its position from 0; by default a live, far-field one."""
     if channel is not None:
         return _named(recording, channel)
     spans, last_second = recording.peak_to_peak_mv(), recording.signals_mv[:, -round(recording.rate_hz) :]

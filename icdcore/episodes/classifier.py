@@ -1,4 +1,4 @@
-"""The classifiers of waveforms and of intervals: logistic regressions whose every term can be put into words."""
+"""The classifiers of waveforms and of intervals: logistic regressions that can be put into words."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass

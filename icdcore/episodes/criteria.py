@@ -81,9 +81,10 @@ def measure_criteria(beats_s: Floats, strips: Mapping[str, Strip]) -> Criteria |
     # Slower intervals without beats of one shape are undersensed VF, and no rhythm from before the episode.
     if first is None or (morphology is None and any(s.start_s < beats_s[first - 4] for s in strips.values())):
         return Criteria(rate_bpm, stability_ms, morphology=morphology, alike=one_shape)
-    return Criteria(
-        rate_bpm, stability_ms, _shortening(rr_ms, first), float(beats_s[first]), morphology, one_shape
-    )
+    onset = _shortening(rr_ms, first)
+    if onset >= SUDDEN_ONSET:  # the beats before a short run are no part of its rate
+        rate_bpm = float(60_000 / rr_ms[first:][-16:].mean())
+    return Criteria(rate_bpm, stability_ms, onset, float(beats_s[first]), morphology, one_shape)
 
 
 def _first_fast_interval(rr_ms: Floats) -> int | None:

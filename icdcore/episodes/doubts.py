@@ -19,6 +19,7 @@ _SURELY_NOT, _SURELY_SO = -2.2, 3.5
 # In the network's log-odds.
 _CHANNEL_DISSENTS, _MOMENT_DISSENTS = 1.5, 2.0
 _VT_ZONE_BPM, _FAST_RUN_BPM, _AF_UP_TO_BPM, _ONE_SHAPE = 170, 140, 200, 0.93
+_SINUS_RANGE_BPM = 135
 _LONGEST_SILENCE_S, _NO_T_WAVE_SHARE = 3.0, 0.07
 
 
@@ -106,6 +107,11 @@ def _could_be_harmless(
         return
     if criteria.morphology and criteria.resembles and criteria.morphology.rate_bpm < _AF_UP_TO_BPM + 30:
         yield "The complexes resemble the patient’s earlier beats, as in SVT with bundle branch block."
+    elif TACHYCARDIA_BPM <= criteria.rate_bpm < _SINUS_RANGE_BPM and not criteria.differs:
+        yield (
+            "At this rate, wide complexes can also be sinus rhythm with a block or pacing. "
+            "Compare an earlier ECG."
+        )
     elif criteria.gradual and criteria.rate_bpm < _AF_UP_TO_BPM:
         yield "The rate rose gradually, as in sinus tachycardia."
     elif (

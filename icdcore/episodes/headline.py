@@ -20,7 +20,7 @@ TACHYCARDIA_BPM = 100
 VF_ZONE_MS = 260
 MIN_INTERVALS = 8
 
-_SINUS_RANGE_BPM = 130
+_SINUS_RANGE_BPM, _UNBROKEN_MS = 130, 350
 # Within these log-odds of the boundary, onset and stability have the last word.
 _UNDECIDED = 0.75
 _CLEAN = -2.0
@@ -139,7 +139,9 @@ def _from_intervals(episode: Episode, criteria: Criteria, intervals: Evidence) -
 
     vt, not_vt = Verdict.APPROPRIATE, Verdict.INAPPROPRIATE
     very_fast, rhythm = in_vf_zone(episode, criteria), rhythms.ventricular(criteria)
-    if episode.flags:
+    # Noise comes in bursts with pauses between them; VF does not pause.
+    unbroken = criteria.sudden and episode.rr_ms[-12:].max() < _UNBROKEN_MS
+    if episode.flags and not (very_fast and unbroken and episode.flags == (Flag.NOISE,)):
         cause = Rhythm.NOISE if Flag.NOISE in episode.flags else Rhythm.OVERSENSING
         return (
             headline(None, None, Decider.ARTEFACT) if very_fast else headline(not_vt, cause, Decider.ARTEFACT)
@@ -148,7 +150,7 @@ def _from_intervals(episode: Episode, criteria: Criteria, intervals: Evidence) -
         return headline(vt, rhythm, Decider.RATE)
     if criteria.changed:
         return headline(vt, rhythm, Decider.MORPHOLOGY)
-    if not intervals.appropriate and not criteria.steady:
+    if not intervals.appropriate and not (criteria.steady or (criteria.stable and criteria.sudden)):
         return headline(not_vt, Rhythm.AF, Decider.REGULARITY)
     if episode.atria and episode.atria.relation == Relation.EQUAL:
         return headline(not_vt, rhythms.conducted(episode, criteria), Decider.V_TO_A)

@@ -92,7 +92,7 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True)
 class Replayed:
-    """`met_s` is when the deciding `zone` was met, and `detected_s` the end of the interval in which it was."""
+    """`met_s` is when the deciding `zone` was met, and `detected_s` the end of that interval."""
 
     programming: Programming
     outcome: Outcome

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from icdcore.episodes.atria import Relation
 from icdcore.episodes.classifier import NEAR_BOUNDARY, Evidence
-from icdcore.episodes.criteria import Criteria
+from icdcore.episodes.criteria import STABLE_MS, Criteria
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.headline import Basis, Decider, Headline, looks_like_artefact
 from icdcore.episodes.oversensing import Flag
 
+_REGULAR_SHARE = 0.07
 _RELATIONS = {
     Relation.V_FASTER: "the ventricles outrun the atria, as only VT or VF does",
     Relation.EQUAL: "one atrial beat for each ventricular, as in SVT, or VT that conducts backwards",
@@ -18,7 +19,7 @@ _RELATIONS = {
 
 @dataclass(frozen=True)
 class Finding:
-    """`value` is short, such as `186 bpm`, and None where it could not be measured; `meaning` then says why."""
+    """`value` is short, such as `186 bpm`, and None if it was not measured; `meaning` says why."""
 
     title: str
     value: str | None
@@ -26,6 +27,11 @@ class Finding:
 
     def __str__(self) -> str:
         return f"{self.title}: {', '.join(filter(None, (self.value, self.meaning)))}."
+
+
+def regular_ms(criteria: Criteria) -> float:
+    """At very high rates, a change that a device calls stable is a large part of the cycle."""
+    return min(STABLE_MS, _REGULAR_SHARE * 60_000 / criteria.rate_bpm)
 
 
 def findings(episode: Episode, criteria: Criteria) -> dict[Decider, Finding]:
@@ -37,7 +43,7 @@ def findings(episode: Episode, criteria: Criteria) -> dict[Decider, Finding]:
         Decider.ONSET: _onset(criteria),
         Decider.REGULARITY: Finding(
             "Regularity",
-            "regular" if criteria.stable else "irregular",
+            "regular" if criteria.stability_ms <= regular_ms(criteria) else "irregular",
             f"intervals change by {criteria.stability_ms:.0f} ms from beat to beat",
         ),
         Decider.MORPHOLOGY: _morphology(episode, criteria),

@@ -11,6 +11,8 @@ _FLUTTER_BPM, _FIBRILLATION_BPM = 290, 230
 # The change from beat to beat, as a share of the cycle.
 _VF_IRREGULAR, _AF_IRREGULAR = 0.05, 0.04
 _ONE_SHAPE = 0.9
+# Sensing drops the small beats of VF, which leaves a lower rate and wild intervals.
+_CHAOTIC, _UNDERSENSED_BPM = 0.25, 150
 _SINUS_UP_TO_BPM, _SINUS_WITHOUT_ONSET_BPM = 190, 135
 
 
@@ -32,8 +34,11 @@ def _irregular(criteria: Criteria, share: float) -> bool:
 def ventricular(criteria: Criteria) -> Rhythm:
     """VF is irregular, and fast or without one shape. Polymorphic VT counts as VF, as it does for a device."""
     changing = criteria.alike is not None and criteria.alike < _ONE_SHAPE
-    if criteria.rate_bpm >= _FLUTTER_BPM or (
-        _irregular(criteria, _VF_IRREGULAR) and (changing or criteria.rate_bpm >= _FIBRILLATION_BPM)
+    chaotic = _irregular(criteria, _CHAOTIC) and criteria.rate_bpm >= _UNDERSENSED_BPM
+    if (
+        chaotic
+        or criteria.rate_bpm >= _FLUTTER_BPM
+        or (_irregular(criteria, _VF_IRREGULAR) and (changing or criteria.rate_bpm >= _FIBRILLATION_BPM))
     ):
         return Rhythm.VF
     return Rhythm.VT

@@ -66,7 +66,9 @@ class _Leaps:
         reach = np.maximum(high - level, level - low) / np.maximum(span, 1e-12)
         at_rail = (gap | (high - low < _RAIL_FLATNESS * span)) & (gap | (reach > _RAIL_RATIO))
         soon_at_rail = scipy.ndimage.maximum_filter1d(at_rail, 5, origin=-2)
-        blanked = scipy.ndimage.minimum_filter1d(gap | (high == low), round(_BLANKED_S / _BLOCK_S)) & (span > 0)
+        blanked = scipy.ndimage.minimum_filter1d(gap | (high == low), round(_BLANKED_S / _BLOCK_S)) & (
+            span > 0
+        )
         leaps = (reach > _SHOCK_RATIO) | (soon_at_rail & (reach > _RAIL_RATIO)) | blanked
         return cls(blocks, level, span, leaps, gap | (high == low) | (reach > _DISTURBED_RATIO) | (span <= 0))
 

@@ -21,7 +21,7 @@ _COUNTED_BPM, _T_WAVE_HZ = 150, 6.0
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """`beats_s` are the recent beats as this channel alone senses them, and `looks` the network's log-odds."""
+    """`beats_s` are the recent beats on this channel alone, and `looks` the network's log-odds."""
 
     channel: str
     strip: Strip

@@ -50,7 +50,7 @@ def run_text(one: Tachycardia) -> str:
 
 def roles_sentence(episode: Episode) -> str:
     """Which channel played which part."""
-    kind = f"{episode.channel_kind}, {'as you said' if episode.kind_given else 'by its signal'}"
+    kind = f"{episode.channel_kind}, {'as you said' if episode.kind_given else 'suggested'}"
     parts = [f"Sensed on {episode.channel} ({kind})"]
     if episode.waveform_channel not in (None, episode.channel):
         parts.append(f"waveform judged on {episode.waveform_channel}")

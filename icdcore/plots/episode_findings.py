@@ -4,9 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from icdcore.episodes import Episode
-from icdcore.episodes.criteria import STABLE_MS, Criteria
+from icdcore.episodes.criteria import Criteria
 from icdcore.episodes.headline import Decider
 from icdcore.episodes.morphology import SHAPE_HALF_MS, Morphology
+from icdcore.episodes.reasons import regular_ms
 from icdcore.plots import style
 from icdcore.recording import Floats
 
@@ -17,7 +18,7 @@ _SMALL = style.CHART | {"height": 190, "hovermode": False, "margin": {"l": 4, "r
 def finding_figures(episode: Episode, criteria: Criteria) -> dict[Decider, go.Figure]:
     """Of those that were measured."""
     beats_s = episode.true_beats_s
-    figures = {Decider.RATE: _rate(beats_s, criteria), Decider.REGULARITY: _regularity(beats_s)}
+    figures = {Decider.RATE: _rate(beats_s, criteria), Decider.REGULARITY: _regularity(beats_s, criteria)}
     if criteria.onset_s is not None:
         figures[Decider.ONSET] = _onset(beats_s, criteria.onset_s)
     if criteria.morphology:
@@ -53,10 +54,12 @@ def _onset(beats_s: Floats, onset_s: float) -> go.Figure:
     return _figure([onset, style.markers(near_s[1:], rr_ms, style.BLUE, "circle", 5)], "Interval (ms)")
 
 
-def _regularity(beats_s: Floats) -> go.Figure:
+def _regularity(beats_s: Floats, criteria: Criteria) -> go.Figure:
     recent_s = beats_s[-_RECENT - 1 :]
     steps = style.markers(recent_s[2:], 1000 * np.abs(np.diff(recent_s, 2)), style.BLUE, "circle", 5)
-    limit = style.line(recent_s[[0, -1]], [STABLE_MS] * 2, style.GREY, 1.5, "dash", name="Limit of regular")
+    limit = style.line(
+        recent_s[[0, -1]], [regular_ms(criteria)] * 2, style.GREY, 1.5, "dash", name="Limit of regular"
+    )
     return _figure([limit, steps], "Change (ms)")
 
 

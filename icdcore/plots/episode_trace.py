@@ -109,7 +109,7 @@ def _channel(
     half_height: float,
     highest_gain: float,
 ) -> tuple[go.Scatter, float]:
-    """The trace, and its gain. That suits the tallest beats of most seconds, so a shock does not shrink them."""
+    """The trace, and its gain. That suits most seconds, so a shock does not shrink the beats."""
     rate_hz = recording.rate_hz
     wave = centred(
         recording.signals_mv[recording.leads.index(name), round(start_s * rate_hz) : round(end_s * rate_hz)]

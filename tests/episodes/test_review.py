@@ -83,6 +83,14 @@ def test_onset_stability_and_morphology():
     assert measure_episode(rr_ms=np.linspace(700, 380, 80)).criteria.sudden is False
 
 
+def test_a_short_run_has_its_own_rate():
+    assert measure_episode(rr_ms=[1000] * 20 + [400] * 8).criteria.rate_bpm == pytest.approx(150)
+
+
+def test_a_slow_wide_rhythm_without_earlier_beats_is_reviewed():
+    assert reviewed(far_field("vt", hr_bpm=120).between(9, 20)).needs_review
+
+
 def test_without_earlier_beats_there_is_no_onset_and_a_fast_svt_is_reviewed():
     recording = far_field("svt")
     found = reviewed(replace(recording, signals_mv=recording.signals_mv[:, 5000:]))
@@ -174,6 +182,7 @@ def test_slow_intervals_do_not_hide_vf_on_the_trace():
         ([230, 370] * 14, "inappropriate", True),
         ([160, 320] * 14, None, True),
         ([120, 400, 125, 130, 210, 120, 300] * 4, None, True),
+        ([800] * 10 + [240, 220, 120, 150, 130, 125] * 3, "appropriate", True),
         ([500] * 25, None, True),
         ([800] * 10 + [480] * 20, "appropriate", True),
         ([800] * 25, "inappropriate", False),

@@ -40,7 +40,8 @@ def test_a_stored_episode_is_read_whole_on_either_sensing_channel(kind, seed, ch
     )
     found = reviewed(simulated.recording, channel=channel)
     episode = found.episode
-    assert (found.rhythm, episode.found.ending, episode.therapy_from) == (rhythm, ending, "found")
+    assert (episode.found.ending, episode.therapy_from) == (ending, "found")
+    assert found.rhythm == rhythm
     assert found.verdict == ("appropriate" if rhythm in ("VT", "VF") else "inappropriate")
     assert simulated.therapy_s - 0.4 < episode.therapy_s <= simulated.therapy_s
     assert episode.found.onset_s == pytest.approx(simulated.onset_s, abs=1.6)

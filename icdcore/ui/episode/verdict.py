@@ -17,7 +17,8 @@ _HELP = {
         f"How much the intervals shorten as the episode starts. {SUDDEN_ONSET:.0%} or more is sudden."
     ),
     Decider.REGULARITY: (
-        f"The median change from one interval to the next. Up to {STABLE_MS:.0f} ms is regular."
+        f"The median change from one interval to the next. Up to {STABLE_MS:.0f} ms is regular, "
+        "or less at high rates."
     ),
     Decider.MORPHOLOGY: (
         f"Shape and size against the patient’s earlier beats. {MATCHING:.0%} or more is a match."
