@@ -32,7 +32,7 @@ def _irregular(criteria: Criteria, share: float) -> bool:
 
 
 def ventricular(criteria: Criteria) -> Rhythm:
-    """VF is irregular, and fast or without one shape. Polymorphic VT counts as VF, as it does for a device."""
+    """VF is irregular, and fast or without one shape. Polymorphic VT counts as VF, as for a device."""
     changing = criteria.alike is not None and criteria.alike < _ONE_SHAPE
     chaotic = _irregular(criteria, _CHAOTIC) and criteria.rate_bpm >= _UNDERSENSED_BPM
     if (

@@ -77,7 +77,7 @@ class _Leaps:
 
 
 def bursts(beats_s: Floats) -> list[tuple[float, float]]:
-    """The start and end of each burst: a steady tachycardia turns at once a little faster, for a few beats."""
+    """The start and end of each burst: a steady tachycardia turns a little faster, for a few beats."""
     rr_s, found = np.diff(beats_s), []
     n = _STEADY_BEFORE
     while n < len(rr_s) - _PULSES[0]:
