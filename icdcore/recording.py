@@ -17,6 +17,8 @@ Bools = NDArray[np.bool_]
 
 MIN_RATE_HZ = 50.0
 MAX_RATE_HZ = 20_000.0
+# A recording of more samples may stay in single precision. Its stretches are in double.
+HUGE = 100_000_000
 
 
 class Origin(StrEnum):
@@ -62,9 +64,12 @@ class Recording:
         signals = self.signals_mv
         # An array that nobody can change is shared and not copied: a Holter's is large.
         frozen = isinstance(signals, np.ndarray) and signals.flags.owndata and not signals.flags.writeable
-        if not (
-            frozen and signals.dtype == np.float64 and signals.ndim == 2 and signals.flags.c_contiguous
-        ) or any(np.isinf(row).any() for row in signals):
+        precise = frozen and (
+            signals.dtype == np.float64 or (signals.dtype == np.float32 and signals.size > HUGE)
+        )
+        if not (precise and signals.ndim == 2 and signals.flags.c_contiguous) or any(
+            np.isinf(row).any() for row in signals
+        ):
             signals = np.array(signals, dtype=np.float64, order="C", ndmin=2)
             signals[np.isinf(signals)] = np.nan
             signals.setflags(write=False)
@@ -123,9 +128,11 @@ class Recording:
 
     def with_leads(self, signals_mv: Mapping[str, Floats]) -> Self:
         """The same recording, holding these leads in place of its own."""
+        rows = np.array(list(signals_mv.values()))
+        rows.setflags(write=False)
         return replace(
             self,
-            signals_mv=np.array(list(signals_mv.values())),
+            signals_mv=rows,
             leads=tuple(signals_mv),
             computed_leads=tuple(name for name in self.computed_leads if name in signals_mv),
         )

@@ -3,9 +3,10 @@ import streamlit as st
 from icdcore import AnalysisError, IcdError
 from icdcore.case import Analysis, warnings
 from icdcore.case.notices import about_the_ecg
+from icdcore.case.sentences import reconciled
 from icdcore.models.wording import cautions
 from icdcore.sicd import wording
-from icdcore.sicd.scores import LIMITS, probability
+from icdcore.sicd.scores import LIMITS
 from icdcore.ui import models, show
 from icdcore.ui.banner import banner, example_button
 from icdcore.ui.calculator import what_if
@@ -19,6 +20,8 @@ case = desk.case
 
 if case.recording:
     banner(case)
+if own_first := models.in_use(case, "eligibility") is not None:
+    models.own_prediction(desk, "eligibility")
 headline = st.container()
 input_fields(desk)
 try:
@@ -36,17 +39,16 @@ except IcdError as error:
 
 with headline:
     show.answer(wording.eligibility_sentence(result))
+    if text := reconciled(case):
+        st.info(show.plain(text))
 show.warnings(warnings(case, Analysis.SCORES))
 for column, score in zip(st.columns(2, border=True), result.scores.values(), strict=True):
-    verdict = ":blue[✓ Eligible]" if score.eligible else ":orange[✗ Not eligible]"
+    verdict = f":{'gray' if score.eligible else 'orange'}[{wording.score_verdict(score)}]"
     column.markdown(f"**{score.model.label}: {verdict}** :gray-badge[{score.model.origin}]")
     with column.container(horizontal=True):
         st.metric("Probability of passing", f"{score.probability:.0%}")
         st.metric("Score", f"{score.score:.3f}")
-    cut = score.model.threshold
-    column.caption(
-        f"Eligible from a score of {cut:g}, which is {probability(cut):.0%}. {score.model.accuracy_in_words}"
-    )
+    column.caption(f"{wording.threshold_sentence(score)} {score.model.accuracy_in_words}")
 if ratio := case.values().get("r_over_t_max"):
     st.markdown(f"{wording.ratio_sentence(ratio)} (Olde Nordkamp et al. 2014)")
 st.caption(f"Wang et al. 2019, preprint. {LIMITS}")
@@ -55,10 +57,16 @@ st.subheader("What if?", anchor=False)
 what_if.panel(desk, dict(result.inputs))
 
 st.subheader("Both sides, from 31 inputs", anchor=False)
-st.caption("No right-sided score is published. These estimates are ours, and weaker than a screening.")
-for column, predicted in zip(st.columns(2, border=True), case.ridges().values(), strict=True):
-    with column:
-        models.prediction_card(*predicted)
-        show.warnings(cautions(*predicted))
+if case.ridges_apply():
+    st.caption("No right-sided score is published. These estimates are ours, and weaker than a screening.")
+    for column, predicted in zip(st.columns(2, border=True), case.ridges().values(), strict=True):
+        with column:
+            models.prediction_card(*predicted)
+            show.warnings(cautions(*predicted))
+else:
+    st.caption(
+        "This ECG has been screened on both sides, which needs no estimate. Change a value to get one."
+    )
 further_fields(desk)
-models.own_prediction(desk, "eligibility")
+if not own_first:
+    models.own_prediction(desk, "eligibility")

@@ -32,14 +32,13 @@ if (recording := case.recording) is None:
     st.stop()
 
 banner(case)
-notices = st.container()
+cards, notices = st.container(), st.container()
 problem = obstacle(case, Analysis.MEASUREMENTS)
 measured = None if problem else case.measured()
 if measured:
     overview.value_row(measured, recording.device_values)
 else:
     st.info(show.plain(f"Not measured as a resting ECG. {problem}"))
-cards = st.container()
 
 st.subheader("The ECG", anchor=False)
 st.markdown(show.plain(overview.what_was_read(recording)))

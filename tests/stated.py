@@ -2,7 +2,6 @@
 
 import json
 
-import pandas as pd
 import pytest
 
 from validation.__main__ import PARTS, RESULTS
@@ -10,8 +9,14 @@ from validation.__main__ import PARTS, RESULTS
 STATED = json.loads(RESULTS.read_text("utf-8"))
 
 
+def _flat(result, path=()):
+    if not isinstance(result, dict | list | tuple):
+        return {path: result}
+    items = result.items() if isinstance(result, dict) else enumerate(result)
+    return {key: value for name, item in items for key, value in _flat(item, (*path, str(name))).items()}
+
+
 def recomputed(name):
     found = PARTS[name]()
-    ours, stated = (pd.json_normalize(result).iloc[0].to_dict() for result in (found, STATED[name]))
-    assert ours == pytest.approx(stated, rel=0.02, abs=0.002), "run `make validate`"
+    assert _flat(found) == pytest.approx(_flat(STATED[name]), rel=0.02, abs=0.002), "run `make validate`"
     return found

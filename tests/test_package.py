@@ -18,13 +18,13 @@ PUBLIC = {
     "icdcore": "AnalysisError IcdError InputError MissingDetailsError Origin ReadError Recording Source",
     "icdcore.io": "Draft Intervals read read_draft read_intervals to_csv",
     "icdcore.ecg": "Boundaries Measurements WANG_INPUTS check_quality correct measure",
-    "icdcore.sicd": "Eligibility Screening ScreeningSettings Transformed recorded_vectors score "
+    "icdcore.sicd": "Eligibility Outlook Screening ScreeningSettings Transformed recorded_vectors score "
     "score_measured screen screening_csv to_sicd to_twelve_lead transform",
     "icdcore.episodes": "Episode PRESETS Programming Review ScoreModel Tachycardia Verdict Zone "
     "bundled_model find_tachycardias measure_episode nld_score replay review rr_score",
     "icdcore.alternans": "Alternans Outcome add_alternans analyse features_csv",
-    "icdcore.cohorts": "BatchSummary Prediction TrainedModel Training batch bundled_ridge fit_transforms "
-    "load_model read_table train",
+    "icdcore.cohorts": "Agreement BatchSummary Prediction TrainedModel Training batch bundled_ridge "
+    "check_outcomes check_paired fit_transforms load_model read_table train",
     "icdcore.report": "Choices Findings examine of_case pdf",
     "icdcore.case": "AlternansChoices Analysis Case Choices EpisodeChoices ModelChoice ScreeningChoices "
     "TransformChoices answers load save skipped warnings",

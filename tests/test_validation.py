@@ -26,8 +26,27 @@ def test_transforms(data):
 
 
 def test_screening(data):
-    found = recomputed("screening")["ludb"]
-    assert 0.80 <= found["left"] / found["records"] <= 0.97
+    found = recomputed("screening")
+    for by in found["rates"].values():
+        assert 0.85 <= by["held_out"]["left"] / by["held_out"]["records"] <= 0.97
+        assert by["held_out"]["borderline"] <= 0.2 * by["held_out"]["records"]
+    for kind, most in {"strips": 0.04, "gain": 0.02, "artefact": 0.03}.items():
+        by = found["repeats"][kind]["held_out"]
+        assert by["left"]["verdict"] <= most * by["pairs"], kind
+        assert by["left"]["opposite"] + by["right"]["opposite"] == 0, kind
+
+
+def test_doubt(data):
+    shares = {
+        kind: by["held_out"]["undoubted"] / by["held_out"]["of"] for kind, by in recomputed("doubt").items()
+    }
+    assert max(shares["fibrillation"], shares["pulse_waves"]) <= 0.05
+    assert shares["resting"] >= 0.95
+
+
+def test_amplitudes(data):
+    for name, by in recomputed("amplitudes").items():
+        assert abs(by["qrs_mv"]["bias_share"]) < 0.05 and abs(by["t_max_mv"]["bias_share"]) < 0.1, name
 
 
 def test_quality(data):

@@ -61,15 +61,12 @@ def run() -> dict[str, Any]:
     results = {name: analyse(twadb(name)) for name in table.index}
     ours = {name: result.twa_uv or 0.0 for name, result in results.items()}
 
-    def tau(names: list[str], column: str) -> float:
-        return float(stats.kendalltau([ours[name] for name in names], table[column][names]).statistic)
+    def tau(names: list[str]) -> float:
+        return float(stats.kendalltau([ours[name] for name in names], table.true_twa_uv[names]).statistic)
 
     real = [name for name in results if not table.source[name].startswith("syn")]
     return {
         "added": {name: _added(name, results[name]) for name in real if not results[name].problem},
         "refused": sum(results[name].problem is not None for name in real),
-        "tau_true": {key: tau([f"twa{n:02}" for n in ns], "true_twa_uv") for key, ns in SUBJECTS.items()},
-        "tau_consensus": tau(list(results), "consensus_rank"),
-        "records": len(results),
-        "zeros": sum(not value for value in ours.values()),
+        "tau_true": {key: tau([f"twa{n:02}" for n in ns]) for key, ns in SUBJECTS.items()},
     }

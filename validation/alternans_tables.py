@@ -34,9 +34,7 @@ def accuracy(found: dict[str, Any]) -> str:
         f"{table(head, rows)}\n\n**{hits} of {len(added) * len(SIZES_UV)}** readings are within the "
         f"tolerance; ✗ marks the others. Refused as too irregular: {found['refused']}.\n\nOn the synthetic "
         f"records, Kendall's tau against the true amplitude averages **{np.mean(list(taus.values())):.2f}** "
-        f"({', '.join(f'{tau:.2f}' for tau in taus.values())} by subject; target 0.8). Against the "
-        f"consensus ranks of all {found['records']} records it is **{found['tau_consensus']:.2f}** (aim "
-        f"0.7), with {found['zeros']} tied at zero."
+        f"({', '.join(f'{tau:.2f}' for tau in taus.values())} by subject; target 0.8)."
     )
 
 

@@ -4,12 +4,11 @@ import re
 from typing import Any
 
 from icdcore.ecg.quantities import quantity
-from validation import alternans_tables, cohort_tables, episode_tables
+from validation import alternans_tables, cohort_tables, episode_tables, screening_tables
 from validation.intervals import OTHER_RATES_HZ, TARGETS
-from validation.markdown import table
+from validation.markdown import share, table
 
 _REFERENCES = {"ludb": "Cardiologists (LUDB)", "chapman": "GE MUSE (Chapman)"}
-_DATABASES = {"ludb": "LUDB", "chapman": "Chapman"}
 
 
 def _intervals(found: dict[str, Any]) -> str:
@@ -36,6 +35,40 @@ def _intervals(found: dict[str, Any]) -> str:
     )
 
 
+def _amplitudes(found: dict[str, Any]) -> str:
+    kinds = {"qrs_mv": "QRS, peak to peak", "t_mv": "T", "t_max_mv": "Tmax"}
+    rows = [
+        [
+            f"{name}, {by['records']} ECGs",
+            label,
+            f"{by[kind]['bias_uv']:+.0f} ({by[kind]['bias_share']:+.1%})",
+            *(f"{by[kind][key]:.0f}" for key in ("mae_uv", "p95_uv")),
+        ]
+        for name, by in found.items()
+        for kind, label in kinds.items()
+    ]
+    return table(["Reference", "Amplitude", "Bias, µV", "Mean error, µV", "95th percentile, µV"], rows)
+
+
+def _doubt(found: dict[str, Any]) -> str:
+    kinds = {
+        "fibrillation": ("VF", "≤ 5%"),
+        "pulse_waves": ("Pulse-oximeter traces", "–"),
+        "resting": ("Resting 12-lead ECGs, LUDB and Chapman", "≥ 95%"),
+        "other_resting": ("Other real 12-lead strips", "–"),
+        "lead_ii": ("Lead II alone, LUDB and Chapman", "–"),
+    }
+    rows = [
+        [
+            *kinds[kind],
+            *(share(by[group]["undoubted"], by[group]["of"]) for group in by),
+            by["held_out"]["patients"],
+        ]
+        for kind, by in found.items()
+    ]
+    return table(["Given values without doubt", "Target", "Held out", "All", "Held-out patients"], rows)
+
+
 def _beats(found: dict[str, Any]) -> str:
     return (
         f"F1 is **{found['f1']:.4f}** over {found['beats']} beats (target ≥ 0.995). It is "
@@ -59,19 +92,6 @@ def _transforms(found: dict[str, Any]) -> str:
         f"{found['worst_noise_uv']:.1f} µV RMS, over all sides and postures (target < 20)."
     )
     return "\n\n".join([*tables, noise])
-
-
-def _screening(found: dict[str, Any]) -> str:
-    rows = [
-        [
-            _DATABASES[database],
-            by["records"],
-            *(f"{by[side]} ({by[side] / by['records']:.0%})" for side in ("left", "right")),
-            *by["left_failures"].values(),
-        ]
-        for database, by in found.items()
-    ]
-    return table(["Database", "Records", "Pass left", "Pass right", *found["ludb"]["left_failures"]], rows)
 
 
 def _quality(found: dict[str, Any]) -> str:
@@ -183,7 +203,10 @@ _WRITERS = {
     "intervals": _intervals,
     "beats": _beats,
     "transforms": _transforms,
-    "screening": _screening,
+    "screening": screening_tables.screening,
+    "holter_speed": screening_tables.holter,
+    "doubt": _doubt,
+    "amplitudes": _amplitudes,
     "quality": _quality,
     "speed": _speed,
     "reading": _reading,

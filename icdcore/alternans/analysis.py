@@ -81,6 +81,8 @@ def analyse(
     result = replace(result, measured=measured)
     if len(measured.beats.times_s) < MIN_BEATS:
         return failed(caveats.too_short(stretch.duration_s, measured))
+    if measured.unsound:
+        return failed(measured.unsound)
     if not any(stretch.only(names).peak_to_peak_mv().values()):
         return failed("The chosen leads are flat or empty. Choose other leads.")
     progress(0.2)

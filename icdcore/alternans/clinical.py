@@ -3,7 +3,7 @@
 Each keeps its published cut-off. Ours: a result is positive only if the lead also passes the noise test.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -15,6 +15,9 @@ from icdcore.recording import Bools, Floats
 
 SPECTRAL_BEATS, NOISE_BAND = 128, (0.43, 0.49)
 V_ALT_UV, K_SCORE, QUIET_UV = 1.9, 3.0, 1.8
+# The clinical rules of Bloomfield et al. 2002 (PMID 12030535).
+ONSET_BPM, NEGATIVE_BPM, SUSTAINED_S = 110, 105, 60.0
+_CLEAN_SHARE, _STRIDE = 0.9, 16
 MMA_UV, MMA_EPOCH_S = 47.0, 15.0
 _MMA_UPDATE, _MMA_STEP_UV, _MMA_START_BEATS = 1 / 8, 32.0, 16
 
@@ -25,9 +28,21 @@ class Outcome(StrEnum):
     INDETERMINATE = "indeterminate"
 
 
+class Unsure(StrEnum):
+    """Why the spectral method is indeterminate."""
+
+    NOISE = "noise could account for the reading, or hide one"
+    BRIEF = "the alternans does not last a minute"
+    TOO_FAST = f"the alternans was not seen at {ONSET_BPM} bpm or below"
+    TOO_SLOW = f"a negative test needs a clean minute at {NEGATIVE_BPM} bpm or more, as in an exercise test"
+
+
 @dataclass(frozen=True, eq=False)
 class Spectral:
-    """`v_alt_uv` is an RMS half-difference over ST-T, several times smaller than the peak difference."""
+    """`v_alt_uv` is an RMS half-difference over ST-T, several times smaller than the peak difference.
+
+    `why` goes with an indeterminate `outcome`.
+    """
 
     v_alt_uv: float
     k: float
@@ -36,6 +51,11 @@ class Spectral:
     outcome: Outcome
     cycles_per_beat: Floats
     power_uv2: Floats
+    why: Unsure | None = None
+
+    @property
+    def alternates(self) -> bool:
+        return self.v_alt_uv >= V_ALT_UV and self.k >= K_SCORE
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,24 +71,72 @@ class Mma:
 
 
 def spectral(stack: BeatStack, residuals: Floats, usable: Bools, row: int, tested: WaveAlternans) -> Spectral:
-    """On the quietest 128 beats of the run that the noise test judged, or all of a shorter run."""
-    run, section = tested.beats, stack.slices(tested.beats)["t"]
-    length = min(SPECTRAL_BEATS, run.stop - run.start)
-    starts = np.linspace(run.start, run.stop - length, 1 + (run.stop - run.start - length) // 16).astype(int)
-    powers = [
-        _power(residuals[row, at : at + length, section], usable[row, at : at + length]) for at in starts
-    ]
-    cycles = scipy.fft.rfftfreq(length)
-    band = (cycles >= NOISE_BAND[0]) & (cycles <= NOISE_BAND[1])
-    power = min(powers, key=lambda power: power[band].mean())
+    """Read on the quietest 128 beats of the run that the noise test judged, or all of a shorter run.
 
-    excess, noise_uv = power[-1] - power[band].mean(), float(np.sqrt(power[band].mean()))
-    v_alt_uv, k = float(np.sqrt(max(excess, 0))), float(max(excess, 0) / (power[band].std(ddof=1) + 1e-6))
-    if v_alt_uv >= V_ALT_UV and k >= K_SCORE:
-        outcome = Outcome.POSITIVE if tested.above_noise else Outcome.INDETERMINATE
-    else:
-        outcome = Outcome.NEGATIVE if noise_uv <= QUIET_UV else Outcome.INDETERMINATE
-    return Spectral(v_alt_uv, k, noise_uv, length, outcome, cycles, power)
+    The outcome also looks at the other minutes, for the heart-rate rules.
+    """
+
+    def reading(beats: slice) -> Spectral:
+        return _reading(residuals[row, beats, stack.slices(beats)["t"]], usable[row, beats])
+
+    section = stack.slices(tested.beats)["t"]
+    shown = min(
+        (
+            _reading(residuals[row, at, section], usable[row, at])
+            for at in _windows(tested.beats, SPECTRAL_BEATS)
+        ),
+        key=lambda one: one.noise_uv,
+    )
+    minutes = [
+        (at, bpm) for at, bpm in _minutes(stack) if usable[row, at].mean() >= _CLEAN_SHARE or shown.alternates
+    ]
+    if shown.alternates:
+        if not tested.above_noise:
+            return replace(shown, why=Unsure.NOISE)
+        lasting = (bpm for at, bpm in sorted(minutes, key=lambda minute: minute[1]) if reading(at).alternates)
+        if (onset_bpm := next(lasting, None)) is None:
+            return replace(shown, why=Unsure.BRIEF)
+        return (
+            replace(shown, outcome=Outcome.POSITIVE)
+            if onset_bpm <= ONSET_BPM
+            else replace(shown, why=Unsure.TOO_FAST)
+        )
+    fast = [at for at, bpm in minutes if bpm >= NEGATIVE_BPM]
+    if any(one.noise_uv <= QUIET_UV and not one.alternates for one in map(reading, fast)):
+        return replace(shown, outcome=Outcome.NEGATIVE)
+    return replace(shown, why=Unsure.NOISE if fast else Unsure.TOO_SLOW)
+
+
+def _windows(run: slice, length: int) -> list[slice]:
+    length = min(length, (run.stop - run.start) // 2 * 2)
+    starts = np.linspace(run.start, run.stop - length, 1 + (run.stop - run.start - length) // _STRIDE)
+    return [slice(int(start), int(start) + length) for start in starts]
+
+
+def _minutes(stack: BeatStack) -> list[tuple[slice, int]]:
+    """Runs of beats that last a minute or more, each with its rate."""
+    whole = slice(0, stack.count)
+    a_minute = 1000 * SUSTAINED_S / np.quantile(stack.rr_ms(whole), 0.1)
+    runs = {
+        (at.start, at.stop): stack.rr_ms(at)
+        for at in _windows(whole, max(SPECTRAL_BEATS, int(a_minute) // 2 * 2 + 2))
+    }
+    return [
+        (slice(*ends), round(60_000 / rr_ms.mean()))
+        for ends, rr_ms in runs.items()
+        if rr_ms.sum() >= 1000 * SUSTAINED_S and not is_irregular(rr_ms)
+    ]
+
+
+def _reading(beats: Floats, usable: Bools) -> Spectral:
+    """Indeterminate until the rules have been applied."""
+    power, cycles = _power(beats, usable), scipy.fft.rfftfreq(len(beats))
+    noise = power[(cycles >= NOISE_BAND[0]) & (cycles <= NOISE_BAND[1])]
+    excess = max(float(power[-1] - noise.mean()), 0)
+    k = excess / float(noise.std(ddof=1) + 1e-6)
+    return Spectral(
+        excess**0.5, k, float(np.sqrt(noise.mean())), len(beats), Outcome.INDETERMINATE, cycles, power
+    )
 
 
 def _power(beats: Floats, usable: Bools) -> Floats:

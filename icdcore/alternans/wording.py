@@ -1,8 +1,10 @@
 """An alternans result in sentences, the same on the page and the command line."""
 
+from collections import Counter
+
 import numpy as np
 
-from icdcore.alternans.clinical import K_SCORE, MMA_UV, V_ALT_UV
+from icdcore.alternans.clinical import K_SCORE, MMA_UV, ONSET_BPM, V_ALT_UV, Outcome
 from icdcore.alternans.mimics import Mimic
 from icdcore.alternans.results import Alternans
 from icdcore.alternans.sections import WAVES
@@ -12,7 +14,7 @@ NO_RISK = (
     "has no published cut-off."
 )
 CUT_OFFS = {
-    "spectral": f"Positive at Valt ≥ {V_ALT_UV} µV with k ≥ {K_SCORE:g}",
+    "spectral": f"Positive at Valt ≥ {V_ALT_UV} µV and k ≥ {K_SCORE:g}, for a minute at ≤ {ONSET_BPM} bpm",
     "mma": f"Positive at {MMA_UV:g} µV or more",
 }
 METHOD_NAMES = {"spectral": "Spectral method", "mma": "Modified moving average"}
@@ -34,6 +36,15 @@ def answer_sentence(result: Alternans) -> str:
         sentence = f"No T-wave alternans above the noise, which could hide up to about {limit_uv:.0f} µV."
     others = [f" {WAVES[wave]} alternans: {size}." for wave, size in found.items()]
     return sentence + ("".join(others) or " No P or QRS alternans was found.")
+
+
+def why_indeterminate(result: Alternans, method: str) -> str:
+    """For the spectral method: the commonest reason among the leads, those that alternate first."""
+    found = [lead.spectral for lead in result.leads.values() if lead.spectral and lead.spectral.why]
+    if method != "spectral" or result.outcome(method) != Outcome.INDETERMINATE or not found:
+        return ""
+    reasons = Counter(one.why for one in [one for one in found if one.alternates] or found)
+    return f"Indeterminate, because {reasons.most_common(1)[0][0]}."
 
 
 def method_reading(result: Alternans, method: str) -> str:

@@ -86,7 +86,10 @@ def save(case: Case) -> bytes:
     recordings = {
         role: one for role, one in {"recording": case.recording, "standing": case.standing}.items() if one
     }
-    if sum(one.signals_mv.nbytes for one in recordings.values()) > limits.FILE_BYTES - limits.MB:
+    if (
+        sum(one.signals_mv.size * _SAMPLE.itemsize for one in recordings.values())
+        > limits.FILE_BYTES - limits.MB
+    ):
         raise InputError("The signals are too long for a case file. Open a shorter stretch, and save that.")
     manifest = _Manifest(
         FORMAT,

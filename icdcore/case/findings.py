@@ -13,11 +13,13 @@ from icdcore.case.memo import Memo
 from icdcore.ecg.long import measurable
 from icdcore.ecg.quantities import quantity
 from icdcore.episodes.channels import pick_channel
-from icdcore.errors import AnalysisError, InputError
+from icdcore.errors import AnalysisError, IcdError, InputError
 from icdcore.leads import INDEPENDENT, listed
 from icdcore.models.model_file import TO_TWELVE_LEAD, Prediction, TrainedModel, bundled_ridge
 from icdcore.recording import Origin, Recording
 from icdcore.sicd import scores
+from icdcore.sicd.strips import measure_strip
+from icdcore.sicd.timeline import Strip, strip_spans
 from icdcore.sicd.transforms import SIDES
 
 Progress = Callable[[float], None]
@@ -95,7 +97,7 @@ class Case:
             return {}
         values: dict[str, float | None] = {}
         with suppress(AnalysisError):
-            values |= self.measured().values()
+            values |= self.measured().require_sound().values()
         if self.choices.device_values:
             values |= scores.device_inputs(self.recording.device_values)
         return values
@@ -114,17 +116,25 @@ class Case:
             name: value for name, flat in scores.INPUTS.items() if (value := values.get(flat)) is not None
         }
         if len(inputs) == len(scores.INPUTS):
-            return sicd.score(**inputs)
+            return self._with_doubts(sicd.score(**inputs))
         absent = [scores.input_quantity(name).label for name in scores.INPUTS if name not in inputs]
         raise AnalysisError(
             f"{self._why_not_measured()} Type {listed(absent)}, or open a 12-lead ECG.".strip()
         )
 
+    def _with_doubts(self, result: sicd.Eligibility) -> sicd.Eligibility:
+        with suppress(AnalysisError):
+            machine = scores.device_inputs(self.signal().device_values) if self.choices.device_values else {}
+            return scores.with_doubts(
+                result, self.measured().require_sound(), [*machine, *self.choices.typed]
+            )
+        return result
+
     def _why_not_measured(self) -> str:
         if self.recording is None:
             return ""
         try:
-            calibrated = self.measured().require_median().calibrated
+            calibrated = self.measured().require_sound().calibrated
         except AnalysisError as error:
             return str(error)
         if calibrated:
@@ -132,23 +142,31 @@ class Case:
         return "The scores need true amplitudes, and this signal is uncalibrated."
 
     def ridges(self) -> dict[str, Predicted]:
-        """The bundled model of each side."""
+        """The bundled model of each side. They guess at a screening: see `ridges_apply`."""
         values = self.values()
         return {side: (bundled_ridge(side), bundled_ridge(side).predict(values)) for side in SIDES}
 
-    def screening(self) -> sicd.Screening:
-        """With the verdicts that the user overruled."""
-        chosen, measured = self.choices.screening, self.measured().require_median()
+    def ridges_apply(self) -> bool:
+        """For typed values and what-ifs, and for a recording that cannot be screened."""
+        if not self.choices.typed:
+            with suppress(IcdError):
+                return not self.screening()
+        return True
+
+    def screening(self, progress: Progress = lambda _: None) -> sicd.Screening:
+        """With the verdicts that the user overruled. A long recording is screened whole."""
+        chosen, measured = self.choices.screening, self._for_screening()
         result = self._memo.get(
             "screening",
-            (measured, self.standing, replace(chosen, overruled=())),
+            (self.recording, measured, self.standing, replace(chosen, overruled=())),
             lambda: sicd.screen(
-                self.examined()[0],
+                self.signal(),
                 standing=self.standing,
                 side=chosen.side,
                 derived=chosen.derived,
                 settings=chosen.settings,
                 measured=measured,
+                progress=progress,
             ),
         )
         screened = {(result.source, cell.position) for cell in result.cells}
@@ -159,6 +177,24 @@ class Case:
                 if not o.source or (o.source, o.position) in screened
             }
         )
+
+    def _for_screening(self) -> ecg.Measurements | None:
+        """Strips are measured one by one, and need the whole only for the user's corrections."""
+        by_strips = len(strip_spans(self.signal().duration_s)) > 1
+        return None if by_strips and not self.choices.corrections else self.measured().require_median()
+
+    def screening_of(self, strip: Strip) -> sicd.Screening:
+        """One strip of the timeline, screened alone."""
+        chosen, whole = self.choices.screening, self._for_screening()
+
+        def compute() -> sicd.Screening:
+            part = ecg.measurement.aligned(self.signal()).between(strip.start_s, strip.end_s)
+            measured = measure_strip(part, whole)
+            return sicd.screen(
+                part, side=chosen.side, derived=chosen.derived, settings=chosen.settings, measured=measured
+            )
+
+        return self._memo.get("strip", (self.recording, whole, chosen, strip.start_s), compute)
 
     def direction(self) -> str:
         """Of the transform: `sicd` or `12-lead`."""

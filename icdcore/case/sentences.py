@@ -1,13 +1,17 @@
 """Each analysis's answer in a sentence."""
 
+from contextlib import suppress
+
 from icdcore.alternans.sections import WAVES
 from icdcore.alternans.wording import answer_sentence
 from icdcore.case.applying import ANSWERING, Analysis, obstacle
 from icdcore.case.findings import Case
+from icdcore.ecg.caveats import value_text
 from icdcore.ecg.quantities import quantity
 from icdcore.episodes.wording import verdict_sentence
+from icdcore.errors import IcdError
 from icdcore.leads import listed
-from icdcore.sicd.wording import eligibility_sentence, screening_sentence
+from icdcore.sicd.wording import eligibility_sentence, screening_sentence, which_to_believe
 
 _MEASURED = ("hr_bpm", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
 
@@ -44,15 +48,22 @@ def sentence(case: Case, analysis: Analysis) -> str:
         case Analysis.SCREENING:
             return screening_sentence(case.screening())
         case Analysis.SCORES:
-            return eligibility_sentence(case.eligibility())
+            return " ".join(filter(None, (eligibility_sentence(case.eligibility()), reconciled(case))))
         case Analysis.ALTERNANS:
             added = "" if case.choices.alternans.add_uv is None else "With simulated alternans added. "
             return added + answer_sentence(case.alternans())
         case Analysis.MEASUREMENTS:
-            values = case.measured().values()
-            return ", ".join(f"{quantity(n).label} {quantity(n).text(values[n])}" for n in _MEASURED) + "."
+            measured = case.measured()
+            return ", ".join(f"{quantity(n).label} {value_text(measured, n)}" for n in _MEASURED) + "."
         case Analysis.TRANSFORM:
             return _transform_sentence(case)
+
+
+def reconciled(case: Case) -> str | None:
+    """Which to believe, if the scores and the screening differ. Values typed as a what-if are not compared."""
+    with suppress(IcdError):
+        return None if case.choices.typed else which_to_believe(case.eligibility(), case.screening())
+    return None
 
 
 def _transform_sentence(case: Case) -> str:

@@ -62,7 +62,7 @@ def _lead(lead: LeadAlternans) -> dict[str, object]:
             wave: asdict(lead.eamf[wave]) if lead.eamf else dict.fromkeys(EAMF_FEATURES) for wave in WAVES
         },
         "even_odd": {wave: picked(lead.waves.get(wave), *_TESTED) for wave in WAVES},
-        "spectral": picked(lead.spectral, "v_alt_uv", "k", "noise_uv", "beats", "outcome"),
+        "spectral": picked(lead.spectral, "v_alt_uv", "k", "noise_uv", "beats", "outcome", "why"),
         "mma_uv": lead.mma.value_uv if lead.mma else None,
         "mma": picked(lead.mma, "noise_uv", "outcome"),
     }
@@ -70,7 +70,8 @@ def _lead(lead: LeadAlternans) -> dict[str, object]:
 
 def _lines(result: Alternans) -> list[str]:
     lines = [
-        f"{name}: {result.outcome(method)}; {wording.method_reading(result, method)}."
+        f"{name}: {result.outcome(method)}; {wording.method_reading(result, method)}. "
+        f"{wording.why_indeterminate(result, method)}".strip()
         for method, name in wording.METHOD_NAMES.items()
     ]
     lines.append(

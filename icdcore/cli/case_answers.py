@@ -31,7 +31,11 @@ def save(options: Namespace, file: str | None) -> Answer:
 
 def _summary(case: cases.Case, out: str) -> Answer:
     answers = cases.answers(case)
-    lines = [*(f"{title}: {sentence}" for title, sentence in answers.items()), f"Wrote {out}."]
+    cautions = case.screening().cautions if cases.Analysis.SCREENING in answers else ()
+    lines = [f"{title}: {sentence}" for title, sentence in answers.items()]
+    lines += [*(f"Caution: {text}" for text in cautions), f"Wrote {out}."]
     return Answer(
-        {"out": out, "answers": answers, "skipped": cases.skipped(case)}, lines, cases.warnings(case)
+        {"out": out, "answers": answers, "cautions": cautions, "skipped": cases.skipped(case)},
+        lines,
+        cases.warnings(case),
     )

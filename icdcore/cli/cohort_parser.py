@@ -46,6 +46,6 @@ def add_cohort_commands(commands: Any) -> None:
     train.add_argument("--side", choices=("left", "right"), help="default: the label's, else left")
     train.add_argument("--other-side", metavar="COL", help="eligibility: its outcome, for McNemar's test")
     train.add_argument("--second-table", metavar="TABLE", help="eligibility: also validate on this one")
-    train.add_argument("--target-sensitivity", type=float, help="eligibility: default 0.95")
+    train.add_argument("--target-sensitivity", type=float, help="eligibility: predict at it, such as 0.95")
     train.add_argument("--posture", choices=("supine", "standing"), help="transforms: default supine")
     train.add_argument("--patients", metavar="TABLE", help="transforms: each file's patient")

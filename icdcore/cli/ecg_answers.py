@@ -5,6 +5,7 @@ from argparse import Namespace
 from icdcore.case import Analysis, warnings
 from icdcore.cli.inputs import open_case
 from icdcore.cli.output import Answer, cell
+from icdcore.ecg.caveats import value_text
 from icdcore.ecg.device import LARGE
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES
@@ -35,17 +36,19 @@ def measure(options: Namespace, file: str) -> Answer:
     case = open_case(options, file)
     recording, measured = case.examined()[0], case.measured()
     data = {name: getattr(measured, name) for name in GLOBAL_VALUES}
-    lines = [f"{quantity(name).label:<12}{quantity(name).text(value)}" for name, value in data.items()]
+    lines = [f"{quantity(name).label:<12}{value_text(measured, name)}" for name in data]
     for n, name in enumerate(data):
         if name in recording.device_values:
-            lines[n] = f"{lines[n]:<22}machine: {quantity(name).text(recording.device_values[name])}"
-    lines.append(f"{'Lead':<10} QRS mV   T mV")
+            lines[n] = f"{lines[n]:<21} machine: {quantity(name).text(recording.device_values[name])}"
+    lines.append(f"{'Lead':<10} QRS mV   T mV{' (doubtful)' * bool(measured.unsound)}")
     lines += [f"{lead:<10}{cell(qrs)}{cell(measured.t_mv[lead])}" for lead, qrs in measured.qrs_mv.items()]
     data |= {
         "t_max_lead": measured.t_max_lead,
         "qrs_mv": measured.qrs_mv,
         "t_mv": measured.t_mv,
         "beat_times_s": measured.beats.times_s.tolist(),
+        "doubtful": measured.doubtful,
+        "doubtful_values": [name for name in GLOBAL_VALUES if measured.doubted(name)],
         "corrected": measured.corrected,
         "device": {name: recording.device_values.get(name) for name in LARGE},
     }

@@ -7,13 +7,15 @@ from pathlib import Path
 from icdcore import io, sicd
 from icdcore.case import Analysis, warnings
 from icdcore.case.opening import names_a_saved_case
+from icdcore.case.sentences import sentence
 from icdcore.cli.inputs import open_case
 from icdcore.cli.models import about, prediction_data
-from icdcore.cli.output import Answer, cell, write_out
+from icdcore.cli.output import Answer, cell, show_progress, write_out
 from icdcore.errors import InputError
 from icdcore.models import wording as model_wording
 from icdcore.sicd import scores, wording
 from icdcore.sicd.table import screening_rows
+from icdcore.sicd.timeline import STRIP_S, Timeline
 
 
 def _check_typed(options: Namespace, file: str | None) -> None:
@@ -30,11 +32,12 @@ def score(options: Namespace, file: str | None) -> Answer:
     result, ratio = case.eligibility(), case.values().get("r_over_t_max")
 
     data: dict[str, object] = {
-        "summary": wording.eligibility_sentence(result),
+        "summary": sentence(case, Analysis.SCORES),
+        "doubtful": result.doubtful,
         "inputs": result.inputs,
         "r_over_t_max": ratio,
     }
-    lines = [wording.eligibility_sentence(result)]
+    lines = [sentence(case, Analysis.SCORES)]
     for name, score in result.scores.items():
         model = score.model
         data[name] = {
@@ -47,18 +50,22 @@ def score(options: Namespace, file: str | None) -> Answer:
             "contributions": model.contributions(result.inputs),
             "flips_at": {key: model.flip_value(result.inputs, key) for key in model.weights},
         }
-        verdict = "eligible" if score.eligible else "not eligible"
         lines.append(
-            f"{model.label} ({model.origin}): score {score.score:.3f}, {verdict}. {model.accuracy_in_words}"
+            f"{model.label} ({model.origin}): score {score.score:.3f}. {wording.score_verdict(score)}. "
+            f"{wording.threshold_sentence(score)} {model.accuracy_in_words}"
         )
     lines += [wording.ratio_sentence(ratio)] if ratio else []
     lines.append(scores.LIMITS)
     ridges = {}
     for side, (ridge, prediction) in case.ridges().items():
-        ridges[side] = prediction_data(ridge, prediction) | {"eligible": prediction.positive}
-        lines += [model_wording.lines(ridge, prediction)[0], *model_wording.cautions(ridge, prediction)]
+        ridges[side] = prediction_data(ridge, prediction) | {
+            "eligible": prediction.positive,
+            "applies": case.ridges_apply(),
+        }
+        if case.ridges_apply():
+            lines += [model_wording.lines(ridge, prediction)[0], *model_wording.cautions(ridge, prediction)]
     data["ridge"] = ridges
-    lines.append(ridge.limits)
+    lines += [ridge.limits] * case.ridges_apply()
     for own, prediction in case.predictions("eligibility"):
         data["model"] = prediction_data(own, prediction)
         lines += model_wording.lines(own, prediction)
@@ -88,20 +95,60 @@ def transform(options: Namespace, file: str) -> Answer:
 
 def screen(options: Namespace, file: str) -> Answer:
     case = open_case(options, file)
-    result = case.screening()
+    result = case.screening(show_progress)
 
     data: dict[str, object] = {"summary": wording.screening_sentence(result), "source": result.source}
+    lines = [wording.screening_sentence(result), *(f"Caution: {text}" for text in result.cautions)]
     for name, side in result.sides.items():
         vectors = {
-            vector: {"passed": v.passed, "reasons": v.reasons, "margin": v.margin_mv}
+            vector: {
+                "outlook": v.outlook,
+                "why": v.why,
+                "passed": v.passed,
+                "reasons": v.reasons,
+                "margin": v.margin_mv,
+            }
             for vector, v in side.vectors.items()
         }
-        data[name] = {"eligible": side.eligible, "best_vector": side.best_vector, "vectors": vectors}
-    data["table"] = screening_rows(result)
-    lines = [wording.screening_sentence(result)]
+        data[name] = {
+            "outlook": side.outlook,
+            "why": side.why,
+            "next_step": wording.next_step(result, side),
+            "eligible": side.eligible,
+            "best_vector": side.best_vector,
+            "vectors": vectors,
+        }
+        lines.append(
+            f"{name.capitalize()}: {', '.join(f'{v} {one.outlook}' for v, one in side.vectors.items())}."
+        )
+    data |= {
+        "cautions": result.cautions,
+        "standing_predicted": any(cell.predicted for cell in result.cells),
+        "over_time": result.over_time and _over_time(result.over_time),
+        "table": screening_rows(result),
+    }
+    lines += wording.time_sentences(result)
     lines += [
-        f"{c.side:<6}{c.posture:<9}{c.vector:<10}{'pass' if c.passed else 'FAIL'} "
+        f"{c.side:<6}{c.posture_text:<21}{c.vector:<10}{'pass' if c.passed else 'FAIL'} "
         f"{wording.margin_text(c.fit.margin_mv):>10}  {', '.join(c.fit.reasons)}".rstrip()
         for c in result.cells
     ]
     return Answer(data, [*lines, sicd.screening.UNVALIDATED], warnings(case, Analysis.SCREENING))
+
+
+def _over_time(timeline: Timeline) -> dict[str, object]:
+    """Each list has an entry a strip, which is null where it was not judged."""
+
+    def vector(side: str, name: str) -> dict[str, object]:
+        found = [strip.judged(side, name) for strip in timeline.strips]
+        series = {
+            key: [one and getattr(one, key) for one in found] for key in ("outlook", "passed", "t_over_r")
+        }
+        return {"share_passing": timeline.shares[side][name], **series}
+
+    return {
+        "strip_s": STRIP_S,
+        "start_s": [strip.start_s for strip in timeline.strips],
+        "hr_bpm": [strip.hr_bpm for strip in timeline.strips],
+        **{side: {name: vector(side, name) for name in names} for side, names in timeline.shares.items()},
+    }

@@ -1,26 +1,26 @@
 """Go on with a batch whose table an earlier run began."""
 
 import csv
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from icdcore.cohorts.rows import ADDED_IN_2
 from icdcore.errors import InputError
 from icdcore.spreadsheet import as_text, from_text
 
 _OLDER_ROWS = (
-    "Rows with format_version 1 were written by an earlier release, "
-    "which judged episodes differently, and have "
-    "no rhythm or replay. Choose another name for the table to judge them anew."
+    "Rows with format_version 1 were written by an earlier release, which judged differently, "
+    "and their newer "
+    "columns are empty. Choose another name for the table to judge them anew."
 )
 
 
 def resume(
-    out: Path, header: list[str], settings: Callable[[str], str | None]
+    out: Path, header: list[str], added: Sequence[str], settings: Callable[[str], str | None]
 ) -> tuple[dict[str, str], tuple[str, ...]]:
     """The files that are in the table, each with its error; and warnings. A row that was cut off is dropped.
 
-    `settings` gives a file's settings in this batch, or None if it is not part of it.
+    `added` are the columns that version 1 lacks. `settings` gives a file's settings in this batch, or None if
+    it is not part of it.
     """
     if not out.is_file() or not out.stat().st_size:
         return {}, ()
@@ -30,7 +30,7 @@ def resume(
     done, versions = {}, set()
     with out.open("rb") as file:
         stored, size = _cells(first := file.readline()), len(first)
-        if stored not in (header, _as_in_version_1(header)):
+        if stored not in (header, _as_in_version_1(header, added)):
             raise other
         for line in file:
             if not line.endswith(b"\n"):
@@ -44,8 +44,8 @@ def resume(
     with out.open("r+b") as file:
         file.truncate(size if first.endswith(b"\n") else 0)
     if stored != header and first.endswith(b"\n"):
-        _widen(out, header)
-    return done, (_OLDER_ROWS,) if "1" in versions and ADDED_IN_2[0] in _own(header) else ()
+        _widen(out, header, added)
+    return done, (_OLDER_ROWS,) if "1" in versions and added else ()
 
 
 def _cells(line: bytes) -> list[str]:
@@ -62,23 +62,21 @@ def _own(header: list[str]) -> list[str]:
     return header[: header.index("format_version") + 1]
 
 
-def _as_in_version_1(header: list[str]) -> list[str]:
+def _as_in_version_1(header: list[str], added: Sequence[str]) -> list[str]:
     """An outcome named like a newer column had no prefix then."""
     own = _own(header)
-    if ADDED_IN_2[0] not in own:
-        return header
-    renamed = {f"outcome.{name}": name for name in ADDED_IN_2}
-    return [name for name in own if name not in ADDED_IN_2] + [
+    renamed = {f"outcome.{name}": name for name in added}
+    return [name for name in own if name not in added] + [
         renamed.get(name, name) for name in header[len(own) :]
     ]
 
 
-def _widen(out: Path, header: list[str]) -> None:
+def _widen(out: Path, header: list[str], added: Sequence[str]) -> None:
     """Give a version 1 table the newer columns, empty. It is replaced only once the copy is whole."""
-    at, copy = header.index(ADDED_IN_2[0]), out.with_name(f".{out.name}.part")
+    at, copy = header.index(added[0]), out.with_name(f".{out.name}.part")
     with out.open(encoding="utf-8", newline="") as old, copy.open("w", encoding="utf-8", newline="") as new:
         rows, writer = csv.reader(old), csv.writer(new, lineterminator="\n")
         next(rows)
         writer.writerow(map(as_text, header))
-        writer.writerows([*row[:at], *[""] * len(ADDED_IN_2), *row[at:]] for row in rows)
+        writer.writerows([*row[:at], *[""] * len(added), *row[at:]] for row in rows)
     copy.replace(out)

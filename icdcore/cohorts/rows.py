@@ -1,6 +1,7 @@
 """One recording through one analysis, as a row with fixed columns."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -16,10 +17,12 @@ from icdcore.episodes.windows import WINDOWS
 from icdcore.errors import AnalysisError, IcdError, InputError
 from icdcore.leads import CHEST, VECTORS
 from icdcore.recording import Recording
+from icdcore.sicd import Screening
+from icdcore.sicd.scores import MODELS
 from icdcore.sicd.transforms import SIDES
 
-# Version 2 added the columns in `ADDED_IN_2` to episode batches.
-FORMAT_VERSIONS = {"measure": 1, "screen": 1, "episode": 2, "alternans": 1}
+# Version 2 added the columns in `ADDED_IN_2`.
+FORMAT_VERSIONS = {"measure": 2, "screen": 2, "episode": 2, "alternans": 1}
 Row = dict[str, Any]
 _EPISODE_OPTIONS = ("channel", "therapy_s", "atrial_channel", "channel_kind")
 
@@ -68,19 +71,49 @@ class Job:
 
 
 def _measure(case: Case) -> Row:
-    return case.measured().require_median().values()
+    measured = case.measured().require_median()
+    return {**measured.values(), "doubtful": measured.doubtful}
 
 
 def _screen(case: Case) -> Row:
     result = case.screening()
-    row: Row = {**_measure(case), "source": result.source}
+    row: Row = {"source": result.source, "cautions": " ".join(result.cautions[:-1])}
+    with suppress(AnalysisError):  # a long recording may begin with minutes that cannot be measured
+        row |= _measure(case)
+    with suppress(IcdError):
+        for name, score in case.eligibility().scores.items():
+            row |= {f"{name}.probability": score.probability, f"{name}.eligible": score.eligible}
+    row["standing_predicted"] = any(cell.predicted for cell in result.cells)
     for name, found in result.sides.items():
-        row |= {f"{name}.eligible": found.eligible, f"{name}.best_vector": found.best_vector}
+        row |= {
+            f"{name}.eligible": found.eligible,
+            f"{name}.best_vector": found.best_vector,
+            f"{name}.outlook": found.outlook,
+        }
         for vector, one in found.vectors.items():
             row |= {
                 f"{name}.{vector}.margin_mv": one.margin_mv,
                 f"{name}.{vector}.reasons": ", ".join(one.reasons),
+                f"{name}.{vector}.outlook": one.outlook,
             }
+    return row | _paired(case, result)
+
+
+def _paired(case: Case, recorded: Screening) -> Row:
+    """For a recording with the vectors and the 12 leads, the pre-screen of the recorded side."""
+    side = next(iter(recorded.sides))
+    if recorded.cells[0].derived:
+        return {}
+    other = case.copy()
+    editing.choose(other, replace(case.choices.screening, derived=True, side=side, overruled=()))
+    try:
+        both = {"derived": other.screening().sides[side], "recorded": recorded.sides[side]}
+    except AnalysisError:
+        return {}
+    row: Row = {"derived.outlook": both["derived"].outlook}
+    for source, found in both.items():
+        row[f"{source}.eligible"] = found.eligible
+        row |= {f"{source}.{name}.passed": one.passed for name, one in found.vectors.items()}
     return row
 
 
@@ -142,20 +175,38 @@ _SCREENING = [
 _WINDOWS = [
     f"windows.{name}.{key}" for name in WINDOWS for key in ("rr_score", "nld_score", *METHODS, *METRICS)
 ]
-ADDED_IN_2 = (
+_OUTLOOKS = (
+    *(f"{side}{vector}.outlook" for side in SIDES for vector in ("", *(f".{name}" for name in VECTORS))),
+    "standing_predicted",
+    "cautions",
+    *(f"{name}.{key}" for name in MODELS for key in ("probability", "eligible")),
+    "derived.outlook",
+    *(
+        f"{by}.{key}"
+        for by in ("derived", "recorded")
+        for key in ("eligible", *(f"{v}.passed" for v in VECTORS))
+    ),
+)
+_REPLAY = (
     "rhythm",
     "therapy_from",
     "av.atrial_bpm",
     "av.relation",
     *(f"replay.{name}.{key}" for name in (*PRESETS, OWN) for key in ("detected_s", "outcome")),
 )
+ADDED_IN_2 = {
+    "measure": ("doubtful",),
+    "screen": ("doubtful", *_OUTLOOKS),
+    "episode": _REPLAY,
+    "alternans": (),
+}
 ANALYSES = {
     "measure": Layout(Analysis.MEASUREMENTS, _measure, ecg.WANG_INPUTS),
     "screen": Layout(Analysis.SCREENING, _screen, ("source", *_SCREENING, *ecg.WANG_INPUTS), ("side",)),
     "episode": Layout(
         Analysis.EPISODE,
         _episode,
-        ("verdict", "needs_review", "flags", "channel", "therapy_s", "rate_bpm", *_WINDOWS, *ADDED_IN_2),
+        ("verdict", "needs_review", "flags", "channel", "therapy_s", "rate_bpm", *_WINDOWS),
         _EPISODE_OPTIONS,
     ),
     "alternans": Layout(
@@ -175,6 +226,7 @@ def columns(analysis: str) -> tuple[str, ...]:
         "file",
         "error",
         *ANALYSES[analysis].columns,
+        *ADDED_IN_2[analysis],
         "warnings",
         "simulated",
         "settings",

@@ -12,7 +12,16 @@ from icdcore.case.opening import Reading
 from icdcore.cohorts.discovery import Collected, from_path
 from icdcore.cohorts.outcomes import Outcomes
 from icdcore.cohorts.resuming import resume
-from icdcore.cohorts.rows import ANALYSES, FileChoices, Job, Row, analyse_job, columns, settings_text
+from icdcore.cohorts.rows import (
+    ADDED_IN_2,
+    ANALYSES,
+    FileChoices,
+    Job,
+    Row,
+    analyse_job,
+    columns,
+    settings_text,
+)
 from icdcore.errors import InputError, ReadError
 from icdcore.spreadsheet import as_text
 
@@ -127,7 +136,7 @@ def batch(
             settings_text(make_job(analysis, collected, name, reading, joined, load=False)) if known else None
         )
 
-    done, notes = resume(out, header, settings)
+    done, notes = resume(out, header, ADDED_IN_2[analysis], settings)
     resumed, total = len(done), len(collected.recordings)
     failures = {name: error for name, error in done.items() if error}
     waiting = (

@@ -6,15 +6,19 @@ from collections.abc import Sequence
 from icdcore.cohorts.rows import Row, columns
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES
+from icdcore.sicd.transforms import SIDES
 
 _HEADINGS = {
-    "measure": {name: f"{quantity(name).label} {quantity(name).unit}".strip() for name in GLOBAL_VALUES},
+    "measure": {name: f"{quantity(name).label} {quantity(name).unit}".strip() for name in GLOBAL_VALUES}
+    | {"doubtful": "Doubtful"},
     "screen": {
         "source": "Vectors",
-        "left.eligible": "Passes left",
+        "left.outlook": "Left",
         "left.best_vector": "Best left",
-        "right.eligible": "Passes right",
+        "right.outlook": "Right",
         "right.best_vector": "Best right",
+        "standing_predicted": "Standing predicted",
+        "cautions": "Cautions",
     },
     "episode": {
         "verdict": "Verdict",
@@ -40,13 +44,16 @@ def _outcome(analysis: str, row: Row) -> str:
     if row["error"]:
         return "Not analysed"
     if analysis == "screen":
-        sides = [side for side in ("left", "right") if row[f"{side}.eligible"] == "yes"]
-        only = " only" * (len(sides) == 1 and row["source"] == "derived")
-        return f"Pass {' and '.join(sides)}{only}" if sides else "No vector passes"
+        outlooks = {side: row[f"{side}.outlook"] for side in SIDES if row[f"{side}.outlook"]}
+        if len(outlooks) > 1 and len(set(outlooks.values())) == 1:
+            return f"{outlooks['left'].capitalize()} on both sides"
+        return ", ".join(f"{outlook} {side}" for side, outlook in outlooks.items()).capitalize()
     if analysis == "episode":
         return (row["verdict"] or "no verdict").capitalize() + ", to review" * (row["needs_review"] == "yes")
     if analysis == "alternans":
         return "T-wave alternans" if row["twa_uv"] else "No T-wave alternans above the noise"
+    if row["doubtful"] == "yes":
+        return "Doubtful"
     return "Measured, with warnings" if row["warnings"] else "Measured"
 
 

@@ -1,9 +1,12 @@
 """What a reader should know about a measurement before trusting it."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from icdcore.ecg import atrial
+from icdcore.ecg import atrial, doubts
 from icdcore.ecg.prepare import Prepared
+from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import Measurements
 
 
@@ -11,8 +14,7 @@ def signal_caveats(result: Measurements, prepared: Prepared) -> tuple[str, ...]:
     """What was done to the signal. No correction changes these."""
     assert result.median is not None
     warnings = []
-    ahead_s = result.beats.times_s - prepared.spike_times_s[:200, None]
-    if ((ahead_s > 0) & (ahead_s < 0.35)).any(axis=1).sum() > 2:
+    if result.paced:
         warnings.append("Pacing spikes were found and cut out; intervals start at the wave, not the spike.")
     if prepared.mains_hz:
         warnings.append(f"Mains hum at {prepared.mains_hz:g} Hz was filtered out before measuring.")
@@ -25,6 +27,14 @@ def signal_caveats(result: Measurements, prepared: Prepared) -> tuple[str, ...]:
     return tuple(warnings)
 
 
+def with_caveats(result: Measurements, lasting: tuple[str, ...], *, qt_checked: bool = False) -> Measurements:
+    """With the doubt on its QT, and every warning: first the doubts, then those that are `lasting`."""
+    if not (qt_checked or result.unsound):
+        result = replace(result, doubts=result.doubts + doubts.of_qt(result))
+    reasons = tuple(doubt.reason for doubt in result.doubts)
+    return replace(result, warnings=reasons + lasting + value_caveats(result))
+
+
 def value_caveats(result: Measurements) -> tuple[str, ...]:
     """Values that are missing or hard to believe."""
     assert result.hr_bpm is not None and result.qrs_ms is not None
@@ -35,7 +45,7 @@ def value_caveats(result: Measurements) -> tuple[str, ...]:
         warnings.append(f"No conducted P wave could be made out, so there is no PR interval.{hint}")
     if result.qt_ms is None:
         warnings.append("The T wave is too flat, or too close to the next beat, to find its end.")
-    elif result.qtc_ms is not None and not 300 <= result.qtc_ms <= 600:
+    elif result.qtc_ms is not None and not result.doubted("qt_ms") and not 300 <= result.qtc_ms <= 600:
         warnings.append(f"A QTc of {result.qtc_ms:.0f} ms is extreme. Check the T end on the median beat.")
     if not (30 <= result.hr_bpm <= 220 and 55 <= result.qrs_ms <= 230):
         warnings.append(
@@ -43,3 +53,9 @@ def value_caveats(result: Measurements) -> tuple[str, ...]:
             "Check the sampling rate and the boundaries."
         )
     return tuple(warnings)
+
+
+def value_text(measured: Measurements, name: str) -> str:
+    """With its unit, and marked if it is doubtful."""
+    value = measured.values()[name]
+    return quantity(name).text(value) + " (doubtful)" * (value is not None and measured.doubted(name))

@@ -13,6 +13,7 @@ from icdcore.ecg.prepare import RATE_HZ, samples
 from icdcore.recording import Floats
 
 QRS_REACH = samples(220)
+_P_REACH = samples(500)
 _T_TAIL = samples(100)
 
 
@@ -88,7 +89,7 @@ def t_end(beat: Floats, onset: int, qrs_end: int, rr: float, next_rr: float) -> 
 
 def p_onset(beat: Floats, onset: int, earliest: int) -> int | None:
     """The start of the most P-like bump before the QRS. Whether it is a P wave is judged elsewhere."""
-    start = max(earliest, onset - samples(450), 0)
+    start = max(earliest, onset - _P_REACH, 0)
     part = beat[:, start : onset - samples(8)]
     count = part.shape[1]
     if count < samples(80):

@@ -10,6 +10,7 @@ def measurable(recording: Recording) -> tuple[Recording, tuple[str, ...]]:
     if recording.duration_s <= _LONGEST_S:
         return recording, ()
     return recording.between(0, _PART_S), (
-        f"Of these {recording.duration_s / 3600:.1f} hours, the first {_PART_S // 60} minutes were examined. "
-        f"Choose a stretch of up to {_LONGEST_S // 3600} hours to examine another part.",
+        f"Of these {recording.duration_s / 3600:.1f} hours, the first {_PART_S // 60} minutes were examined "
+        f"for measurements and signal quality. Choose a stretch of up to {_LONGEST_S // 3600} hours to "
+        "measure another part.",
     )

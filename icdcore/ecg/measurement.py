@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from icdcore.ecg import atrial, delineation, filters
+from icdcore.ecg import atrial, delineation, doubts, filters, pacing
 from icdcore.ecg.alignment import align
 from icdcore.ecg.amplitudes import with_values
 from icdcore.ecg.beats import find_beats
-from icdcore.ecg.caveats import signal_caveats, value_caveats
+from icdcore.ecg.caveats import signal_caveats, with_caveats
 from icdcore.ecg.grouping import group_beats
 from icdcore.ecg.prepare import MS_PER_SAMPLE, RATE_HZ, Prepared, prepare, remove_baseline, samples
-from icdcore.ecg.results import Beats, Boundaries, Measurements, MedianBeat
+from icdcore.ecg.results import Beats, Boundaries, Doubt, Measurements, MedianBeat
 from icdcore.recording import Bools, Floats, Ints, Recording
 
 _BEFORE, _AFTER = samples(560), samples(820)
@@ -34,7 +34,8 @@ def measure(recording: Recording) -> Measurements:
 
     Returns:
         The rate in bpm, intervals in ms and amplitudes in mV. What cannot be measured is None. Without a
-        recurring beat, `median` is None too, and the first of the `warnings` says why.
+        recurring beat, `median` is None too, and the first of the `warnings` says why. Check
+        `doubtful` before relying on the values.
 
     Raises:
         AnalysisError: The recording is too short, or has no lead with a signal.
@@ -56,6 +57,8 @@ def measure(recording: Recording) -> Measurements:
     if len(beats) < 2:
         return replace(result, warnings=(_NO_BEATS,))
     beats, dominant = group_beats(timing, beats)
+    if ragged := not _recurs(dominant) and _regular(beats):
+        dominant = np.ones_like(dominant)
     used = _for_median(beats, dominant, timing.shape[1])
     rough_onset = _rough_onset(timing, beats[used]) if _recurs(dominant) else None
     if rough_onset is None:
@@ -69,7 +72,11 @@ def measure(recording: Recording) -> Measurements:
     if not len(rows) or not len(intervals):
         return replace(result, warnings=("Gaps interrupt every beat. Open a recording with fewer gaps.",))
 
-    onset, bounds = _delineate(stack[rows], median[rows], beats, used, intervals)
+    onset, bounds, found = _delineate(stack[rows], median[rows], beats, used, intervals)
+    if ragged:
+        found = (doubts.RAGGED,)
+    elif not doubts.is_organised(level[rows], median[rows], onset, beats, dominant):
+        found = (doubts.NOT_ORGANISED,)
     times_ms = np.arange(-onset, median.shape[1] - onset, dtype=np.float64) * MS_PER_SAMPLE
     result = replace(
         result,
@@ -78,7 +85,10 @@ def measure(recording: Recording) -> Measurements:
         median=MedianBeat(recording.leads, median, times_ms, len(used)),
     )
     result = with_values(result, bounds, {})
-    return replace(result, warnings=signal_caveats(result, prepared) + value_caveats(result))
+    result = replace(
+        result, doubts=found, paced=pacing.leads_beats(prepared.spike_times_s, result.beats.zero_times_s)
+    )
+    return with_caveats(result, signal_caveats(result, prepared))
 
 
 def aligned(recording: Recording) -> Recording:
@@ -88,6 +98,11 @@ def aligned(recording: Recording) -> Recording:
 
 def _recurs(dominant: Bools) -> bool:
     return bool(dominant.sum() >= 2 and dominant.mean() >= (0.5 if dominant.sum() < 4 else 0.25))
+
+
+def _regular(beats: Ints) -> bool:
+    intervals = np.diff(beats)
+    return len(intervals) >= 5 and bool(np.ptp(intervals) < 0.15 * np.median(intervals))
 
 
 def _for_median(beats: Ints, dominant: Bools, length: int) -> Ints:
@@ -129,8 +144,8 @@ def _unbroken_intervals(beats: Ints, prepared: Prepared) -> Ints:
 
 def _delineate(
     stack: Floats, median: Floats, beats: Ints, used: Ints, intervals: Ints
-) -> tuple[int, Boundaries]:
-    """The QRS onset's sample in the median beat, and the boundaries counted from it."""
+) -> tuple[int, Boundaries, tuple[Doubt, ...]]:
+    """The QRS onset's sample in the median beat, the boundaries counted from it, and the doubts on them."""
     # A lead much noisier than the others should not decide where they all fall quiet.
     near = np.s_[_BEFORE - samples(300) : _BEFORE + samples(400)]
     noise = (
@@ -145,7 +160,8 @@ def _delineate(
     t_end = delineation.t_end(beat, onset, qrs_end, float(np.median(intervals)), float(after))
 
     previous_t_ends = (t_end or qrs_end + samples(150)) - np.take(spacing, used - 1, mode="clip")
-    p_onset = delineation.p_onset(beat, onset, int(np.median(previous_t_ends)) - samples(20))
+    earliest = int(np.median(previous_t_ends)) - samples(20)
+    p_onset = delineation.p_onset(beat, onset, earliest)
     weighted, qrs = stack[..., :onset] * weights[:, None, None], slice(onset, qrs_end)
     if p_onset is not None and not atrial.is_p_wave(weighted, beat, p_onset, qrs, previous_t_ends, intervals):
         p_onset = None
@@ -153,4 +169,8 @@ def _delineate(
     def ms(position: int | None) -> float | None:
         return None if position is None else (position - onset) * MS_PER_SAMPLE
 
-    return onset, Boundaries(ms(p_onset), 0.0, (qrs_end - onset) * MS_PER_SAMPLE, ms(t_end))
+    qrs_ms = (qrs_end - onset) * MS_PER_SAMPLE
+    found = doubts.of_qrs(stack * weights[:, None, None], _BEFORE, qrs_ms)
+    if p_onset is not None:
+        found += doubts.of_pr((onset - p_onset) * MS_PER_SAMPLE, (onset - earliest) * MS_PER_SAMPLE)
+    return onset, Boundaries(ms(p_onset), 0.0, qrs_ms, ms(t_end)), found

@@ -8,6 +8,10 @@ from icdcore.recording import Floats, Ints
 _MIN_RATE_HZ = 240.0  # below this a spike is as wide as a sharp R wave
 _MIN_STEP_MV = 0.15
 _BEFORE_S, _AFTER_S = 0.008, 0.012
+_SECOND_LEAD_SHARE = 0.1
+# From an atrial spike a long AV delay ahead of the QRS onset, to a fused beat's just inside it.
+_LEAD_S = (-0.04, 0.35)
+_FASTEST_PACED_BPM, _FEWEST_PACED = 150, 3
 
 
 def find_spikes(signals_mv: Floats, rate_hz: float) -> Ints:
@@ -25,6 +29,22 @@ def find_spikes(signals_mv: Floats, rate_hz: float) -> Ints:
 
     ends = filters.windows(signals_mv, at, before, after + 1)
     return at[filters.across_leads(ends[..., -1] - ends[..., 0]) < 0.6 * step[at]]
+
+
+def in_several_leads(signals_mv: Floats, spikes: Ints) -> Ints:
+    """A pacing pulse reaches every electrode. A near-field deflection is as sharp, but stays in its channel."""
+    if len(signals_mv) < 2:
+        return spikes
+    steps = np.sort(np.abs(np.diff(filters.windows(signals_mv, spikes, 2, 3))).max(axis=-1), axis=0)
+    return spikes[steps[-2] > _SECOND_LEAD_SHARE * steps[-1]]
+
+
+def leads_beats(spike_times_s: Floats, onsets_s: Floats) -> bool:
+    """Whether spikes come just before several beats, at a rate that a pacemaker would keep."""
+    following = np.searchsorted(onsets_s, spike_times_s + _LEAD_S[0])
+    ahead_s = np.append(onsets_s, np.inf)[following] - spike_times_s
+    paced = np.unique(following[(ahead_s < _LEAD_S[1]) & (following > 0)])
+    return bool(np.sum(onsets_s[paced] - onsets_s[paced - 1] > 60 / _FASTEST_PACED_BPM) >= _FEWEST_PACED)
 
 
 def cut_spikes(signals_mv: Floats, spikes: Ints, rate_hz: float) -> Floats:

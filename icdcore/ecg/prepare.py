@@ -62,13 +62,14 @@ def prepare(recording: Recording) -> Prepared:
         raise AnalysisError("Every lead is flat or empty. Check the electrodes or the export, and try again.")
     rows = _timing_rows(recording.leads, live)
     spikes = pacing.find_spikes(signals[rows], recording.rate_hz)
+    pulses = pacing.in_several_leads(signals[rows], spikes)
     signals = pacing.cut_spikes(signals, spikes, recording.rate_hz)
     if recording.rate_hz != RATE_HZ:
         signals = filters.resample(signals, recording.rate_hz, RATE_HZ)
         nearest = np.round(np.arange(signals.shape[1]) * recording.rate_hz / RATE_HZ).astype(np.intp)
         gaps = np.take(gaps, nearest, axis=1, mode="clip")
     signals, mains_hz = filters.remove_mains(signals, RATE_HZ)
-    return Prepared(signals, gaps, live, rows, spikes / recording.rate_hz, mains_hz)
+    return Prepared(signals, gaps, live, rows, pulses / recording.rate_hz, mains_hz)
 
 
 def _timing_rows(leads: tuple[str, ...], live: Bools) -> Ints:

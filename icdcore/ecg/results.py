@@ -55,12 +55,21 @@ class LeadWaves:
     t_peak: tuple[float, float] | None
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """Why some of the `GLOBAL_VALUES` should not be relied on."""
+
+    names: tuple[str, ...]
+    reason: str
+
+
 @dataclass(frozen=True, eq=False)
 class Measurements:
     """Global intervals and each lead's amplitudes. What cannot be measured is None.
 
     `qrs_mv` is peak to peak and `t_mv` is signed. `corrected` names what the user changed. Without
-    `calibrated` there are intervals, but no amplitudes.
+    `calibrated` there are intervals, but no amplitudes. The reason of each of the `doubts` is among the
+    `warnings` too. `paced` says that pacing spikes lead the beats.
     """
 
     beats: Beats
@@ -82,6 +91,28 @@ class Measurements:
     corrected: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     calibrated: bool = True
+    doubts: tuple[Doubt, ...] = ()
+    paced: bool = False
+
+    @property
+    def doubtful(self) -> bool:
+        """Some value should not be relied on, or there are none."""
+        return bool(self.doubts) or self.median is None
+
+    @property
+    def unsound(self) -> str | None:
+        """Why no value at all can be relied on."""
+        return next((doubt.reason for doubt in self.doubts if doubt.names == GLOBAL_VALUES), None)
+
+    def doubted(self, name: str) -> bool:
+        """Whether a value, named as in `values`, should not be relied on."""
+        return self.unsound is not None or any(name in doubt.names for doubt in self.doubts)
+
+    def require_sound(self) -> "Measurements":
+        """For analyses that build on the values."""
+        if reason := self.require_median().unsound:
+            raise AnalysisError(reason)
+        return self
 
     def require_median(self) -> "Measurements":
         """Without a median beat nothing was measured, and the first warning says why."""

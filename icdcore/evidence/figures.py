@@ -37,6 +37,19 @@ def measurements() -> Rows:
         for database, who in (("ludb", "LUDB’s cardiologists"), ("chapman", "GE MUSE"))
         for name, by in results()["intervals"][database].items()
     ]
+    rows += [
+        (
+            f"QRS and T amplitude: bias against {who}, {by['records']} ECGs",
+            _NONE,
+            f"{by['qrs_mv']['bias_share']:+.1%} and {by['t_mv']['bias_share']:+.1%}",
+        )
+        for who, by in results()["amplitudes"].items()
+    ]
+    for kind, what in (("fibrillation", "VF strips"), ("resting", "resting ECGs")):
+        by = results()["doubt"][kind]["held_out"]
+        rows.append(
+            (f"Values given without doubt, held-out {what}", _NONE, _share(by["undoubted"], by["of"]))
+        )
     return [*rows, ("Beat detection on MIT-BIH records, F1", _NONE, f"{results()['beats']['f1']:.4f}")]
 
 
@@ -60,16 +73,33 @@ def eligibility() -> Rows:
 
 
 def screening() -> Rows:
-    published = "about 93% (Olde Nordkamp et al. 2014)"
-    return [
-        (f"Pass on the left, {title}", published, _share(by["left"], by["records"]))
-        for title, by in zip(("LUDB", "Chapman"), results()["screening"].values(), strict=True)
-    ]
+    found, published = results()["screening"], "about 93% (Olde Nordkamp et al. 2014)"
+    rows = []
+    for title, groups in zip(("LUDB", "Chapman"), found["rates"].values(), strict=True):
+        by = groups["held_out"]
+        rows += [
+            (f"Pass on the left, held-out {title} patients", published, _share(by["left"], by["records"])),
+            (f"Borderline on the left, {title}", _NONE, _share(by["borderline"], by["records"])),
+        ]
+    changes = {
+        "strips": "another strip of the recording",
+        "gain": "3% of gain",
+        "artefact": "a 1 mV artefact",
+    }
+    for kind, change in changes.items():
+        by = found["repeats"][kind]["held_out"]
+        shares = (f"{side} {_share(by[side]['verdict'], by['pairs'])}" for side in ("left", "right"))
+        rows.append((f"Pass or fail changes with {change}", _NONE, "; ".join(shares)))
+    return rows
 
 
 def transforms() -> Rows:
     found = results()["transforms"]
     rows = [(f"Derived {name} vector: r", _NONE, f"{by['r']:.3f}") for name, by in found["sicd"].items()]
+    rows += [
+        (f"Derived {name} vector in a second patient, left side: r", _NONE, f"{by['r']:.2f}")
+        for name, by in results()["screening"]["bspm"]["left"].items()
+    ]
     return rows + [
         (f"Rebuilt lead {name}: r", f"{r:.2f} (Wilson’s own fit)", f"{found['12-lead'][name]['r']:.2f}")
         for name, (r, _) in WILSON_TABLE_1.items()
@@ -120,11 +150,6 @@ def alternans() -> Rows:
             "Kendall’s tau against the true amplitude, synthetic records",
             _NONE,
             f"{mean(found['tau_true'].values()):.2f}",
-        ),
-        (
-            "Kendall’s tau against the 2008 challenge’s consensus",
-            "0.91, the best entry, on 100 records",
-            f"{found['tau_consensus']:.2f}, on {found['records']}",
         ),
         ("False T alternans in simulations with recorded noise", _NONE, _share(quiet["t"], quiet["of"])),
         (

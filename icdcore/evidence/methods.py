@@ -25,7 +25,7 @@ METHODS = (
         "Ours. Wang et al. took these values from GE’s program.",
         ("R in R/Tmax is the larger of R and S, since the paper does not define it.",),
         (
-            "Amplitudes have no public reference, and are checked on simulations only.",
+            "Amplitudes are compared with ECG machines’ own on six ECGs only.",
             "The held-out half is one split, whose averages were seen during development. The beat detector "
             "was developed with its test records in view.",
         ),
@@ -49,12 +49,14 @@ METHODS = (
     ),
     Method(
         "S-ICD screening",
-        "Each vector’s beats are laid in the screening tool’s outline. A side is eligible if one vector fits "
-        "in every posture.",
+        "Each vector’s beats are laid in the screening tool’s outline. A side passes if one vector fits "
+        "in every posture. It is likely to pass if that holds up to small changes of gain and boundaries.",
         f"{_WANG}, whose authors digitised the tool. It is not a manufacturer’s specification.",
         (
-            "The investigators judged by eye. We require every usual beat to fit until its T wave ends.",
-            "The median QRS peak chooses the profile and the gain.",
+            "The investigators judged by eye. "
+            "We require 85% of the clean beats to fit until the T wave ends.",
+            "Each beat takes the profile and gain that its own peak calls for.",
+            "Without a standing ECG, that posture is predicted from the supine one.",
         ),
         (
             "No verdict has been compared with a clinic’s. A similar pass rate does not show that the same "
@@ -71,7 +73,10 @@ METHODS = (
             "The limb-lead coefficients are folded onto I and II, because as printed they magnify noise.",
             "Wilson’s coefficients are not published; his fit is offered on your own paired recordings.",
         ),
-        ("Ours come from one paired recording, of the study that fitted the matrices, and one position.",),
+        (
+            "Ours come from two patients: one of the study that fitted the matrices, "
+            "and one body-surface map.",
+        ),
         figures.transforms,
     ),
     Method(

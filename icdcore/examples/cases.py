@@ -33,9 +33,13 @@ def _simulated(what: str, story: str, heart: Heart, duration_s: float = 10.0) ->
 EXAMPLES = {
     "real": Example("Real 12-lead ECG", "An anonymous resting ECG that ships with pydicom.", _pydicom_ecg),
     "sinus": _simulated("sinus rhythm", "Narrow QRS and modest T waves.", Heart()),
-    "tall-t": _simulated("tall T waves", "T waves that rival the QRS.", Heart(t_scale=4.2)),
+    "tall-t": _simulated(
+        "tall T waves", "T waves that rival the QRS.", Heart(t_scale=4.5, t_turn_degrees=-15)
+    ),
     "right-only": _simulated(
-        "passes only on the right", "A tall T wave that points forwards.", Heart(t_scale=3, t_turn_degrees=85)
+        "passes only on the right",
+        "A tall T wave that points forwards.",
+        Heart(t_scale=3.6, t_turn_degrees=85),
     ),
     "af-lbbb": _simulated(
         "AF with LBBB", "No P wave, and a wide QRS.", Heart("af", hr_bpm=84, qrs_ms=150, qt_ms=430)

@@ -14,7 +14,7 @@ from icdcore.io.channels import Channel, stacked, usual_choice
 from icdcore.io.montage import arrange
 from icdcore.io.units import mv_per_unit
 from icdcore.leads import ELECTRODES, INDEPENDENT, TWELVE, canonical, listed
-from icdcore.recording import Recording, check_rate, stretch_of
+from icdcore.recording import HUGE, Recording, check_rate, stretch_of
 
 _USUAL_ORDER = {8: INDEPENDENT, 12: TWELVE, 15: TWELVE + ELECTRODES}
 _USUAL_RATES_HZ = (128, 200, 250, 256, 360, 500, 512, 1000, 1024, 2000)
@@ -203,11 +203,10 @@ class Draft:
                 f"{whole_s:g} s. Times count from the start of this stretch."
             )
         factors = np.array([factor if f is None else f for f in self.mv_per_value])
-        with np.errstate(all="ignore"):
-            signals_mv = self.values[:, stretch] * factors[:, None]
-        for row in signals_mv:
-            row[np.abs(row) > _IMPOSSIBLE_MV] = np.nan
-        signals_mv.setflags(write=False)
+        shared = self.values.size > HUGE and not (is_part or self.values.flags.writeable or any(factors != 1))
+        signals_mv: NDArray[Any] = self.values
+        if not shared:
+            signals_mv = _to_mv(self.values[:, stretch].astype(np.float64, order="C"), factors)
         recording = Recording(
             signals_mv,
             rate_hz,
@@ -230,16 +229,30 @@ def cut_short(held_s: float, announced_s: float) -> str:
     )
 
 
+def _to_mv(values: NDArray[Any], factors: NDArray[Any]) -> NDArray[Any]:
+    """In place, and then frozen."""
+    with np.errstate(all="ignore"):
+        for row, factor in zip(values, factors, strict=True):
+            row *= factor
+            row[np.abs(row) > _IMPOSSIBLE_MV] = np.nan
+    values.setflags(write=False)
+    return values
+
+
 def _holding(channels: Sequence[Channel], picked: Sequence[int]) -> dict[str, Any]:
     """The fields of a draft that holds these channels."""
     held = [channels[n] for n in picked]
     if len({(channel.rate_hz, len(channel.stored)) for channel in held}) > 1:
         raise ReadError("The channels differ in sampling rate or length. Open only channels that share both.")
     labels = tuple(channel.label or f"Channel {n + 1}" for n, channel in zip(picked, held, strict=True))
+    values, factors = stacked(held), tuple(channel.mv_per_value for channel in held)
+    if values.size > HUGE and None not in factors:
+        # In mV already, so that the recording can share it: a second copy of a day would take gigabytes.
+        values, factors = _to_mv(values, np.array(factors)), (1.0,) * len(held)
     return {
-        "values": stacked(held),
+        "values": values,
         "rate_hz": held[0].rate_hz or None,
-        "mv_per_value": tuple(channel.mv_per_value for channel in held),
+        "mv_per_value": factors,
         "labels": labels if any(channel.named for channel in held) else None,
         "picked": tuple(picked),
     }

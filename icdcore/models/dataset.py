@@ -16,7 +16,18 @@ from icdcore.recording import Bools, Floats, Ints
 FEWEST_PATIENTS = 5
 CASES_AN_INPUT = 10
 # Columns that a batch fills, and no clinic.
-OWN_VERDICTS = ("left.eligible", "right.eligible", "verdict", "needs_review", "spectral", "mma")
+OWN_VERDICTS = (
+    "left.eligible",
+    "right.eligible",
+    "verdict",
+    "needs_review",
+    "spectral",
+    "mma",
+    "lasso.eligible",
+    "elastic_net.eligible",
+    "derived.eligible",
+    "recorded.eligible",
+)
 
 # Each pair is a yes and its no.
 _WORDS = (
@@ -24,6 +35,8 @@ _WORDS = (
     "eligible/ineligible eligible/noteligible positive/negative case/control"
 )
 _YES, _NO = (set(side) for side in zip(*(pair.split("/") for pair in _WORDS.split()), strict=True))
+_BARE = {"yes", "y", "1", "true", "no", "n", "0", "false"}
+_ADVERSE = ("fail", "inapp", "inelig", "notelig")
 _EMPTY = {"", "na", "nan", "null", "unknown"}
 _PATIENT = ("patient", "patientid", "subject", "subjectid", "participant", "group", "id")
 _BOOKKEEPING = {"formatversion", "starts", "ends", "therapys", "file", "recording", "index", "column1", "n"}
@@ -56,11 +69,7 @@ class Dataset:
     @property
     def inverted(self) -> bool:
         """Whether the names say that the positive class is a failed screening or an inappropriate therapy."""
-        adverse = ("fail", "inapp", "inelig", "notelig")
-        value, column = _word(self.positive), tables.key(self.label)
-        if value in ("yes", "y", "1", "true", "no", "n", "0", "false"):
-            return column.startswith(adverse) and value in _YES
-        return value.startswith(adverse)
+        return _is_adverse(self.label, self.positive)
 
     def check_size(self, inputs: int) -> tuple[str, ...]:
         if (cases := self.smaller_class) < FEWEST_PATIENTS:
@@ -82,18 +91,44 @@ def _word(cell: str) -> str:
     )
 
 
+def _is_adverse(label: str, value: str) -> bool:
+    if _word(value) in _BARE:
+        return _names_adverse(label) and _word(value) in _YES
+    return _word(value).startswith(_ADVERSE)
+
+
+def _names_adverse(label: str) -> bool:
+    return any(word in tables.key(label) for word in _ADVERSE)
+
+
+def favourable(label: str, values: Sequence[str]) -> str | None:
+    """The word for a pass or an appropriate therapy, if the values are a usual yes and no."""
+    words = {_word(value): value for value in values}
+    if not words or not words.keys() <= _YES | _NO:
+        return None
+    wanted, usual = (_NO, "no") if words.keys() <= _BARE and _names_adverse(label) else (_YES, "yes")
+    return next((value for word, value in words.items() if word in wanted), usual)
+
+
 def classes(table: pd.DataFrame, label: str) -> list[str]:
     """The label's values as written, the likely positive one first."""
     found = {_word(cell): cell for cell in reversed(tables.texts(table, label)) if _word(cell) not in _EMPTY}
     return [found[word] for word in sorted(found, key=lambda word: (word not in _YES, word))]
 
 
-def read_labels(table: pd.DataFrame, label: str, positive: str | None) -> tuple[Bools, Bools, str]:
-    """Which rows are positive, which have a label at all, and the positive class as written."""
+def read_labels(
+    table: pd.DataFrame, label: str, positive: str | None, *, both: bool = True
+) -> tuple[Bools, Bools, str]:
+    """Which rows are positive, which have a label at all, and the positive class as written.
+
+    Training needs `both` classes.
+    """
     words, found = [_word(cell) for cell in tables.texts(table, label)], classes(table, label)
     kinds = {_word(cell) for cell in found}
     usual = kinds <= _YES | _NO
-    if len(kinds) < 2 or (usual and not (kinds & _YES and kinds & _NO)):
+    if not kinds:
+        raise InputError(f"Column '{label}' is empty. Choose the one that holds the outcome.")
+    if both and (len(kinds) < 2 or (usual and not (kinds & _YES and kinds & _NO))):
         raise InputError(f"Column '{label}' holds a single class. Training needs patients of both outcomes.")
     if len(kinds) > 2 and not usual:
         raise InputError(
@@ -103,7 +138,7 @@ def read_labels(table: pd.DataFrame, label: str, positive: str | None) -> tuple[
         raise InputError(f"Column '{label}' holds {listed(found)}. Say which is the positive class.")
     positive = found[0] if positive is None else positive
     wanted = next((side for side in (_YES, _NO) if usual and _word(positive) in side), {_word(positive)})
-    if not wanted & kinds:
+    if not wanted & (kinds if both or not usual else _YES | _NO):
         raise InputError(f"Column '{label}' has no value '{positive}'. It holds {listed(found)}.")
     return np.array([word in wanted for word in words]), np.array([word in kinds for word in words]), positive
 
@@ -112,7 +147,13 @@ def label_column(table: pd.DataFrame) -> str | None:
     """The last that holds a yes and a no, since outcomes are joined after a batch's own columns."""
     for name in reversed(list(map(str, table))):
         kinds = set(map(_word, classes(table, name)))
-        if name not in ("simulated", *OWN_VERDICTS) and kinds & _YES and kinds & _NO and kinds <= _YES | _NO:
+        if (
+            name not in ("simulated", "doubtful", *OWN_VERDICTS)
+            and not name.endswith(".passed")
+            and kinds & _YES
+            and kinds & _NO
+            and kinds <= _YES | _NO
+        ):
             return name
     return None
 
@@ -152,6 +193,10 @@ def build(
         raise InputError(f"Line {table.index[nameless[0]]} has no patient in '{group}'. Fill it in.")
     if dropped := int((~kept).sum()):
         warnings.append(f"Rows left out for lack of a label or of any input: {dropped}.")
+    if "doubtful" in table:
+        doubtful = kept & np.array([_word(cell) in _YES for cell in tables.texts(table, "doubtful")])
+        warnings += [f"Rows left out for doubtful measurements: {doubtful.sum()}."] * bool(doubtful.any())
+        kept &= ~doubtful
     filled = np.asarray(np.isfinite(values[kept]).any(axis=0))
     if not filled.any():
         raise InputError("No labelled row has any input. Check the table.")

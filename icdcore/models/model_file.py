@@ -20,7 +20,8 @@ from icdcore.models.predictors import Predictor
 from icdcore.recording import Floats, Origin
 from icdcore.stored import plain
 
-FORMAT, VERSION = "icdcore trained model", 1
+# Version 2 added each predictor's `rule`. Without it a model predicts at Liu's threshold.
+FORMAT, VERSION = "icdcore trained model", 2
 TASKS = ("eligibility", "episodes", "alternans", "transforms")
 METHOD_NAMES = {
     "logistic": "Logistic regression",
@@ -205,9 +206,10 @@ def load_model(content: str | bytes) -> TrainedModel:
             "This is not a model that ICD Workbench trained. Choose a file that Cohorts or `icdcore train` "
             "wrote."
         )
-    if (version := body.pop("format_version", None)) != VERSION:
+    if (version := body.pop("format_version", None)) not in (1, VERSION):
         raise ReadError(
-            f"The model file has format version {version!s:.10}, and this release reads {VERSION}. Update "
+            f"The model file has format version {version!s:.10}, "
+            f"and this release reads up to {VERSION}. Update "
             "icdcore."
         )
     body.pop("written_by", None)

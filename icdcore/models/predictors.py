@@ -13,7 +13,7 @@ from icdcore.recording import Floats
 class Predictor:
     """An empty input becomes `fill`; then inputs are centred by `mean` and divided by `scale`.
 
-    A case is called positive from Liu's threshold if it has one, else from 0.
+    A case is called positive from the one of its `thresholds` that `rule` names, or from 0 without it.
     The score is log-odds, except for an SVM.
     """
 
@@ -23,6 +23,7 @@ class Predictor:
     scale: Floats
     parameters: Mapping[str, Any]
     thresholds: Mapping[str, float]
+    rule: str = "liu"
 
     @property
     def gives_odds(self) -> bool:
@@ -30,7 +31,7 @@ class Predictor:
 
     @property
     def threshold(self) -> float:
-        return self.thresholds.get("liu", 0.0)
+        return self.thresholds.get(self.rule, 0.0)
 
     def scores(self, values: Floats) -> Floats:
         standard = (np.where(np.isnan(values), self.fill, values) - self.mean) / self.scale

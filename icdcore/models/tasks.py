@@ -52,7 +52,7 @@ def train(
         positive: The outcome's positive value; by default yes, 1, pass or App.
         **options: `progress`; `inputs`, the columns to use, except for episodes; and for eligibility `side`,
             `other_side` (a column, for McNemar's test), `second_table` to validate on and
-            `target_sensitivity`, a fraction.
+            `target_sensitivity`, a fraction at whose threshold the model then predicts, in place of Liu's.
 
     Returns:
         The `model`, and each method's out-of-sample `evaluations`.

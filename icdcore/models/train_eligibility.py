@@ -28,6 +28,7 @@ from icdcore.sicd import scores as published
 
 # The lasso's share of each model's penalty.
 METHODS = {"logistic": None, "lasso": 1.0, "elastic_net": 0.5, "ridge": 0.0}
+USUAL_TARGET = 0.95
 _FOLDS = 5
 _PENALTIES = np.geomspace(1, 0.002, 12)
 
@@ -54,25 +55,34 @@ def train_eligibility(
     side: str | None = None,
     other_side: str | None = None,
     second_table: pd.DataFrame | None = None,
-    target_sensitivity: float = 0.95,
+    target_sensitivity: float | None = None,
     methods: Sequence[str] = tuple(METHODS),
     progress: Callable[[float], None] = lambda _: None,
 ) -> Training:
-    """`side` is by default the one in the label's name. `other_side` is the column for McNemar's test."""
+    """`side` is by default the one in the label's name. `other_side` is the column for McNemar's test.
+
+    With a `target_sensitivity` the model predicts at the threshold that reaches it, and else at Liu's.
+    """
+    rule = "liu" if target_sensitivity is None else "target"
+    target_sensitivity = USUAL_TARGET if target_sensitivity is None else target_sensitivity
     if not 0 < target_sensitivity <= 1:
         raise InputError("The target sensitivity is a share above 0 and up to 1, such as 0.95.")
     side = side or ("right" if "right" in label.casefold() else "left")
     data = _dataset(table, label, group, positive, inputs, other_side)
     warnings = data.warnings + data.check_size(len(data.inputs))
-    evaluations, at_target, predictors = {}, {}, {}
+    at_liu, at_target, predictors = {}, {}, {}
     tunings: dict[str, Tuning] = {}
     for n, method in enumerate(methods):
-        evaluations[method], at_target[method] = cross_validated(data, method, target_sensitivity)
-        predictors[method], tuning = _tuned(data, method, target_sensitivity)
+        at_liu[method], at_target[method] = cross_validated(data, method, target_sensitivity)
+        predictor, tuning = _tuned(data, method, target_sensitivity)
+        predictors[method] = replace(predictor, rule=rule)
         tunings |= {method: tuning} if METHODS[method] is not None else {}
         progress((n + 1) / len(methods))
 
     others = {f"At the threshold for {target_sensitivity:.0%} sensitivity": at_target}
+    evaluations = at_liu
+    if rule == "target":
+        evaluations, others["At Liu’s threshold"] = at_target, at_liu
     if side == "left" and not data.inverted and (known := _published(data)):
         others["The published scores, on the same patients"] = known
     if second_table is not None:
@@ -205,7 +215,7 @@ def cross_validated(
 
 def _applied(predictor: Predictor, data: Dataset) -> Evaluation:
     log_odds = predictor.scores(data.values)
-    return evaluate(data.truth, log_odds, log_odds >= predictor.thresholds["liu"], data.patients, log_odds)
+    return evaluate(data.truth, log_odds, log_odds >= predictor.threshold, data.patients, log_odds)
 
 
 def _like(first: Dataset, second: Dataset) -> tuple[Dataset, tuple[str, ...]]:

@@ -42,7 +42,16 @@ def verdict(model: TrainedModel, prediction: Prediction) -> str:
     text = f"{label}: {'' if prediction.positive else 'not '}{positive}"
     if prediction.probability is None:
         return text
-    cut = scipy.special.expit(model.predictors[prediction.method].threshold)
+    predictor = model.predictors[prediction.method]
+    cut = scipy.special.expit(predictor.threshold)
+    if predictor.rule == "target":
+        # Such a threshold is set to miss few, so reaching it promises nothing.
+        found = (
+            f"“{positive}” is not ruled out"
+            if prediction.positive
+            else f"less chance of “{positive}” than most"
+        )
+        return f"{label}: {found} (probability {prediction.probability:.0%}; it warns below {cut:.0%})"
     return f"{text} (probability of “{positive}” {prediction.probability:.0%}; threshold {cut:.0%})"
 
 

@@ -5,7 +5,9 @@ import plotly.graph_objects as go
 
 from icdcore.leads import VECTOR_ELECTRODES
 from icdcore.plots import style
-from icdcore.sicd.screening import SideResult
+from icdcore.plots.timeline import OUTLOOK_COLOURS
+from icdcore.sicd.verdicts import SideResult
+from icdcore.sicd.wording import MARKS
 
 # Centimetres from the xiphoid, the patient's left being positive.
 _TORSO = (
@@ -23,7 +25,11 @@ def electrodes_figure(side: str, result: SideResult) -> go.Figure:
     traces, labels = [], []
     for name, vector in result.vectors.items():
         ends = np.array([places[end] for end in VECTOR_ELECTRODES[name]])
-        colour, dash, mark = (style.BLUE, "solid", "✓") if vector.passed else (style.ORANGE, "dash", "✗")
+        colour, dash, mark = (
+            OUTLOOK_COLOURS[vector.outlook],
+            "solid" if vector.passed else "dash",
+            MARKS[vector.outlook],
+        )
         best = name == result.best_vector
         traces.append(style.line(ends[:, 0], ends[:, 1], colour, 5 if best else 2, dash))
         at_x, at_y, anchor = _LABEL_AT[name]

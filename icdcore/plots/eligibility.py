@@ -55,7 +55,12 @@ def contributions_figure(model: ScoreModel, values: Mapping[str, float]) -> go.F
         "shapes": [{"type": "line", **cut, "line": {"dash": "dash", "color": style.GREY}}],
         "annotations": [
             style.label(
-                model.threshold, 1, "eligible from here →", colour=style.GREY, yref="paper", yanchor="bottom"
+                model.threshold,
+                1,
+                "not ruled out from here →",
+                colour=style.GREY,
+                yref="paper",
+                yanchor="bottom",
             )
         ],
     }
@@ -67,7 +72,7 @@ def curve_figure(model: ScoreModel, values: Mapping[str, float], name: str) -> g
     grid, cut = _grid(name, values[name], flip), 100 * probability(model.threshold)
     traces = [
         style.line(grid, 100 * probability(model.sweep(values, **{name: grid})), style.BLUE, 3),
-        style.line(grid[[0, -1]], [cut, cut], style.GREY, dash="dash", name="Eligible above"),
+        style.line(grid[[0, -1]], [cut, cut], style.GREY, dash="dash", name="Suggests failure below"),
         style.markers(
             [values[name]],
             [100 * probability(model.sweep(values))],
@@ -113,8 +118,8 @@ def map_figure(model: ScoreModel, values: Mapping[str, float], across: str, up: 
         | {"xaxis": _axis(across) | {"range": x[[0, -1]]}, "yaxis": _axis(up) | {"range": y[[0, -1]]}},
     )
     for pick, text, holds in (
-        (np.argmax, "Eligible", percent.max() >= cut),
-        (np.argmin, "Not eligible", percent.min() < cut),
+        (np.argmax, "Not ruled out", percent.max() >= cut),
+        (np.argmin, "Suggests failure", percent.min() < cut),
     ):
         row, column = np.unravel_index(pick(percent), percent.shape)
         if holds:

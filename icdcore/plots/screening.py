@@ -9,14 +9,16 @@ from icdcore.plots import style
 from icdcore.sicd.complexes import TIMES_MS
 from icdcore.sicd.profiles import LENGTH_MS, QRS_BOX_MS
 from icdcore.sicd.screening import Cell, Screening
-from icdcore.sicd.template import Fit
+from icdcore.sicd.template import PASSING_SHARE, Fit
 
 _FROM_MS, _PITCH_S, _REACH = -300, 1.0, 2.0
 _MAX_DRAWN = 40
 HOW_TO_READ = (
-    "Every beat must stay inside the outline until its T wave ends, the median QRS must cross the dotted "
-    "peak line, and P waves must stay between the dotted lines before it. A ring marks the breach; dashed "
-    "grey beats are left out. The margin is the least room that any beat leaves."
+    "Each beat takes the profile whose dotted peak line its QRS crosses, and must stay inside it until its T "
+    "wave ends; P waves must stay between the dotted lines before it. A vector passes if "
+    f"{PASSING_SHARE:.0%} of the clean beats fit, and the margin is the room that the tightest of those "
+    "leaves. Its profile is shaded, and other beats’ profiles are outlined. A ring marks a breach. Dashed "
+    "grey beats are ectopic, and dotted green ones are set aside as noise."
 )
 
 
@@ -35,9 +37,11 @@ def profiles_figure(screening: Screening, cells: Sequence[Cell]) -> go.Figure:
             )
         )
         text = f"Profile {cell.fit.profile.name}, {cell.fit.profile.gain_mm_per_mv} mm/mV"
+        if spoilt := len(cell.fit.complexes.spoilt_mv):
+            text = f"{spoilt} set aside\n{text}"
         labels.append(style.label(left, -_REACH - 0.15, text, size=11, yanchor="bottom", **backing))
     origin = style.provenance(screening.source, screening.simulated)
-    note = f"{cells[0].side.capitalize()}, {cells[0].posture} · 25 mm/s · {origin}"
+    note = f"{cells[0].side.capitalize()}, {cells[0].posture_text} · 25 mm/s · {origin}"
     width_px = 480 if len({cell.posture for cell in screening.cells}) > 1 else 700
     return style.paper(
         traces, labels, (0, 3 * _PITCH_S), (-_REACH - 0.2, _REACH + 0.4), note=note, width_px=width_px
@@ -58,6 +62,9 @@ def _panel(fit: Fit, zero_s: float) -> list[go.Scatter]:
             fillcolor="rgba(0,114,178,0.14)",
         )
     ]
+    others = [scale * other.limit_mv(along) for other in dict.fromkeys(fit.profiles) if other != profile]
+    x = style.strokes([start_s + along / 1000] * 2 * len(others))
+    traces.append(style.line(x, style.strokes([*others, *np.negative(others)]), style.SKY, 0.6))
     for times_s, height in (
         (np.array([0, QRS_BOX_MS]), profile.peak_zone_mv),
         (np.array([_FROM_MS, 0]), profile.tail_mv),
@@ -67,20 +74,19 @@ def _panel(fit: Fit, zero_s: float) -> list[go.Scatter]:
             style.line(x, style.strokes([[scale * height] * 2, [-scale * height] * 2]), style.BLUE, 1, "dot")
         )
 
-    # Of a long recording, the beats that breach come first.
-    drawn = np.argsort(~fit.breaches.any(axis=1), kind="stable")[:_MAX_DRAWN]
+    # Of a long recording, beats that breach are drawn in their true share, and at least one.
+    order = np.argsort(fit.fitting, kind="stable")
+    drawn = order[np.linspace(0, len(order) - 1, min(len(order), _MAX_DRAWN)).astype(int)]
     shown = (TIMES_MS >= _FROM_MS) | fit.breaches.any(axis=0)
     x = zero_s + np.maximum(TIMES_MS, _FROM_MS - 20)[shown] / 1000
     beats = scale * np.where(complexes.judged, complexes.beats_mv, np.nan)[drawn][:, shown]
-    ectopic = (
-        scale
-        * np.where(
-            (TIMES_MS >= -60) & (complexes.qt_ms + 60 >= TIMES_MS), complexes.ectopic_mv[:_MAX_DRAWN], np.nan
-        )[:, shown]
-    )
-    traces.append(
-        style.line(style.strokes([x] * len(ectopic)), style.strokes(ectopic), style.GREY, 0.8, "dash")
-    )
+    for rows, first_ms, colour, dash in (
+        (complexes.ectopic_mv, -60, style.GREY, "dash"),
+        (complexes.spoilt_mv, _FROM_MS, style.GREEN, "dot"),
+    ):
+        within = (first_ms <= TIMES_MS) & (complexes.qt_ms + 60 >= TIMES_MS)
+        aside = scale * np.where(within, rows[:_MAX_DRAWN], np.nan)[:, shown]
+        traces.append(style.line(style.strokes([x] * len(aside)), style.strokes(aside), colour, 0.8, dash))
     traces.append(style.line(style.strokes([x] * len(beats)), style.strokes(beats), style.INK, 0.8))
     outside = np.where(fit.breaches[drawn][:, shown], beats, np.nan)
     if np.isfinite(outside).any():

@@ -11,11 +11,13 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, KeepTogether, PageBreak, SimpleDocTemplate
 
 from icdcore import __version__
+from icdcore.case import Analysis
 from icdcore.episodes.wording import replay_sentences
 from icdcore.plots.style import GREY, ORANGE
 from icdcore.report import marks, sections, summary, text
 from icdcore.report.episode import episode
 from icdcore.report.findings import Findings
+from icdcore.sicd.wording import time_sentences
 
 _MARGIN = 13 * mm
 # ReportLab's fonts are shared, and not safe to embed from two threads at once.
@@ -77,7 +79,11 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
         text.paragraph(about),
         text.heading("Answers"),
     ]
-    parts += [text.paragraph(sentence, title, 11) for title, sentence in summary.answers(found).items()]
+    for title, sentence in summary.answers(found).items():
+        parts.append(text.paragraph(sentence, title, 11))
+        if found.screening and title == Analysis.SCREENING:
+            parts += [text.paragraph(line) for line in time_sentences(found.screening)]
+            parts += [text.paragraph(line, "Caution") for line in found.screening.cautions]
     parts += text.bullets("To review", found.review.review_reasons if found.review else ())
     parts += text.bullets(
         "Under other programming, emulated", replay_sentences(found.review) if found.review else ()

@@ -86,7 +86,7 @@ def of_case(case: Case, *, forgiving: bool = False) -> Findings:
         if not (measured or eligibility or (review and review.episode.criteria)):
             raise AnalysisError(f"There is nothing to report. {skipped[Analysis.MEASUREMENTS]}")
 
-    predictions = list(case.ridges().values()) if eligibility else []
+    predictions = list(case.ridges().values()) if eligibility and case.ridges_apply() else []
     for task, result in (("eligibility", eligibility), ("alternans", waves)):
         with suppress(IcdError):  # the warnings say why
             predictions += case.predictions(task) if result else []

@@ -8,6 +8,7 @@ from reportlab.platypus import Flowable
 from icdcore.alternans import Alternans
 from icdcore.alternans import wording as alternans_wording
 from icdcore.alternans.sections import WAVES
+from icdcore.ecg.caveats import value_text
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
 from icdcore.leads import TWELVE
@@ -42,15 +43,13 @@ def traces(recording: Recording) -> list[Flowable]:
 
 
 def measurements(recording: Recording, measured: Measurements) -> list[Flowable]:
-    sources = {"Ours": measured.values()} | (
-        {"ECG machine": dict(recording.device_values)} if recording.device_values else {}
-    )
-    rows = [
-        [who, *(quantity(n).text(by[n]) if n in by else None for n in GLOBAL_VALUES)]
-        for who, by in sources.items()
-    ]
+    rows: list[list[str | None]] = [["Ours", *(value_text(measured, name) for name in GLOBAL_VALUES)]]
+    if machine := recording.device_values:
+        rows.append(
+            ["ECG machine", *(quantity(n).text(machine[n]) if n in machine else None for n in GLOBAL_VALUES)]
+        )
     parts = [heading("Measurements"), table(["", *(quantity(name).label for name in GLOBAL_VALUES)], rows)]
-    leads = list(measured.qrs_mv) if measured.calibrated else []
+    leads = list(measured.qrs_mv) if measured.calibrated and not measured.unsound else []
     for some in (leads[n : n + 15] for n in range(0, len(leads), 15)):
         amplitudes = (("QRS", measured.qrs_mv), ("T", measured.t_mv))
         parts.append(
@@ -77,8 +76,8 @@ def eligibility(found: Findings) -> list[Flowable]:
     assert found.eligibility is not None
     scores = [
         paragraph(
-            f"{'Eligible' if s.eligible else 'Not eligible'} on the left: score {s.score:.3f}, probability "
-            f"{s.probability:.0%}. {s.model.accuracy_in_words}",
+            f"{wording.score_verdict(s)} on the left: score {s.score:.3f}, probability {s.probability:.0%}. "
+            f"{wording.threshold_sentence(s)} {s.model.accuracy_in_words}",
             s.model.label,
         )
         for s in found.eligibility.scores.values()
@@ -97,14 +96,15 @@ def screening(result: Screening) -> list[Flowable]:
         ]
         rows = [
             [
-                f"{c.vector}, {c.posture}",
+                f"{c.vector}, {c.posture_text}",
                 ("pass" if c.passed else "FAIL") + " (yours)" * (c.user_verdict is not None),
+                result.sides[c.side].vectors[c.vector].outlook if c.posture == "supine" else "",
                 wording.margin_text(c.fit.margin_mv),
                 "\n".join(c.fit.reasons),
             ]
             for c in cells
         ]
-        numbers = table([cells[0].side.capitalize(), "Verdict", "Margin", "Breach"], rows)
+        numbers = table([cells[0].side.capitalize(), "Verdict", "Vector’s outlook", "Margin", "Breach"], rows)
         parts.append(side_by_side(*figures, numbers, widths=[*[78 * mm] * len(figures), 105 * mm]))
     return parts
 
@@ -114,7 +114,7 @@ def alternans(result: Alternans) -> list[Flowable]:
     parts += [
         paragraph(
             f"{result.outcome(m).capitalize()}; {alternans_wording.method_reading(result, m)}. "
-            f"{alternans_wording.CUT_OFFS[m]}.",
+            f"{alternans_wording.CUT_OFFS[m]}. {alternans_wording.why_indeterminate(result, m)}",
             name,
         )
         for m, name in alternans_wording.METHOD_NAMES.items()

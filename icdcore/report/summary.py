@@ -39,7 +39,8 @@ def corrections(found: Findings) -> list[str]:
         lines.append("The scores use the ECG machine’s own rate and QT, where the file has them.")
     if found.screening:
         lines += [
-            f"{', '.join(cell.position).capitalize()}: overruled to {'pass' if cell.passed else 'fail'}."
+            f"{cell.side.capitalize()}, {cell.posture_text}, {cell.vector}: overruled to "
+            f"{'pass' if cell.passed else 'fail'}."
             for cell in found.screening.cells
             if cell.user_verdict is not None
         ]

@@ -6,9 +6,11 @@ from icdcore.sicd.screening import Screening, screen
 from icdcore.sicd.settings import ScreeningSettings
 from icdcore.sicd.table import screening_csv
 from icdcore.sicd.transforms import recorded_vectors, to_sicd, to_twelve_lead
+from icdcore.sicd.verdicts import Outlook
 
 __all__ = [
     "Eligibility",
+    "Outlook",
     "Screening",
     "ScreeningSettings",
     "Transformed",

@@ -1,6 +1,7 @@
 """Cut a recording of S-ICD vectors into the beats that screening lays under a profile."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,17 +10,23 @@ from icdcore.ecg.prepare import MS_PER_SAMPLE, RATE_HZ, prepare, remove_baseline
 from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError
 from icdcore.recording import Bools, Floats, Recording
+from icdcore.sicd import noise
 
 _BEFORE, _AFTER = samples(400), samples(640)
 TIMES_MS = np.arange(-_BEFORE, _AFTER) * MS_PER_SAMPLE
 _CLEARANCE_MS = 30.0
+# Between the complexes, a reader sees through the fuzz on a trace.
+_FUZZ, _BESIDE_QRS_MS = samples(14), 16.0
+_FEWEST_CLEAN = 3
+_SAME_SHAPE, _LARGEST_LAG = 0.8, samples(30)
 
 
 @dataclass(frozen=True, eq=False)
 class Complexes:
     """One vector's beats, a row each over `TIMES_MS`, from the PR baseline.
 
-    `judged` marks the samples that count: a beat from the previous T end to its own.
+    `judged` marks the samples that count: a beat from the previous T end to its own. `spoilt_mv` are
+    those set aside for noise. Without `enough` clean ones, none is set aside, and no verdict is firm.
     """
 
     beats_mv: Floats
@@ -28,6 +35,8 @@ class Complexes:
     ectopic_mv: Floats
     qrs_ms: float
     qt_ms: float
+    spoilt_mv: Floats = field(default_factory=lambda: np.empty((0, len(TIMES_MS))))
+    enough: bool = True
 
 
 def cut_complexes(
@@ -36,8 +45,9 @@ def cut_complexes(
     """`measured` gives the timing, and may come from other leads recorded at the same time."""
     if measured.boundaries is None or measured.qrs_ms is None:
         raise AnalysisError("No recurring heartbeat was found, so there is nothing to screen. Record again.")
-    # A T wave too flat to have an end is judged over a generous QT for the rate.
-    qt_ms = measured.qt_ms or 460 * (60 / (measured.hr_bpm or 60)) ** 0.5
+    # A T wave without a sure end is judged over a generous QT for the rate.
+    generous_ms = 460 * (60 / (measured.hr_bpm or 60)) ** 0.5
+    qt_ms = max(measured.qt_ms or generous_ms, generous_ms * measured.doubted("qt_ms"))
     onsets_s = measured.beats.zero_times_s + measured.boundaries.qrs_onset_ms / 1000
     onsets, dominant = np.round(onsets_s * RATE_HZ).astype(np.intp), measured.beats.dominant
 
@@ -47,17 +57,58 @@ def cut_complexes(
         signals = filters.band_forward(signals, RATE_HZ, *band_hz)
     beats_mv = filters.windows(remove_baseline(signals, onsets[dominant]), onsets, _BEFORE, _AFTER)
 
+    between = (-_BESIDE_QRS_MS > TIMES_MS) | (measured.qrs_ms + _BESIDE_QRS_MS < TIMES_MS)
+    smoothed_mv = np.where(between, filters.smooth(beats_mv, _FUZZ), beats_mv)
     judged = _judged(onsets_s * 1000, dominant, qt_ms)
     whole = (onsets >= samples(30)) & (onsets + samples(qt_ms) <= signals.shape[1])
     gaps = filters.windows(prepared.gaps, onsets, _BEFORE, _AFTER)
     result = {}
-    for name, rows, gap in zip(vectors.leads, beats_mv, gaps, strict=True):
+    for name, raw, rows, gap in zip(vectors.leads, beats_mv, smoothed_mv, gaps, strict=True):
         used = dominant & whole & ~(gap & judged).any(axis=1)
         if not used.any():
             raise AnalysisError(f"The {name} vector holds no whole beat. Open a recording without gaps.")
-        ectopic = rows[~dominant & whole]
-        result[name] = Complexes(rows[used], judged[used], onsets_s[used], ectopic, measured.qrs_ms, qt_ms)
+        spoilt = np.zeros_like(used)
+        spoilt[used] = noise.spoilt(raw[used], rows[used], judged[used] & between, ~between)
+        clean = used & ~spoilt
+        enough = bool(clean.sum() >= max(_FEWEST_CLEAN, spoilt.sum()))
+        kept = clean if enough else used
+        result[name] = Complexes(
+            rows[kept],
+            judged[kept],
+            onsets_s[kept],
+            rows[~dominant & whole],
+            measured.qrs_ms,
+            qt_ms,
+            rows[used & ~kept],
+            enough,
+        )
     return result
+
+
+def pooled(strips: Sequence[Complexes]) -> Complexes:
+    """One vector's beats from several strips. Strips that are too noisy count only if most are."""
+    clean = [one for one in strips if one.enough]
+    enough = 2 * len(clean) >= len(strips)
+    kept = clean if enough else strips
+    stacked = {
+        name: np.concatenate([getattr(one, name) for one in kept])
+        for name in ("beats_mv", "judged", "onsets_s", "ectopic_mv", "spoilt_mv")
+    }
+    noisy = [one.beats_mv for one in strips if enough and not one.enough]
+    return Complexes(
+        **stacked | {"spoilt_mv": np.concatenate([stacked["spoilt_mv"], *noisy])},
+        qrs_ms=float(np.median([one.qrs_ms for one in kept])),
+        qt_ms=float(np.median([one.qt_ms for one in kept])),
+        enough=enough,
+    )
+
+
+def same_shape(first: Complexes, second: Complexes) -> bool:
+    """Whether the median QRS complexes correlate, whatever their sizes."""
+    reach = (-_BESIDE_QRS_MS <= TIMES_MS) & (max(first.qrs_ms, second.qrs_ms) + _BESIDE_QRS_MS >= TIMES_MS)
+    one, other = (filters.median(beats.beats_mv[:, reach], axis=0) for beats in (first, second))
+    matches = np.correlate(np.pad(one, _LARGEST_LAG), other)
+    return bool(matches.max() >= _SAME_SHAPE * np.linalg.norm(one) * np.linalg.norm(other))
 
 
 def _judged(onsets_ms: Floats, dominant: Bools, qt_ms: float) -> Bools:

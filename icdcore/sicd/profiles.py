@@ -13,6 +13,11 @@ GAINS_MM_PER_MV = (5, 10, 20)
 QRS_BOX_MS, STEP_MS, LENGTH_MS = 160.0, 240.0, 600.0
 
 
+def tail_shape(times_ms: Floats) -> Floats:
+    """A quarter ellipse, from 1 at the step to 0 at the end."""
+    return np.sqrt(np.maximum(1 - ((times_ms - STEP_MS) / (LENGTH_MS - STEP_MS)) ** 2, 0))
+
+
 @dataclass(frozen=True)
 class Profile:
     """Heights in mV at `gain_mm_per_mv`, symmetric about the baseline; time runs from QRS onset."""
@@ -38,9 +43,11 @@ class Profile:
 
     def limit_mv(self, times_ms: Floats) -> Floats:
         """The outline's height. Before the QRS it is the tail's, against which P waves are judged."""
-        tail = self.tail_mv * np.sqrt(np.maximum(1 - ((times_ms - STEP_MS) / (LENGTH_MS - STEP_MS)) ** 2, 0))
-        zones = [times_ms < 0, times_ms <= QRS_BOX_MS, times_ms <= STEP_MS]
-        return np.select(zones, [self.tail_mv, self.qrs_limit_mv, self.step_limit_mv], tail)
+        tail = self.tail_mv * tail_shape(times_ms)
+        later = np.where(times_ms <= STEP_MS, self.step_limit_mv, tail)
+        return np.where(
+            times_ms < 0, self.tail_mv, np.where(times_ms <= QRS_BOX_MS, self.qrs_limit_mv, later)
+        )
 
 
 PROFILES = {

@@ -4,8 +4,8 @@ The paper gives no unit for the QRS amplitude in V3; it is taken as mV. Its ridg
 published coefficients, so there is no right-sided score.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,7 +74,7 @@ class ScoreModel:
     @property
     def accuracy_in_words(self) -> str:
         return (
-            f"Of 100 patients who pass screening it calls {self.sensitivity * 100:.0f} eligible "
+            f"Of 100 patients who pass screening it lets {self.sensitivity * 100:.0f} through "
             f"(sensitivity). Of 100 who fail it catches only {self.specificity * 100:.0f} (specificity)."
         )
 
@@ -112,9 +112,12 @@ class Score:
 
 @dataclass(frozen=True)
 class Eligibility:
+    """`doubtful` says that an input was measured with doubt."""
+
     inputs: Mapping[str, float]
     scores: Mapping[str, Score]
     warnings: tuple[str, ...]
+    doubtful: bool = False
 
 
 def score(*, hr_bpm: float, qt_ms: float, t_max_mv: float, t_v1_mv: float, qrs_v3_mv: float) -> Eligibility:
@@ -175,17 +178,28 @@ def score_measured(measured: Measurements, device_values: Mapping[str, float] | 
         As for `score`.
 
     Raises:
-        AnalysisError: One of the five inputs was not measured.
+        AnalysisError: One of the five inputs was not measured, or the signal is no steady ECG.
         InputError: One is impossible.
     """
     if not measured.calibrated:
         raise AnalysisError(
             "The scores need true amplitudes, and this signal is uncalibrated. Type the values."
         )
-    values = measured_inputs(measured) | device_inputs(device_values or {})
+    if measured.unsound:
+        raise AnalysisError(measured.unsound)
+    given = device_inputs(device_values or {})
+    values = measured_inputs(measured) | given
     if absent := [input_quantity(name).label for name, value in values.items() if value is None]:
         raise AnalysisError(
             f"The scores need values that this recording does not give: {listed(absent)}. "
             "Open a 12-lead ECG, or type the values."
         )
-    return score(**{name: value for name, value in values.items() if value is not None})
+    result = score(**{name: value for name, value in values.items() if value is not None})
+    return with_doubts(result, measured, given)
+
+
+def with_doubts(result: Eligibility, measured: Measurements, given: Collection[str]) -> Eligibility:
+    """Marked if a doubtful value went into it. The `given` ones are not our measurements."""
+    used = set(INPUTS.values()) - set(given)
+    reasons = tuple(doubt.reason for doubt in measured.doubts if used & set(doubt.names))
+    return replace(result, warnings=result.warnings + reasons, doubtful=bool(reasons))

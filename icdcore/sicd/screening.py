@@ -1,21 +1,25 @@
-"""Template screening of every vector, posture and side (after Wang et al. 2019, doi 10.1101/19009175).
+"""Template screening of every vector, posture and side (after Wang et al. 2019, doi 10.1101/19009175)."""
 
-A vector passes when it fits in every posture, and a side passes when one vector does.
-"""
-
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Self
 
-from icdcore.ecg.measurement import aligned, measure
+from icdcore.ecg.measurement import aligned
 from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError, InputError
-from icdcore.leads import INDEPENDENT, listed
+from icdcore.leads import INDEPENDENT, VECTORS, listed
 from icdcore.recording import Origin, Recording, Source
-from icdcore.sicd.complexes import cut_complexes
+from icdcore.sicd import cautions
+from icdcore.sicd.complexes import same_shape
 from icdcore.sicd.settings import ScreeningSettings
-from icdcore.sicd.template import Fit, Reason, fit
-from icdcore.sicd.transforms import POSTURES, SIDES, check_position, recorded_vectors, to_sicd
+from icdcore.sicd.strips import Beats, Plan, Pool, cut_strips
+from icdcore.sicd.template import fit
+from icdcore.sicd.timeline import STRIP_S, Strip, Timeline
+from icdcore.sicd.transforms import POSTURES, SIDES, check_position, recorded_vectors
+from icdcore.sicd.verdicts import Cell, Position, SideResult, VectorResult, sides_of
+
+__all__ = ["Cell", "Position", "Screening", "SideResult", "VectorResult", "screen"]
 
 PRE_SCREEN = (
     "The vectors are derived from a 12-lead ECG, so this is a pre-screen. Only recorded screening decides."
@@ -23,70 +27,32 @@ PRE_SCREEN = (
 SIDE_ASSUMED = "The side of the recorded vectors was not given, so they are reported as left."
 UNVALIDATED = "This automatic reading of the screening tool has not been compared with clinic screenings."
 
-Position = tuple[str, str, str]  # side, posture, vector
-
-
-@dataclass(frozen=True, eq=False)
-class Cell:
-    """One vector on one side in one posture. `user_verdict`, when set, overrules the fit."""
-
-    side: str
-    posture: str
-    vector: str
-    fit: Fit
-    user_verdict: bool | None = None
-
-    @property
-    def position(self) -> Position:
-        return self.side, self.posture, self.vector
-
-    @property
-    def passed(self) -> bool:
-        return self.fit.passed if self.user_verdict is None else self.user_verdict
-
-
-@dataclass(frozen=True)
-class VectorResult:
-    """A vector over its postures. `margin_mv` is the smallest that was measured, overruled or not."""
-
-    passed: bool
-    reasons: tuple[Reason, ...]
-    margin_mv: float
-    overruled: bool
-
-
-@dataclass(frozen=True)
-class SideResult:
-    vectors: Mapping[str, VectorResult]
-
-    @property
-    def passing(self) -> tuple[str, ...]:
-        return tuple(name for name, vector in self.vectors.items() if vector.passed)
-
-    @property
-    def eligible(self) -> bool:
-        return bool(self.passing)
-
-    @property
-    def best_vector(self) -> str | None:
-        """The passing vector with the widest margin."""
-        return max(self.passing, key=lambda name: self.vectors[name].margin_mv, default=None)
-
 
 @dataclass(frozen=True, eq=False)
 class Screening:
+    """`cautions` speak against an S-ICD whatever the verdict; the last says what one cannot do.
+
+    A recording of 20 s or more has a timeline in `over_time`, and its cells hold beats from all through it.
+    """
+
     cells: tuple[Cell, ...]
     settings: ScreeningSettings
     source: Source
     simulated: bool
     warnings: tuple[str, ...]
     origin: Origin = Origin.PUBLISHED
+    cautions: tuple[str, ...] = ()
+    over_time: Timeline | None = None
 
     @property
     def sides(self) -> dict[str, SideResult]:
+        sides = sides_of(self.cells)
+        if self.over_time is None:
+            return sides
+        shares = self.over_time.shares
         return {
-            side: SideResult({name: _over_postures(cells) for name, cells in vectors.items()})
-            for side, vectors in _grouped(self.cells).items()
+            side: SideResult({name: one.over_time(shares[side][name]) for name, one in found.vectors.items()})
+            for side, found in sides.items()
         }
 
     def overrule(self, verdicts: Mapping[Position, bool]) -> Self:
@@ -97,24 +63,6 @@ class Screening:
         return replace(self, cells=tuple(cells))
 
 
-def _grouped(cells: tuple[Cell, ...]) -> dict[str, dict[str, list[Cell]]]:
-    """By side, then by vector: each list holds one vector's postures."""
-    grouped: dict[str, dict[str, list[Cell]]] = {}
-    for cell in cells:
-        grouped.setdefault(cell.side, {}).setdefault(cell.vector, []).append(cell)
-    return grouped
-
-
-def _over_postures(cells: list[Cell]) -> VectorResult:
-    failed = sorted((cell for cell in cells if not cell.passed), key=lambda cell: cell.fit.margin_mv)
-    return VectorResult(
-        passed=not failed,
-        reasons=tuple(dict.fromkeys(reason for cell in failed for reason in cell.fit.reasons)),
-        margin_mv=min(cell.fit.margin_mv for cell in cells),
-        overruled=any(cell.user_verdict is not None for cell in cells),
-    )
-
-
 def screen(
     recording: Recording,
     *,
@@ -123,6 +71,7 @@ def screen(
     derived: bool = False,
     settings: ScreeningSettings | None = None,
     measured: Measurements | None = None,
+    progress: Callable[[float], None] = lambda _: None,
 ) -> Screening:
     """Lay the screening tool's profiles on every vector, posture and side.
 
@@ -134,9 +83,11 @@ def screen(
         derived: Derive the vectors even if some are recorded.
         settings: The profile, gain, alignment and filter.
         measured: The supine recording's measurements, to pass on the user's corrections.
+        progress: Called with the share that is done, from 0 to 1, for a recording of 20 s or more.
 
     Returns:
-        A cell for each side, posture and vector, with its margin in mV; `sides` has the verdicts.
+        A cell for each side, posture and vector, with its margin in mV; `sides` has the verdict and
+        the outlook of each side and vector.
 
     Raises:
         AnalysisError: There are neither vectors nor 12 leads, no steady beats, or no gain.
@@ -147,62 +98,105 @@ def screen(
     for one in filter(None, (recording, standing)):
         one.require_gain("Screening")
     recording, standing = aligned(recording), standing and aligned(standing)
-    supine = recording, measured or measure(recording)
-    upright = supine if standing is None else (standing, measure(standing))
-    held = None if derived else recorded_vectors(recording)
+    plan = _plan(recording, side, derived, settings, predict_standing=standing is None)
 
-    warnings = []
-    if held is None:
-        if not derived and not recording.has(*INDEPENDENT):
-            raise AnalysisError(
-                f"Screening needs S-ICD vectors or a 12-lead ECG, and the recording has "
-                f"{listed(recording.leads)}. If leads I, II and III were recorded at the S-ICD positions, "
-                "mark it as a screening ECG."
-            )
-        inputs = {
-            (which, posture): (to_sicd(ecg, which, posture), timing)
-            for which in ([side] if side else SIDES)
-            for posture, (ecg, timing) in zip(POSTURES, (supine, upright), strict=True)
-        }
-    else:
-        inputs = {(side or "left", "supine"): (held, supine[1])}
-        if side is None:
-            warnings.append(SIDE_ASSUMED)
-        if standing is None:
-            warnings.append("Only the supine recording was screened. A vector must also pass standing.")
-        else:
-            inputs[side or "left", "standing"] = _standing_vectors(standing, held), upright[1]
+    pool, strips, noted = Pool(recording.duration_s), [], []
+    for cut in cut_strips(recording, plan, measured, progress):
+        pool.offer(cut)
+        if cut.measured is None:
+            strips.append(Strip(cut.start_s, cut.end_s, problem=cut.problem))
+            continue
+        cells = _cells(cut.beats, {}, plan, settings)
+        strips.append(Strip(cut.start_s, cut.end_s, cut.measured.hr_bpm, sides_of(cells)))
+        noted.append(cautions.of_strip(cut.measured))
+    if standing or len(strips) > 1:
+        cells = _cells(pool.beats(), _standing_beats(standing, plan) if standing else {}, plan, settings)
 
-    source = Source.DERIVED if held is None else held.source
-    if source is Source.DERIVED:
-        warnings.append(PRE_SCREEN)
-    cells = tuple(
-        Cell(which, posture, name, fit(complexes, settings))
-        for (which, posture), (vectors, timing) in inputs.items()
-        for name, complexes in cut_complexes(vectors, timing, settings.band_hz).items()
-    )
-    if left_out := max(len(cell.fit.complexes.ectopic_mv) for cell in cells):
-        warnings.append(f"Ectopic or distorted beats left out of the screening: {left_out}.")
-    warnings += filter(None, (_doubt(which, vectors) for which, vectors in _grouped(cells).items()))
-    return Screening(cells, settings, source, recording.simulated or upright[0].simulated, tuple(warnings))
-
-
-def _doubt(side: str, vectors: dict[str, list[Cell]]) -> str | None:
-    """One artefact is enough to fail a vector, so say when a side fails on a minority of its beats."""
-    nearly = [name for name, cells in vectors.items() if all(cell.fit.usual_beat_fits for cell in cells)]
-    if not nearly or any(_over_postures(cells).passed for cells in vectors.values()):
-        return None
-    return (
-        f"On the {side}, most beats of {listed(nearly)} fit. "
-        "If the others are noise or wander, a cleaner recording may pass."
+    warnings = [PRE_SCREEN] if plan.derived else [SIDE_ASSUMED] * (side is None)
+    return Screening(
+        cells,
+        settings,
+        Source.DERIVED if plan.derived else recording.source,
+        any(one.simulated for one in (recording, standing) if one),
+        (*warnings, *_notes(cells), *_unjudged(strips)),
+        cautions=cautions.gathered(noted),
+        over_time=Timeline.of(strips) if len(strips) > 1 else None,
     )
 
 
-def _standing_vectors(standing: Recording, supine: Recording) -> Recording:
-    held = recorded_vectors(standing)
-    if held is None or not held.has(*supine.leads):
+def _held(recording: Recording) -> tuple[str, ...]:
+    """The names of its own vectors, from a moment of it: a whole day's would be a large copy."""
+    held = recorded_vectors(recording.between(0, min(STRIP_S, recording.duration_s)))
+    return held.leads if held else ()
+
+
+def _plan(
+    recording: Recording, side: str | None, derived: bool, settings: ScreeningSettings, predict_standing: bool
+) -> Plan:
+    if not derived and (held := _held(recording)):
+        return Plan([(side or "left", "supine")], held, False, settings.band_hz)
+    if not derived and not recording.has(*INDEPENDENT):
         raise AnalysisError(
-            f"The standing recording lacks the vectors of the supine one ({listed(supine.leads)}). "
+            f"Screening needs S-ICD vectors or a 12-lead ECG, and the recording has "
+            f"{listed(recording.leads)}. If leads I, II and III were recorded at the S-ICD positions, "
+            "mark it as a screening ECG."
+        )
+    places = product([side] if side else SIDES, POSTURES if predict_standing else ["supine"])
+    return Plan(list(places), VECTORS, True, settings.band_hz)
+
+
+def _standing_beats(standing: Recording, supine: Plan) -> Beats:
+    if not supine.derived and not set(supine.vectors) <= set(_held(standing)):
+        raise AnalysisError(
+            f"The standing recording lacks the vectors of the supine one ({listed(supine.vectors)}). "
             "Open a standing recording with the same leads."
         )
-    return held.only(supine.leads)
+    pool, plan = (
+        Pool(standing.duration_s),
+        replace(supine, places=[(s, "standing") for s, _ in supine.places]),
+    )
+    for cut in cut_strips(standing, plan, None, lambda _: None):
+        pool.offer(cut)
+    return pool.beats()
+
+
+def _cells(supine: Beats, standing: Beats, plan: Plan, settings: ScreeningSettings) -> tuple[Cell, ...]:
+    """Standing beats that come with the `supine` recording's are predicted."""
+    cells = [
+        Cell(*at, fit(beats, settings), derived=plan.derived, predicted=at[1] == "standing")
+        for at, beats in supine.items()
+    ]
+    for (side, posture, vector), beats in standing.items():
+        reshaped = not same_shape(supine[side, "supine", vector], beats)
+        cells.append(
+            Cell(side, posture, vector, fit(beats, settings), derived=plan.derived, reshaped=reshaped)
+        )
+    return tuple(sorted(cells, key=lambda cell: SIDES.index(cell.side)))
+
+
+def _notes(cells: tuple[Cell, ...]) -> list[str]:
+    notes = []
+    if {cell.posture for cell in cells} == {"supine"}:
+        notes.append("Only the supine recording was screened. A vector must also pass standing.")
+    if left_out := max(len(cell.fit.complexes.ectopic_mv) for cell in cells):
+        notes.append(f"Ectopic or distorted beats left out of the screening: {left_out}.")
+    if spoilt := max(len(cell.fit.complexes.spoilt_mv) for cell in cells):
+        notes.append(f"Beats set aside for noise or an artefact: up to {spoilt} in a vector.")
+
+    def named(some: list[Cell]) -> str:
+        return listed(list(dict.fromkeys(f"{cell.side} {cell.vector}" for cell in some)))
+
+    if noisy := [cell for cell in cells if not cell.fit.complexes.enough]:
+        notes.append(f"Too few clean beats in {named(noisy)}. Make another recording to judge them.")
+    if reshaped := [cell for cell in cells if cell.reshaped]:
+        notes.append(
+            f"The QRS changes shape on standing in {named(reshaped)}, and the tool asks for one shape. "
+            "Check that the electrodes did not move."
+        )
+    return notes
+
+
+def _unjudged(strips: list[Strip]) -> list[str]:
+    if not (count := sum(not strip.sides for strip in strips)):
+        return []
+    return [f"{count} of the {len(strips)} strips could not be screened, and count neither way."]

@@ -12,7 +12,7 @@ HIGH_PASS_RANGE_HZ = (0.5, 20.0)
 
 @dataclass(frozen=True)
 class ScreeningSettings:
-    """A profile or gain of None is chosen from the median peak. `shift_ms` slides the profile later.
+    """A profile or gain of None is chosen by each beat's peak. `shift_ms` slides the profile later.
 
     The `device` filter (3 to 40 Hz) and the `high-pass` one only approximate a real S-ICD's.
     """

@@ -3,11 +3,13 @@
 from icdcore.sicd.screening import Screening
 from icdcore.spreadsheet import rows_csv
 
-FORMAT_VERSION = 1
+# Version 2 added the outlook, the predicted posture and the beats set aside.
+FORMAT_VERSION = 2
+TIMELINE_VERSION = 1
 
 
 def screening_rows(screening: Screening) -> list[dict[str, object]]:
-    band = screening.settings.band_hz
+    band, sides = screening.settings.band_hz, screening.sides
     return [
         {
             "side": cell.side,
@@ -30,9 +32,37 @@ def screening_rows(screening: Screening) -> list[dict[str, object]]:
             "source": str(screening.source),
             "simulated": "yes" if screening.simulated else "no",
             "format_version": FORMAT_VERSION,
+            "vector_outlook": str(sides[cell.side].vectors[cell.vector].outlook),
+            "side_outlook": str(sides[cell.side].outlook),
+            "posture_predicted": "yes" if cell.predicted else "no",
+            "beats_set_aside": len(cell.fit.complexes.spoilt_mv),
         }
         for cell in screening.cells
     ]
+
+
+def timeline_rows(screening: Screening) -> list[dict[str, object]]:
+    """A row a strip, with each vector's outlook, verdict and T:R. What was not judged is empty."""
+    assert screening.over_time is not None
+    rows = []
+    for strip in screening.over_time.strips:
+        row: dict[str, object] = {"start_s": strip.start_s, "hr_bpm": strip.hr_bpm and round(strip.hr_bpm, 1)}
+        for side, vectors in screening.over_time.shares.items():
+            for name in vectors:
+                one = strip.judged(side, name)
+                row[f"{side}.{name}.outlook"] = one and str(one.outlook)
+                row[f"{side}.{name}.verdict"] = one and ("pass" if one.passed else "fail")
+                row[f"{side}.{name}.t_over_r"] = one and one.t_over_r and round(one.t_over_r, 3)
+        rows.append(
+            row
+            | {
+                "problem": strip.problem,
+                "source": str(screening.source),
+                "simulated": "yes" if screening.simulated else "no",
+                "format_version": TIMELINE_VERSION,
+            }
+        )
+    return rows
 
 
 def screening_csv(screening: Screening) -> str:

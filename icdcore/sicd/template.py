@@ -1,20 +1,26 @@
 """Judge one vector in one posture against the screening profiles.
 
-Our reading of "fits": the median QRS peak picks the profile and gain, and then every beat must stay
-inside the outline up to its T end.
+Our reading of "fits": each clean beat takes the profile and gain that its own peak calls for, and must stay
+inside the outline up to its T end. The tool asks that of every complex; we ask it of a share, so that a
+verdict does not turn on the recording's length.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cache
 
 import numpy as np
 
 from icdcore.recording import Bools, Floats
 from icdcore.sicd.complexes import TIMES_MS, Complexes
-from icdcore.sicd.profiles import LENGTH_MS, Profile
+from icdcore.sicd.profiles import LENGTH_MS, QRS_BOX_MS, STEP_MS, Profile, tail_shape
 from icdcore.sicd.settings import ScreeningSettings
 
 T_OVER_R_LIMIT = 1 / 3
+PASSING_SHARE = 0.85
+GAIN_DOUBT, ONSET_DOUBT_MS, T_END_DOUBT_MS = 0.05, 8.0, 16.0
+_GAINS = 1 + GAIN_DOUBT * np.linspace(-1, 1, 5)[:, None, None]
+# The outline closes at its end, where a signal at rest would fail on noise alone.
 _TIP_MS = 10.0
 
 
@@ -28,7 +34,12 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`margins_mv` is the room left for each way to fail, in the worst beat; negative is a breach."""
+    """`margins_mv` is the room left for each way to fail, negative in a breach. It and `profile` are those
+    of the deciding beat: the tightest of the `PASSING_SHARE` that must fit.
+
+    `profiles` and `fitting` have an entry a beat. `share_range` is the least and the most that fit when the
+    gain and the boundaries are changed a little.
+    """
 
     profile: Profile
     shift_ms: float
@@ -38,6 +49,9 @@ class Fit:
     margins_mv: dict[Reason, float]
     breaches: Bools
     usual_beat_fits: bool
+    profiles: tuple[Profile, ...] = ()
+    fitting: Bools = field(default_factory=lambda: np.array([], dtype=bool))
+    share_range: tuple[float, float] = (0.0, 1.0)
 
     @property
     def margin_mv(self) -> float:
@@ -49,7 +63,7 @@ class Fit:
 
     @property
     def beats_outside(self) -> int:
-        return int(self.breaches.any(axis=1).sum())
+        return int((~self.fitting).sum())
 
     @property
     def tightest(self) -> Reason:
@@ -64,39 +78,94 @@ class Fit:
 
 
 def fit(complexes: Complexes, settings: ScreeningSettings) -> Fit:
-    """The best fit among the profiles whose peak zone the median peak lies in."""
+    """Each beat under the roomiest of the profiles whose peak zone its own peak lies in."""
     heights = np.abs(complexes.beats_mv)
     in_qrs = (TIMES_MS >= 0) & (complexes.qrs_ms >= TIMES_MS)
-    peak = float(np.median(heights[:, in_qrs].max(axis=1)))
+    peaks = heights[:, in_qrs].max(axis=1)
+    peak = float(np.median(peaks))
     t_peak = float(np.median((heights * complexes.judged)[:, complexes.qrs_ms + 40 < TIMES_MS].max(axis=1)))
 
-    allowed = settings.profiles()
-    misses = [max(p.peak_zone_mv - peak, peak - p.qrs_limit_mv, 0) for p in allowed]
-    candidates = [p for p, miss in zip(allowed, misses, strict=True) if miss == min(misses)]
-    # Dropping out of one peak zone only calls for the next profile down, until there is none.
-    smallest = min(p.peak_zone_mv for p in allowed)
+    allowed, limits = _allowed(settings.profile, settings.gain_mm_per_mv)
+    on_profile = TIMES_MS - settings.shift_ms
+    judged = complexes.judged & (on_profile <= LENGTH_MS - _TIP_MS)
+    misses = np.maximum(np.maximum(limits.zone - peaks[:, None], peaks[:, None] - limits.box), 0)
+    in_a_zone = misses.min(axis=1) == 0
+    filled = _filled(heights * judged, on_profile, limits, with_box=False)
+    chosen = np.where(misses == misses.min(axis=1, keepdims=True), filled, np.inf).argmin(axis=1)
 
-    fits = []
-    for profile in candidates:
-        room = _room(complexes, profile, settings.shift_ms)
-        reach = peak - (profile.peak_zone_mv if min(misses) else smallest)
-        parts = {
-            Reason.HIGH_T: complexes.qrs_ms < TIMES_MS,
-            Reason.HIGH_R: in_qrs & (complexes.beats_mv >= 0),
-            Reason.DEEP_S: in_qrs & (complexes.beats_mv < 0),
-            Reason.HIGH_P: TIMES_MS < 0,
-        }
-        margins = {reason: float(room.min(where=part, initial=np.inf)) for reason, part in parts.items()}
-        margins = {r: m for r, m in margins.items() if np.isfinite(m)} | {Reason.SMALL_QRS: reach}
-        ratio = t_peak / peak if peak > 1e-6 else None
-        usual_fits = bool(reach >= 0 and np.median(room.min(axis=1)) >= 0)
-        fits.append(Fit(profile, settings.shift_ms, complexes, peak, ratio, margins, room < 0, usual_fits))
-    return max(fits, key=lambda candidate: candidate.margin_mv)
+    outlines = {n: allowed[n].limit_mv(on_profile) for n in set(chosen)}
+    room = np.array([outlines[n] for n in chosen]) - heights
+    # Leaving one peak zone only calls for the next profile, until there is none.
+    boxed = in_qrs & (on_profile >= 0) & (on_profile <= QRS_BOX_MS)
+    room[:, boxed] += ((limits.box.max() - limits.box[chosen]) * in_a_zone)[:, None]
+    room[~judged] = np.inf
+    parts = {
+        Reason.HIGH_T: complexes.qrs_ms < TIMES_MS,
+        Reason.HIGH_R: in_qrs & (complexes.beats_mv >= 0),
+        Reason.DEEP_S: in_qrs & (complexes.beats_mv < 0),
+        Reason.HIGH_P: TIMES_MS < 0,
+    }
+    margins = {reason: room.min(axis=1, where=part, initial=np.inf) for reason, part in parts.items()}
+    margins[Reason.SMALL_QRS] = peaks - np.where(in_a_zone, limits.zone.min(), limits.zone[chosen])
+    least = np.min(list(margins.values()), axis=0)
+    deciding = np.argsort(least, kind="stable")[int((1 - PASSING_SHARE) * len(least) + 1e-9)]
+
+    return Fit(
+        allowed[chosen[deciding]],
+        settings.shift_ms,
+        complexes,
+        peak,
+        t_peak / peak if peak > 1e-6 else None,
+        {reason: float(m[deciding]) for reason, m in margins.items() if np.isfinite(m[deciding])},
+        room < 0,
+        usual_beat_fits=bool(np.median(least) >= 0),
+        profiles=tuple(allowed[n] for n in chosen),
+        fitting=least >= 0,
+        share_range=_share_range(complexes, heights, peaks, on_profile, limits),
+    )
 
 
-def _room(complexes: Complexes, profile: Profile, shift_ms: float) -> Floats:
-    """Each judged sample's distance to the outline; infinite for the others."""
-    on_profile = TIMES_MS - shift_ms
-    room = profile.limit_mv(on_profile) - np.abs(complexes.beats_mv)
-    # The outline closes at its end, where a signal at rest would fail on noise alone.
-    return np.where(complexes.judged & (on_profile <= LENGTH_MS - _TIP_MS), room, np.inf)
+@dataclass(frozen=True, eq=False)
+class _Limits:
+    """The heights of several profiles, in mV."""
+
+    zone: Floats
+    box: Floats
+    step: Floats
+    tail: Floats
+
+
+@cache
+def _allowed(profile: str | None, gain_mm_per_mv: int | None) -> tuple[list[Profile], _Limits]:
+    allowed = ScreeningSettings(profile, gain_mm_per_mv).profiles()
+    heights = [(p.peak_zone_mv, p.qrs_limit_mv, p.step_limit_mv, p.tail_mv) for p in allowed]
+    return allowed, _Limits(*np.array(heights).T)
+
+
+def _filled(heights: Floats, on_profile: Floats, limits: _Limits, *, with_box: bool = True) -> Floats:
+    """Beat × profile: the largest share of the outline's height that the beat takes up."""
+    start = int(np.searchsorted(on_profile, 0))
+    box_end, step_end, end = np.searchsorted(on_profile, (QRS_BOX_MS, STEP_MS, LENGTH_MS - _TIP_MS), "right")
+    parts = [
+        (heights[:, :start], limits.tail),
+        (heights[:, box_end:step_end], limits.step),
+        (heights[:, step_end:end] / tail_shape(on_profile[step_end:end]), limits.tail),
+        *([(heights[:, start:box_end], limits.box)] if with_box else []),
+    ]
+    return np.max([part.max(axis=1)[:, None] / limit for part, limit in parts], axis=0)
+
+
+def _share_range(
+    complexes: Complexes, heights: Floats, peaks: Floats, on_profile: Floats, limits: _Limits
+) -> tuple[float, float]:
+    """The least and the most beats that fit, over small changes of gain, QRS onset and T end."""
+    ends = TIMES_MS[-1 - complexes.judged[:, ::-1].argmax(axis=1), None]
+    shares = []
+    for later in (-1, 0, 1):
+        # A later outline and an earlier T end both leave more room, so they are tried together.
+        judged = np.where(TIMES_MS > 0, ends - later * T_END_DOUBT_MS >= TIMES_MS, complexes.judged)
+        moved = np.where(on_profile < 0, on_profile, np.maximum(on_profile - later * ONSET_DOUBT_MS, 0))
+        filled = _filled(heights * judged, moved, limits)
+        fits = (filled * _GAINS <= 1) & (peaks[:, None] * _GAINS >= limits.zone)
+        shares.append(fits.any(axis=2).mean(axis=1))
+    return float(np.min(shares)), float(np.max(shares))

@@ -2,18 +2,71 @@
 
 from icdcore.leads import listed
 from icdcore.recording import Source
-from icdcore.sicd.scores import R_OVER_T_LIMIT, Eligibility
+from icdcore.sicd.scores import R_OVER_T_LIMIT, Eligibility, Score, probability
 from icdcore.sicd.screening import Screening
+from icdcore.sicd.verdicts import Outlook, SideResult, Why
+
+MARKS = {Outlook.LIKELY: "✓", Outlook.BORDERLINE: "?", Outlook.UNLIKELY: "✗"}
+_RECORD_VECTORS = "Record the three vectors, supine and standing."
+_NEXT_STEPS = {
+    Why.NOISE: "Repeat the recording with fresh electrodes and the patient at rest.",
+    Why.SHAPE: "Check the electrode positions, and record both postures again.",
+    Why.AT_TIMES: "Look at the failing strips, and screen at such heart rates before deciding.",
+    Why.NARROW: "Record for longer or on the other side, and confirm with the manufacturer’s tool.",
+    Why.PREDICTED: _RECORD_VECTORS,
+    Why.ALTERNATE: _RECORD_VECTORS,
+}
+
+
+def score_verdict(score: Score) -> str:
+    """The thresholds were set to miss few who pass, so a score can only speak against."""
+    return "Not ruled out" if score.eligible else "Suggests failure"
+
+
+def threshold_sentence(score: Score) -> str:
+    cut = score.model.threshold
+    return f"It suggests failure only below {probability(cut):.0%}, a score of {cut:g}."
 
 
 def eligibility_sentence(result: Eligibility) -> str:
-    verdicts = {s.eligible for s in result.scores.values()}
-    if len(verdicts) > 1:
-        lead = "The scores disagree on left-sided eligibility"
+    against = [s.model.label.lower() for s in result.scores.values() if not s.eligible]
+    if not against:
+        lead = "Neither score rules out passing on the left"
+    elif len(against) == len(result.scores):
+        lead = "Both scores suggest failure on the left"
     else:
-        lead = f"Both scores predict {'eligibility' if verdicts.pop() else 'failed screening'} on the left"
+        lead = f"Only the {against[0]} suggests failure on the left"
     chances = (f"{s.model.label.lower()} {s.probability:.0%}" for s in result.scores.values())
-    return f"{lead} (probability of passing: {', '.join(chances)})."
+    doubt = "Doubtful, as an input is. " * result.doubtful
+    return f"{doubt}{lead} (probability of passing: {', '.join(chances)})."
+
+
+def which_to_believe(result: Eligibility, screening: Screening) -> str | None:
+    """One sentence, when a score and the screening of the left side differ."""
+    left = screening.sides.get("left")
+    if left is None:
+        return None
+    against = not all(score.eligible for score in result.scores.values())
+    if left.outlook == Outlook.BORDERLINE:
+        if not against and left.eligible:
+            return None
+        return (
+            "Go by the screening, which is borderline, and take its next step: the scores are too weak to "
+            "settle it."
+        )
+    if left.outlook == Outlook.LIKELY:
+        if not against:
+            return None
+        return (
+            "Go by the screening, which is likely to pass: it tests this patient’s own beats, while the "
+            "scores guess from five numbers, and were fitted where under half passed."
+        )
+    if not any(score.eligible for score in result.scores.values()):
+        return None
+    return (
+        "Go by the screening, which is unlikely to pass: it tests this patient’s own beats, while the scores "
+        "miss most patients who fail."
+    )
 
 
 def ratio_sentence(r_over_t_max: float) -> str:
@@ -25,20 +78,57 @@ def ratio_sentence(r_over_t_max: float) -> str:
 
 
 def screening_sentence(screening: Screening) -> str:
-    parts = []
-    for name, side in screening.sides.items():
-        if best := side.best_vector:
-            passing = f"{listed(side.passing)} pass; the best is {best}"
-            text = passing if len(side.passing) > 1 else f"only {best} passes"
-        else:
-            reasons = dict.fromkeys(v.reasons[0] for v in side.vectors.values() if v.reasons)
-            text = "no vector passes" + (f" ({', '.join(reasons)})" if reasons else "")
-        yours = ", with your overruling" if any(v.overruled for v in side.vectors.values()) else ""
-        parts.append(f"On the {name}, {text}{yours}.")
+    """The answer for each side, what to do if the best is borderline, and what it rests on."""
+    sides = screening.sides
+    parts = [_side_sentence(name, side) for name, side in sides.items()]
+    leading = max(sides.values(), key=lambda side: side.outlook.rank)
+    steps = (next_step(screening, side) for side in (next(iter(sides.values())), leading))
+    return " ".join([*parts, *dict.fromkeys(filter(None, steps)), basis(screening)])
+
+
+def _side_sentence(name: str, side: SideResult) -> str:
+    yours = ", with your overruling" * any(vector.overruled for vector in side.vectors.values())
+    if side.outlook == Outlook.LIKELY:
+        likely = [name for name, vector in side.vectors.items() if vector.outlook == Outlook.LIKELY]
+        return f"Likely to pass on the {name}, in {listed(likely)}{yours}."
+    if side.outlook == Outlook.BORDERLINE:
+        if side.why == Why.NOISE:
+            return f"Borderline on the {name}{yours}: {side.why}."
+        verdict = "passes" if side.eligible else "comes closest"
+        return f"Borderline on the {name}{yours}: {side.leading_vector} {verdict}, but {side.why}."
+    reasons = dict.fromkeys(vector.reasons[0] for vector in side.vectors.values() if vector.reasons)
+    return f"Unlikely to pass on the {name}{yours}{f' ({listed(list(reasons))})' * bool(reasons)}."
+
+
+def next_step(screening: Screening, side: SideResult) -> str | None:
+    """For a borderline side."""
+    if side.why == Why.NARROW and screening.source is Source.DERIVED:
+        return _RECORD_VECTORS
+    return _NEXT_STEPS[side.why] if side.why else None
+
+
+def basis(screening: Screening) -> str:
     kind = "Pre-screen from derived vectors" if screening.source is Source.DERIVED else "Recorded vectors"
-    if {cell.posture for cell in screening.cells} == {"supine"}:
-        kind += ", supine only"
-    return f"{kind}. {' '.join(parts)}"
+    if any(cell.predicted for cell in screening.cells):
+        return f"{kind}; standing is predicted, not recorded."
+    return kind + (", supine only." if {cell.posture for cell in screening.cells} == {"supine"} else ".")
+
+
+def share_text(share: float | None) -> str:
+    """Never rounded to all or none of the time."""
+    if share is None:
+        return "never clean enough to judge"
+    return f"passes {min(max(share, 0.01), 0.99) if 0 < share < 1 else share:.0%} of the time"
+
+
+def time_sentences(screening: Screening) -> list[str]:
+    if screening.over_time is None:
+        return []
+    return [
+        f"Over {len(screening.over_time.strips)} strips on the {side}: "
+        f"{'; '.join(f'{name} {share_text(share)}' for name, share in shares.items())}."
+        for side, shares in screening.over_time.shares.items()
+    ]
 
 
 def margin_text(margin_mv: float) -> str:

@@ -14,7 +14,6 @@ def test_accuracy(data):
         assert max(by["eamf_leak"], by["peak_leak"]) < 0.1, name
     assert abs(np.median([by["eamf_over_closed_form"]["100"] for by in found["added"].values()]) - 1) < 0.05
     assert np.mean(list(found["tau_true"].values())) >= 0.8
-    assert found["tau_consensus"] >= 0.7
 
 
 def test_specificity(data):

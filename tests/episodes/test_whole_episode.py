@@ -112,10 +112,10 @@ def test_pacing_spikes_through_vf_are_not_normal_beats(size_mv):
 
 def test_a_slow_channel_of_unknown_role_cannot_excuse_vt_unseen():
     atrium = electrograms.waves(TIMES, np.arange(0.3, 20, 0.8), ((0, 0.008, 1), (0.02, 0.01, -0.8)))
-    recording = Recording([far_field("vt"), atrium], 500, ["x", "y"])
+    recording = Recording([far_field("vt"), atrium], 500, ["first", "second"])
     unsaid = reviewed(recording)
     assert unsaid.verdict == "appropriate" or unsaid.needs_review
-    assert reviewed(recording, atrial_channel="y").decider == "V:A"
+    assert reviewed(recording, atrial_channel="second").decider == "V:A"
 
 
 def test_a_changed_complex_is_not_excused_by_being_narrow_and_irregular():

@@ -9,23 +9,7 @@ from icdcore.ecg import correct, measure
 from icdcore.examples import EXAMPLES, Heart, simulate_ecg
 from icdcore.sicd import ScreeningSettings
 from icdcore.sicd.profiles import PROFILES
-
-TIMES_S = np.arange(5000) / 500
-
-
-def wave(r=0.85, t=0.1, p=0.05, tall_beat=None):
-    """60 bpm. The QRS starts at 0.3 s, and the T wave peaks 260 ms later and ends at 340 ms."""
-    phase = TIMES_S % 1
-
-    def bump(centre, half):
-        return np.where(abs(phase - centre) < half, np.cos(np.pi / 2 * (phase - centre) / half) ** 2, 0)
-
-    t_size = np.where(tall_beat == TIMES_S // 1, 0.6, t)
-    return np.interp(phase, [0.3, 0.34, 0.38], [0, r, 0]) + t_size * bump(0.56, 0.08) + p * bump(0.18, 0.05)
-
-
-def vectors(**leads):
-    return Recording(list(leads.values()), 500, tuple(leads))
+from tests.sicd.waves import TIMES_S, vectors, wave
 
 
 def fit(signal, **settings):
@@ -43,11 +27,11 @@ def test_the_outline_has_its_published_heights():
 @pytest.mark.parametrize(
     ("signal", "reasons", "margin_mv"),
     [
-        (wave(), (), 0.15),
-        (-wave(), (), 0.15),
+        (wave(), (), 0.25),
+        (-wave(), (), 0.25),
         (wave(t=0.5), ("high T",), -0.15),
         (wave(t=-0.5), ("high T",), -0.15),
-        (wave(tall_beat=4), ("high T",), -0.25),
+        (wave(tall_beats=(2, 4, 7)), ("high T",), -0.25),
         (wave(p=0.45), ("high P or flutter wave",), -0.10),
         (wave(r=4), ("high R",), -0.5),
         (wave(r=-4), ("deep S",), -0.5),
@@ -91,13 +75,6 @@ def test_the_users_settings_are_obeyed():
 def test_impossible_settings_are_refused(settings):
     with pytest.raises(InputError, match="Screening cannot use"):
         ScreeningSettings(**settings)
-
-
-@pytest.mark.parametrize(
-    ("signal", "doubted"), [(wave(tall_beat=4), True), (wave(t=0.5), False), (wave(), False)]
-)
-def test_a_side_that_fails_on_a_few_beats_is_doubted(signal, doubted):
-    assert ("most beats of primary fit" in sicd.screen(vectors(primary=signal)).warnings[-1]) == doubted
 
 
 def test_a_vector_must_pass_in_every_posture():
@@ -153,7 +130,7 @@ def test_an_overruled_verdict_is_the_users_in_the_table():
         "verdict_by": "user",
         "automatic_verdict": "fail",
         "reasons": "high T",
-        "format_version": "1",
+        "format_version": "2",
     }
     assert row.items() >= expected.items()
 

@@ -4,14 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from icdcore.alternans import Alternans, wording
-from icdcore.alternans.clinical import QUIET_UV
+from icdcore.alternans.clinical import NEGATIVE_BPM, QUIET_UV
 from icdcore.alternans.sections import WAVES
 from icdcore.alternans.table import EAMF_FEATURES
 from icdcore.plots.alternans_beats import MEASURES
 from icdcore.ui import show
 
 _HELP = {
-    "spectral": f"Indeterminate if the noise is over {QUIET_UV} µV, or our noise test fails.",
+    "spectral": f"Negative needs a minute at {NEGATIVE_BPM} bpm or more, with noise under {QUIET_UV} µV.",
     "mma": "Indeterminate if noise could account for the reading. Cut-offs do not transfer between methods.",
 }
 _EAMF_HELP = (
@@ -45,6 +45,8 @@ def method_row(result: Alternans) -> None:
             help=f"{wording.CUT_OFFS[method]}, as published. {_HELP[method]}",
             delta_arrow="off",
         )
+        if why := wording.why_indeterminate(result, method):
+            column.caption(why)
 
 
 def readings(before: Alternans, after: Alternans, wave: str, size_uv: float) -> None:

@@ -9,10 +9,11 @@ from icdcore import IcdError
 from icdcore.cohorts import summary
 from icdcore.cohorts.rows import ANALYSES, analyse_job
 from icdcore.plots.training import counts_figure
-from icdcore.spreadsheet import rows_csv, rows_xlsx
+from icdcore.spreadsheet import rows_xlsx
 from icdcore.ui import show
-from icdcore.ui.cohorts import files
+from icdcore.ui.cohorts import checking, files
 from icdcore.ui.cohorts.state import Batch, Cohort
+from icdcore.ui.cohorts.tables import clickable, download
 from icdcore.ui.desk import Desk, make_current
 from icdcore.ui.navigation import script
 
@@ -62,30 +63,18 @@ def _results(cohort: Cohort, batch: Batch) -> None:
     st.caption("Click a row to open its recording. The downloads have every column.")
     table = pd.DataFrame(rows)
     titles = summary.headings(batch.analysis, list(map(str, table)))
-    picked = st.dataframe(
-        table[list(titles)].round(2).rename(columns=titles),
-        hide_index=True,
-        placeholder="",
-        on_select="rerun",
-        selection_mode=["single-row", "single-cell"],
-        key=f"batch-rows-{cohort.rounds['rows']}",
-    ).selection
-    if chosen := [*picked.rows, *(row for row, _ in picked.cells)]:
-        _open(cohort, batch, batch.names[chosen[0]])
+    key, shown = f"batch-rows-{cohort.rounds['rows']}", table[list(titles)].round(2).rename(columns=titles)
+    if (line := clickable(shown, key)) is not None:
+        _open(cohort, batch, batch.names[line])
 
     name = f"cohort-{batch.analysis}{'-simulated' * batch.simulated}"
     with st.container(horizontal=True):
-        st.download_button(
-            "Download (CSV)",
-            lambda: rows_csv(rows).encode("utf-8-sig"),
-            f"{name}.csv",
-            "text/csv",
-            on_click="ignore",
-        )
+        download(rows, name)
         st.download_button("Download (Excel)", partial(rows_xlsx, rows), f"{name}.xlsx", on_click="ignore")
     if failures := [f"{row['file']}: {row['error']}" for row in rows if row["error"]]:
         with st.expander(f"Files that failed: {len(failures)}", expanded=len(failures) < 6):
             st.text("\n".join(failures))
+    checking.panel(batch.analysis, rows, key, partial(_open, cohort, batch))
 
 
 def _open(cohort: Cohort, batch: Batch, name: str) -> None:

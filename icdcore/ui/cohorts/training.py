@@ -109,13 +109,14 @@ def _table_fields(cohort: Cohort, task: str) -> _Work | None:
                 "Target sensitivity (%)",
                 50,
                 100,
-                95,
-                help="The share of passing patients that the second threshold must catch.",
+                value=None,
+                placeholder="such as 95",
+                help="The share of passing patients that the model must let through. Empty: Liu’s threshold.",
                 key="train-target",
                 persist_state="session",
             )
             options |= {
-                "target_sensitivity": percent / 100,
+                "target_sensitivity": percent and percent / 100,
                 "second_table": cohort.tables.get("second", (0, None))[1],
             }
     if label is None:

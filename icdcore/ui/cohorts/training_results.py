@@ -1,5 +1,7 @@
 """What training found, and the model to take away."""
 
+import re
+
 import pandas as pd
 import streamlit as st
 
@@ -8,10 +10,11 @@ from icdcore.cohorts import Training
 from icdcore.episodes.discriminant import METHODS
 from icdcore.models import wording
 from icdcore.models.figures_table import figures_table
-from icdcore.models.model_file import method_name
+from icdcore.models.model_file import TrainedModel, method_name
 from icdcore.plots import training as plots
 from icdcore.plots.score_space import score_space_figure
 from icdcore.ui import models, show
+from icdcore.ui.cohorts.tables import as_rows, download
 from icdcore.ui.desk import current
 from icdcore.ui.episode import tables as episode_tables
 from icdcore.ui.navigation import PAGES, script
@@ -53,7 +56,8 @@ def _classifiers(result: Training) -> None:
     show.charts(plots.roc_figure(evaluations, banded), plots.calibration_figure(evaluations))
     for title, some in result.by_title.items():
         st.markdown(f"**{title}**")
-        st.table(figures_table(some))
+        st.table(figures := figures_table(some))
+        _download(figures, title, model)
     st.caption("In brackets, 95% intervals from resampling whole patients.")
     show.chart(plots.confusion_figure(evaluations), on_paper=False)
     show.chart(plots.bars_figure(evaluations), on_paper=False)
@@ -68,7 +72,7 @@ def _classifiers(result: Training) -> None:
         )
     for title, table in result.tables.items():
         with st.expander(title):
-            _numbers(table)
+            _numbers(table, title, model)
 
 
 def _transforms(result: Training) -> None:
@@ -84,10 +88,16 @@ def _transforms(result: Training) -> None:
     )
     by_patient = result.tables[f"{name}: by patient"]
     show.charts(*(plots.agreement_figure(by_patient, measure) for measure in ("r", "RMSE (µV)")))
-    _numbers(result.tables[f"{name}: by lead"])
+    _numbers(result.tables[f"{name}: by lead"], f"{name} by lead", result.model)
     with st.expander("Each patient"):
-        _numbers(by_patient)
+        _numbers(by_patient, f"{name} by patient", result.model)
 
 
-def _numbers(table: pd.DataFrame) -> None:
+def _numbers(table: pd.DataFrame, title: str, model: TrainedModel) -> None:
     st.dataframe(table.round(3), placeholder="–")
+    _download(table, title, model)
+
+
+def _download(table: pd.DataFrame, title: str, model: TrainedModel) -> None:
+    words = [*re.findall(r"\w+", title.lower()), *["simulated"] * (model.origin == Origin.SIMULATED)]
+    download(as_rows(table), "-".join(words))

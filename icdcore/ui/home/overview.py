@@ -15,6 +15,7 @@ from icdcore.leads import listed
 from icdcore.recording import Recording
 from icdcore.ui import show
 from icdcore.ui.navigation import script
+from icdcore.ui.screening.results import cautions
 
 _PAGES = {
     Analysis.EPISODE: "episode",
@@ -43,7 +44,9 @@ def value_row(measured: Measurements, device_values: Mapping[str, float]) -> Non
             what, value, other = quantity(name), getattr(measured, name), machine.get(name)
             yours = {name, INTERVAL_BOUNDARIES.get(name)} & set(measured.corrected)
             st.metric(
-                what.label + " (yours)" * bool(yours),
+                what.label
+                + " (yours)" * bool(yours)
+                + " ⚠ doubtful" * (value is not None and measured.doubted(name)),
                 "none" if value is None else what.text(value),
                 f"{'⚠ ' * other.large}machine: {what.text(other.device)}" if other else None,
                 "orange" if other and other.large else "off",
@@ -55,17 +58,35 @@ def value_row(measured: Measurements, device_values: Mapping[str, float]) -> Non
 def analysis_cards(case: Case) -> None:
     """The answers that apply, and under them why the others do not."""
     if case.recording:
+        with suppress(IcdError), show.progress("Screening each 10 s") as progress:
+            case.screening(progress)
         with suppress(IcdError), show.progress("Measuring alternans") as progress:
             case.alternans(progress)
     cards = {analysis: text for analysis, text in answers(case).items() if analysis in _PAGES}
+    if next(iter(cards), None) == Analysis.SCREENING:
+        _one_answer(case, cards.pop(Analysis.SCREENING))
     for column, (analysis, text) in zip(
         st.columns(len(cards), border=True) if cards else (), cards.items(), strict=True
     ):
-        column.page_link(script(_PAGES[analysis]), label=f"**{analysis}**", icon=":material/arrow_forward:")
-        column.markdown(show.plain(text))
+        with column:
+            _link(analysis)
+            st.markdown(show.plain(text))
+            if analysis == Analysis.SCREENING:
+                cautions(case.screening())
     if others := [f"**{one}:** {show.plain(why)}" for one, why in skipped(case).items() if one in _PAGES]:
         with st.expander(f"Analyses that do not apply: {len(others)}"):
             st.markdown("  \n".join(others))
+
+
+def _one_answer(case: Case, sentence: str) -> None:
+    with st.container(border=True):
+        _link(Analysis.SCREENING)
+        show.answer(sentence)
+        cautions(case.screening())
+
+
+def _link(analysis: Analysis) -> None:
+    st.page_link(script(_PAGES[analysis]), label=f"**{analysis}**", icon=":material/arrow_forward:")
 
 
 def typed_case(case: Case) -> None:

@@ -1,20 +1,17 @@
-"""The screening page's controls and its grid of verdicts."""
+"""The screening page's controls."""
 
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from icdcore.case import Case, editing
 from icdcore.leads import INDEPENDENT
 from icdcore.sicd import Screening
 from icdcore.sicd.profiles import GAINS_MM_PER_MV, PROFILES
-from icdcore.sicd.screening import Cell
 from icdcore.sicd.settings import HIGH_PASS_RANGE_HZ, MAX_SHIFT_MS
 from icdcore.sicd.transforms import SIDES, recorded_vectors
-from icdcore.sicd.wording import margin_text
 from icdcore.ui import show
 from icdcore.ui.desk import Desk
 from icdcore.ui.opening.box import opener
@@ -75,7 +72,7 @@ def settings_panel(desk: Desk) -> None:
     first.selectbox(
         "Profile",
         [_AUTOMATIC, *PROFILES],
-        help="The tool’s outlines grow from A to F. Automatic takes the one that the QRS peak allows.",
+        help="The tool’s outlines grow from A to F. Automatic takes the one that each beat’s peak calls for.",
         **field("profile", settings.profile or _AUTOMATIC),
     )
     second.selectbox(
@@ -123,14 +120,14 @@ def standing_panel(desk: Desk) -> None:
 
 
 def overrule_panel(desk: Desk, screening: Screening) -> None:
-    cells = {", ".join(cell.position).capitalize(): cell for cell in screening.cells}
+    cells = {f"{c.side.capitalize()}, {c.posture_text}, {c.vector}": c for c in screening.cells}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         cell = cells[
             st.selectbox(
                 "Overrule a verdict",
                 cells,
                 help="For a breach that you judge to be noise, or a fit that you do not accept.",
-                width=280,
+                width=320,
                 **desk.view("overrule", next(iter(cells)), cells),
             )
         ]
@@ -141,24 +138,3 @@ def overrule_panel(desk: Desk, screening: Screening) -> None:
                 on_click=editing.overrule,
                 args=(desk.case, cell.position, verdict),
             )
-
-
-def verdict_grid(screening: Screening) -> None:
-    rows: dict[str, dict[str, str]] = {}
-    for cell in screening.cells:
-        rows.setdefault(f"{cell.side.capitalize()}, {cell.posture}", {})[cell.vector.capitalize()] = _verdict(
-            cell
-        )
-    st.table(pd.DataFrame.from_dict(rows, orient="index"))
-
-
-def _verdict(cell: Cell) -> str:
-    fit = cell.fit
-    mark = ":blue[**✓ Pass**]" if cell.passed else ":orange[**✗ Fail**]"
-    why = f"nearest limit: {fit.tightest}" if fit.passed else ", ".join(fit.reasons)
-    if fit.beats_outside:
-        why += f" ({fit.beats_outside} of {len(fit.complexes.beats_mv)} beats)"
-    if cell.user_verdict is not None:
-        mark += " :violet-badge[your verdict]"
-        why = f"automatic: {'pass' if fit.passed else 'fail'}, {why}"
-    return f"{mark} {margin_text(fit.margin_mv)}  \n:small[{why}]"

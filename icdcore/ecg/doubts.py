@@ -1,0 +1,83 @@
+"""When a measured value should not be relied on. The limits were tuned on half of the patients."""
+
+import numpy as np
+
+from icdcore.ecg import delineation, filters
+from icdcore.ecg.prepare import MS_PER_SAMPLE, samples
+from icdcore.ecg.results import GLOBAL_VALUES, Doubt, Measurements
+from icdcore.recording import Bools, Floats, Ints
+
+NOT_ORGANISED = Doubt(
+    GLOBAL_VALUES,
+    "Do not rely on these values: the complexes are not those of a steady ECG. The signal may be VT or VF, "
+    "noise, or not an ECG at all.",
+)
+RAGGED = Doubt(
+    GLOBAL_VALUES,
+    "Do not rely on these values: the beats are regular, but no two QRS complexes are alike. Unless this "
+    "is VT or VF, check the export and the electrodes.",
+)
+_UNSTEADY_QRS = Doubt(
+    ("qrs_ms",), "The QRS duration is doubtful: it depends on which beats are measured. Check its boundaries."
+)
+_HIDDEN_P = Doubt(
+    ("pr_ms",),
+    "The PR interval is doubtful, and may be longer: the start of so early a P wave is easily missed.",
+)
+
+# How many times faster the QRS moves than the usual sample. VF and pulse waves are never at rest.
+_RESTLESS, _BUSY = 7.0, 16.0
+# The time in which a complex's sharpest corner would span its height.
+_WIDE_MS, _BLUNT_MS, _ROUND_MS, _NO_QRS_MS = 14.0, 17.5, 24.0, 28.0
+_FEW_ALIKE, _IN_TURN, _MANY_LEADS = 0.6, 0.85, 4
+_QRS_SPREAD_MS = 24.0
+_LONG_PR_MS, _LONGEST_SURE_MS, _NEAR_MS = 280.0, 380.0, 64.0
+_QTC_MS, _QTC_WITHOUT_P_MS, _NARROW_MS = (300, 600), (340, 510), 110
+
+
+def is_organised(signals: Floats, median: Floats, onset: int, beats: Ints, dominant: Bools) -> bool:
+    """Whether there are sharp, alike complexes with rest between them."""
+    velocity = filters.across_leads(filters.blur(signals, 3, order=1))
+    fastest = np.median(filters.windows(velocity, beats[dominant], samples(80), samples(80)).max(axis=1))
+    contrast = fastest / (np.median(velocity) + 1e-12)
+    complex_ = median[:, max(onset - samples(50), 0) : onset + samples(250)]
+    corner = filters.across_leads(np.gradient(filters.blur(complex_, 2, order=1), axis=1)).max()
+    corner_ms = MS_PER_SAMPLE * np.sqrt(filters.across_leads(np.ptp(complex_, axis=1)) / (corner + 1e-12))
+    bigeminy = np.mean(dominant[1:] != dominant[:-1]) >= _IN_TURN
+    unlike = dominant.mean() < _FEW_ALIKE and not bigeminy
+
+    if contrast < _RESTLESS or corner_ms > _NO_QRS_MS or (unlike and contrast < _BUSY):
+        return False
+    # Many leads that agree vouch for a blunt complex, such as a paced one.
+    return len(signals) >= _MANY_LEADS or not (
+        corner_ms > _ROUND_MS
+        or (corner_ms > _BLUNT_MS and contrast < _BUSY)
+        or (corner_ms > _WIDE_MS and unlike)
+    )
+
+
+def of_qrs(stack: Floats, centre: int, qrs_ms: float) -> tuple[Doubt, ...]:
+    """Few leads can leave the end of a slurred S wave to the noise. `stack` is lead × beat × sample."""
+    count = stack.shape[1]
+    if len(stack) >= _MANY_LEADS or count < 6:
+        return ()
+    halves = (np.s_[: count // 2], np.s_[count // 2 :], np.s_[::2], np.s_[1::2])
+    bounds = [delineation.qrs_bounds(filters.median(stack[:, half], axis=1), centre) for half in halves]
+    differing = sum(abs((end - onset) * MS_PER_SAMPLE - qrs_ms) > _QRS_SPREAD_MS for onset, end in bounds)
+    return (_UNSTEADY_QRS,) if differing > 1 else ()
+
+
+def of_pr(pr_ms: float, since_t_ms: float) -> tuple[Doubt, ...]:
+    return (_HIDDEN_P,) if pr_ms > np.clip(since_t_ms - _NEAR_MS, _LONG_PR_MS, _LONGEST_SURE_MS) else ()
+
+
+def of_qt(result: Measurements) -> tuple[Doubt, ...]:
+    """Without a P wave there may be flutter, whose waves pass for the end of the T wave."""
+    if result.qtc_ms is None or result.qrs_ms is None:
+        return ()
+    low, high = _QTC_MS if result.pr_ms else _QTC_WITHOUT_P_MS
+    if low <= result.qtc_ms <= high + max(result.qrs_ms - _NARROW_MS, 0):
+        return ()
+    why = "is extreme" if result.pr_ms else "without a P wave may end on a flutter wave"
+    reason = f"The QT is doubtful: a QTc of {result.qtc_ms:.0f} ms {why}. Check the T end on the median beat."
+    return (Doubt(("qt_ms", "qtc_ms"), reason),)

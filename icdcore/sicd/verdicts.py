@@ -1,0 +1,173 @@
+"""From the fit of each posture to the answer for a vector and a side, and how far it can be trusted."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from icdcore.sicd.template import PASSING_SHARE, Fit, Reason
+
+Position = tuple[str, str, str]  # side, posture, vector
+_UNLIKELY_SHARE = 0.5
+
+
+class Outlook(StrEnum):
+    """How likely a side or vector is to pass screening. From the worst to the best."""
+
+    UNLIKELY = "unlikely"
+    BORDERLINE = "borderline"
+    LIKELY = "likely"
+
+    @property
+    def rank(self) -> int:
+        return _RANKS[self]
+
+
+_RANKS = {outlook: n for n, outlook in enumerate(Outlook)}
+
+
+class Why(StrEnum):
+    """What makes an outlook borderline."""
+
+    NOISE = "too few beats are clean"
+    SHAPE = "the QRS changes shape between postures"
+    AT_TIMES = "it passes only part of the time"
+    NARROW = "the verdict turns on a few beats or a small change of gain"
+    PREDICTED = "the doubt is in a standing posture that was predicted, not recorded"
+    ALTERNATE = "the derived alternate vector is the least reliable"
+
+
+def _of_shares(least: float, most: float) -> Outlook:
+    if least >= PASSING_SHARE:
+        return Outlook.LIKELY
+    return Outlook.UNLIKELY if most < _UNLIKELY_SHARE else Outlook.BORDERLINE
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One vector on one side in one posture. `user_verdict`, when set, overrules the fit.
+
+    A `predicted` posture was computed from the supine ECG. `reshaped` says that a recorded standing QRS is
+    unlike the supine one.
+    """
+
+    side: str
+    posture: str
+    vector: str
+    fit: Fit
+    user_verdict: bool | None = None
+    derived: bool = False
+    predicted: bool = False
+    reshaped: bool = False
+
+    @property
+    def position(self) -> Position:
+        return self.side, self.posture, self.vector
+
+    @property
+    def passed(self) -> bool:
+        return self.fit.passed if self.user_verdict is None else self.user_verdict
+
+    @property
+    def posture_text(self) -> str:
+        return self.posture + " (predicted)" * self.predicted
+
+    def weighed(self) -> tuple[Outlook, Why | None]:
+        """The outlook of this posture, and why if it is borderline."""
+        if self.user_verdict is not None:
+            return Outlook.LIKELY if self.user_verdict else Outlook.UNLIKELY, None
+        if not self.fit.complexes.enough:
+            return Outlook.BORDERLINE, Why.NOISE
+        outlook = _of_shares(*self.fit.share_range)
+        if self.predicted and outlook != Outlook.LIKELY:
+            return Outlook.BORDERLINE, Why.PREDICTED
+        if self.reshaped and outlook != Outlook.UNLIKELY:
+            return Outlook.BORDERLINE, Why.SHAPE
+        return outlook, Why.NARROW if outlook == Outlook.BORDERLINE else None
+
+
+@dataclass(frozen=True)
+class VectorResult:
+    """A vector over its postures. `margin_mv` is the smallest that was measured, overruled or not.
+
+    `why` goes with a borderline `outlook`. `t_over_r` is the supine one.
+    """
+
+    passed: bool
+    reasons: tuple[Reason, ...]
+    margin_mv: float
+    overruled: bool
+    outlook: Outlook = Outlook.BORDERLINE
+    why: Why | None = None
+    t_over_r: float | None = None
+
+    def over_time(self, share: float | None) -> "VectorResult":
+        """A firm outlook must agree with the share of strips that pass."""
+        if share is None or self.overruled or self.why == Why.NOISE:
+            return self
+        if (by_time := _of_shares(share, share)) == Outlook.BORDERLINE or (
+            self.why is None and by_time != self.outlook
+        ):
+            return replace(self, outlook=Outlook.BORDERLINE, why=Why.AT_TIMES)
+        return self
+
+
+@dataclass(frozen=True)
+class SideResult:
+    vectors: Mapping[str, VectorResult]
+
+    @property
+    def passing(self) -> tuple[str, ...]:
+        return tuple(name for name, vector in self.vectors.items() if vector.passed)
+
+    @property
+    def eligible(self) -> bool:
+        return bool(self.passing)
+
+    @property
+    def best_vector(self) -> str | None:
+        """Of the passing vectors with the best outlook, the one with the widest margin."""
+        return max(self.passing, key=self._merit, default=None)
+
+    @property
+    def leading_vector(self) -> str:
+        """The one that gives the side its outlook, passing or not."""
+        return max(self.vectors, key=self._merit)
+
+    @property
+    def outlook(self) -> Outlook:
+        return self.vectors[self.leading_vector].outlook
+
+    @property
+    def why(self) -> Why | None:
+        return self.vectors[self.leading_vector].why
+
+    def _merit(self, name: str) -> tuple[int, bool, float]:
+        vector = self.vectors[name]
+        return vector.outlook.rank, vector.passed, vector.margin_mv
+
+
+def sides_of(cells: Iterable[Cell]) -> dict[str, SideResult]:
+    """A vector passes when it fits in every posture, and a side passes when one vector does."""
+    grouped: dict[str, dict[str, list[Cell]]] = {}
+    for cell in cells:
+        grouped.setdefault(cell.side, {}).setdefault(cell.vector, []).append(cell)
+    return {
+        side: SideResult({name: _over_postures(postures) for name, postures in vectors.items()})
+        for side, vectors in grouped.items()
+    }
+
+
+def _over_postures(cells: Sequence[Cell]) -> VectorResult:
+    failed = sorted((cell for cell in cells if not cell.passed), key=lambda cell: cell.fit.margin_mv)
+    outlook, why = min((cell.weighed() for cell in cells), key=lambda weighed: weighed[0].rank)
+    if outlook == Outlook.LIKELY and cells[0].derived and cells[0].vector == "alternate":
+        outlook, why = Outlook.BORDERLINE, Why.ALTERNATE
+    return VectorResult(
+        passed=not failed,
+        reasons=tuple(dict.fromkeys(reason for cell in failed for reason in cell.fit.reasons)),
+        margin_mv=min(cell.fit.margin_mv for cell in cells),
+        overruled=any(cell.user_verdict is not None for cell in cells),
+        outlook=outlook,
+        why=why,
+        t_over_r=cells[0].fit.t_over_r,
+    )

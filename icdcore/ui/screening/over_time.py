@@ -1,0 +1,74 @@
+"""The timeline of a longer recording, and the strip that was clicked."""
+
+from functools import partial
+
+import streamlit as st
+
+from icdcore import IcdError
+from icdcore.plots.timeline import time_unit, timeline_figure
+from icdcore.plots.traces import ecg_figure
+from icdcore.sicd import Screening
+from icdcore.sicd.table import timeline_rows
+from icdcore.sicd.timeline import STRIP_S, Strip
+from icdcore.sicd.wording import screening_sentence
+from icdcore.spreadsheet import rows_csv
+from icdcore.ui import show
+from icdcore.ui.desk import Desk
+from icdcore.ui.screening import results
+
+
+def panel(desk: Desk, screening: Screening) -> None:
+    if (timeline := screening.over_time) is None:
+        return
+    st.subheader("Over time", anchor=False)
+    st.caption(
+        "Each mark is a 10 s strip, screened alone. The dotted line is a T:R of 1:3. Click a mark to see it."
+    )
+    starts = range(0, round(len(timeline.strips) * STRIP_S), round(STRIP_S))
+    shown_s = desk.viewed("strip", None, starts)
+
+    def choose(time: float, unit_s: int = 1) -> None:
+        desk.set_view("strip", timeline.at(time * unit_s).start_s)
+
+    for column, side in zip(st.columns(len(timeline.shares)), timeline.shares, strict=True):
+        with column:
+            clicked = partial(choose, unit_s=time_unit(screening)[0])
+            show.clickable_chart(timeline_figure(screening, side, shown_s), f"timeline-{side}", clicked)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.number_input(
+            "Show the strip at (s)",
+            0,
+            starts[-1],
+            value=None,
+            step=starts.step,
+            help="The same as a click on the timeline.",
+            width=200,
+            **desk.bound(
+                "strip", shown_s, lambda s: desk.set_view("strip", None) if s is None else choose(s)
+            ),
+        )
+        st.download_button(
+            "Download the timeline (CSV)",
+            lambda: rows_csv(timeline_rows(screening)),
+            f"sicd-timeline-{screening.source}{'-simulated' * screening.simulated}.csv",
+            "text/csv",
+            on_click="ignore",
+        )
+    if shown_s is not None:
+        with st.container(border=True):
+            _strip(desk, timeline.at(shown_s))
+
+
+def _strip(desk: Desk, strip: Strip) -> None:
+    title = f"**The strip from {strip.start_s:.0f} to {strip.end_s:.0f} s.**"
+    try:
+        alone = desk.case.screening_of(strip)
+    except IcdError as error:
+        st.markdown(f"{title} Not screened. {show.plain(error)}")
+    else:
+        st.markdown(f"{title} {show.plain(screening_sentence(alone))}")
+        results.profiles(alone, "strip")
+    recording = desk.case.signal()
+    show.chart(
+        ecg_figure(recording, strip.start_s, three_by_four=recording.has("I", "aVF", "V6")), key="sheet"
+    )
