@@ -1,4 +1,4 @@
-"""How often values are given without doubt: rarely where there is no steady ECG, and nearly always at rest."""
+"""How often values are given without doubt: rarely where there is no steady ECG, nearly always at rest."""
 
 from functools import cache
 from typing import Any

@@ -60,7 +60,7 @@ def sentence(case: Case, analysis: Analysis) -> str:
 
 
 def reconciled(case: Case) -> str | None:
-    """Which to believe, if the scores and the screening differ. Values typed as a what-if are not compared."""
+    """Which to believe, if the scores and the screening differ. A typed what-if is not compared."""
     with suppress(IcdError):
         return None if case.choices.typed else which_to_believe(case.eligibility(), case.screening())
     return None

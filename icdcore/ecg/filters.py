@@ -122,7 +122,7 @@ def remove_baseline(signals: Floats, knots: Ints, half_width: int) -> Floats:
 
 def median(values: Floats, axis: int = -1) -> Floats:
     """As numpy's, but several times faster on many short rows."""
-    ordered = np.sort(np.moveaxis(values, axis, -1))
+    ordered = np.sort(values if axis == -1 else np.moveaxis(values, axis, -1))
     count = ordered.shape[-1]
     return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
 

@@ -32,7 +32,7 @@ def find_spikes(signals_mv: Floats, rate_hz: float) -> Ints:
 
 
 def in_several_leads(signals_mv: Floats, spikes: Ints) -> Ints:
-    """A pacing pulse reaches every electrode. A near-field deflection is as sharp, but stays in its channel."""
+    """A pacing pulse reaches every electrode. A near-field deflection is as sharp, but in one channel."""
     if len(signals_mv) < 2:
         return spikes
     steps = np.sort(np.abs(np.diff(filters.windows(signals_mv, spikes, 2, 3))).max(axis=-1), axis=0)

@@ -18,7 +18,8 @@ _SLOW = samples(220)
 def spoilt(raw_mv: Floats, smoothed_mv: Floats, between: Bools, in_qrs: Bools) -> Bools:
     """A row a beat. `between` marks each one's judged samples outside the QRS."""
     peaks = np.abs(raw_mv[:, in_qrs]).max(axis=1)
-    size = max(float(filters.median(peaks)), _LEAST_PEAK_MV)
+    peak = float(filters.median(peaks))
+    size = max(peak, _LEAST_PEAK_MV)
     residual = np.where(between, smoothed_mv - _median_where(smoothed_mv, between), 0)
 
     def stands_out(deviations: Floats) -> Bools:
@@ -27,7 +28,7 @@ def spoilt(raw_mv: Floats, smoothed_mv: Floats, between: Bools, in_qrs: Bools) -
     odd = stands_out(np.abs(residual).max(axis=1))
     if odd.sum() > 1:
         odd[odd] = (np.corrcoef(residual[odd]) > _RECURS).sum(axis=1) == 1
-    odd |= stands_out(np.abs(peaks - filters.median(peaks)) / 2)
+    odd |= stands_out(np.abs(peaks - peak) / 2)
     fuzz = np.sqrt(((raw_mv - smoothed_mv) ** 2 * between).sum(axis=1) / np.maximum(between.sum(axis=1), 1))
     wander = np.abs(filters.smooth(residual, _SLOW)).max(axis=1)
     return odd | (fuzz > _FUZZ * size) | (wander > _WANDER * size)

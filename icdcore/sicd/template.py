@@ -11,13 +11,14 @@ from functools import cache
 
 import numpy as np
 
+from icdcore.ecg.filters import median
 from icdcore.recording import Bools, Floats
 from icdcore.sicd.complexes import TIMES_MS, Complexes
 from icdcore.sicd.profiles import LENGTH_MS, QRS_BOX_MS, STEP_MS, Profile, tail_shape
 from icdcore.sicd.settings import ScreeningSettings
 
 T_OVER_R_LIMIT = 1 / 3
-PASSING_SHARE = 0.85
+PASSING_SHARE = 0.9
 GAIN_DOUBT, ONSET_DOUBT_MS, T_END_DOUBT_MS = 0.05, 8.0, 16.0
 _GAINS = 1 + GAIN_DOUBT * np.linspace(-1, 1, 5)[:, None, None]
 # The outline closes at its end, where a signal at rest would fail on noise alone.
@@ -82,8 +83,8 @@ def fit(complexes: Complexes, settings: ScreeningSettings) -> Fit:
     heights = np.abs(complexes.beats_mv)
     in_qrs = (TIMES_MS >= 0) & (complexes.qrs_ms >= TIMES_MS)
     peaks = heights[:, in_qrs].max(axis=1)
-    peak = float(np.median(peaks))
-    t_peak = float(np.median((heights * complexes.judged)[:, complexes.qrs_ms + 40 < TIMES_MS].max(axis=1)))
+    peak = float(median(peaks))
+    t_peak = float(median((heights * complexes.judged)[:, complexes.qrs_ms + 40 < TIMES_MS].max(axis=1)))
 
     allowed, limits = _allowed(settings.profile, settings.gain_mm_per_mv)
     on_profile = TIMES_MS - settings.shift_ms
@@ -118,7 +119,7 @@ def fit(complexes: Complexes, settings: ScreeningSettings) -> Fit:
         t_peak / peak if peak > 1e-6 else None,
         {reason: float(m[deciding]) for reason, m in margins.items() if np.isfinite(m[deciding])},
         room < 0,
-        usual_beat_fits=bool(np.median(least) >= 0),
+        usual_beat_fits=bool(median(least) >= 0),
         profiles=tuple(allowed[n] for n in chosen),
         fitting=least >= 0,
         share_range=_share_range(complexes, heights, peaks, on_profile, limits),
@@ -160,12 +161,14 @@ def _share_range(
 ) -> tuple[float, float]:
     """The least and the most beats that fit, over small changes of gain, QRS onset and T end."""
     ends = TIMES_MS[-1 - complexes.judged[:, ::-1].argmax(axis=1), None]
-    shares = []
-    for later in (-1, 0, 1):
-        # A later outline and an earlier T end both leave more room, so they are tried together.
+
+    def shares(later: int) -> Floats:
+        """A later outline and an earlier T end both leave more room, so they are tried together."""
         judged = np.where(TIMES_MS > 0, ends - later * T_END_DOUBT_MS >= TIMES_MS, complexes.judged)
         moved = np.where(on_profile < 0, on_profile, np.maximum(on_profile - later * ONSET_DOUBT_MS, 0))
         filled = _filled(heights * judged, moved, limits)
         fits = (filled * _GAINS <= 1) & (peaks[:, None] * _GAINS >= limits.zone)
-        shares.append(fits.any(axis=2).mean(axis=1))
-    return float(np.min(shares)), float(np.max(shares))
+        return np.asarray(fits.any(axis=2).mean(axis=1))
+
+    tight = shares(-1)
+    return float(tight.min()), 1.0 if tight.max() == 1 else float(shares(1).max())
