@@ -3,7 +3,7 @@ import streamlit as st
 from icdcore import AnalysisError, IcdError
 from icdcore.case import Analysis, warnings
 from icdcore.case.notices import about_the_ecg
-from icdcore.case.sentences import reconciled
+from icdcore.case.sentences import sentence
 from icdcore.models.wording import cautions
 from icdcore.sicd import wording
 from icdcore.sicd.scores import LIMITS
@@ -38,9 +38,7 @@ except IcdError as error:
     st.stop()
 
 with headline:
-    show.answer(wording.eligibility_sentence(result))
-    if text := reconciled(case):
-        st.info(show.plain(text))
+    show.answer(sentence(case, Analysis.SCORES))
 show.warnings(warnings(case, Analysis.SCORES))
 for column, score in zip(st.columns(2, border=True), result.scores.values(), strict=True):
     verdict = f":{'gray' if score.eligible else 'orange'}[{wording.score_verdict(score)}]"

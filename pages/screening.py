@@ -35,7 +35,7 @@ except IcdError as error:
 
 with headline:
     show.answer(screening_sentence(result))
-    results.cautions(result)
+    show.cautions(result.cautions)
 with grid:
     results.verdict_grid(result)
     show.warnings(warnings(case, Analysis.SCREENING))

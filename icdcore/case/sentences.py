@@ -48,7 +48,7 @@ def sentence(case: Case, analysis: Analysis) -> str:
         case Analysis.SCREENING:
             return screening_sentence(case.screening())
         case Analysis.SCORES:
-            return " ".join(filter(None, (eligibility_sentence(case.eligibility()), reconciled(case))))
+            return " ".join(filter(None, (eligibility_sentence(case.eligibility()), _reconciled(case))))
         case Analysis.ALTERNANS:
             added = "" if case.choices.alternans.add_uv is None else "With simulated alternans added. "
             return added + answer_sentence(case.alternans())
@@ -59,7 +59,7 @@ def sentence(case: Case, analysis: Analysis) -> str:
             return _transform_sentence(case)
 
 
-def reconciled(case: Case) -> str | None:
+def _reconciled(case: Case) -> str | None:
     """Which to believe, if the scores and the screening differ. A typed what-if is not compared."""
     with suppress(IcdError):
         return None if case.choices.typed else which_to_believe(case.eligibility(), case.screening())

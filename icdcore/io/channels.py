@@ -17,6 +17,8 @@ _OTHER = re.compile(
     re.IGNORECASE,
 )
 
+SINGLE_PRECISION_ABOVE = 20_000_000  # samples
+
 
 @dataclass(frozen=True, eq=False)
 class Channel:
@@ -62,7 +64,7 @@ def usual_choice(channels: Sequence[Channel], *, by_name: bool) -> list[int]:
 def stacked(channels: Sequence[Channel]) -> NDArray[np.floating]:
     """A row a channel. A long recording is held in single precision, which is exact for its integers."""
     shape = len(channels), len(channels[0].stored)
-    values = np.empty(shape, np.float32 if shape[0] * shape[1] > 20_000_000 else np.float64)
+    values = np.empty(shape, np.float32 if shape[0] * shape[1] > SINGLE_PRECISION_ABOVE else np.float64)
     with np.errstate(all="ignore"):
         for row, channel in zip(values, channels, strict=True):
             row[:] = channel.stored

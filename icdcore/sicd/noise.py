@@ -1,4 +1,4 @@
-"""Tell the beats that noise or an artefact has spoilt. A wave that recurs in the same place is the heart's."""
+"""Tell the beats that noise or an artefact has spoilt. A wave that recurs in one place is real."""
 
 import numpy as np
 

@@ -78,11 +78,10 @@ def ratio_sentence(r_over_t_max: float) -> str:
 
 
 def screening_sentence(screening: Screening) -> str:
-    """The answer for each side, what to do if the best is borderline, and what it rests on."""
+    """The answer for each side, what to do if one is borderline, and what it rests on."""
     sides = screening.sides
     parts = [_side_sentence(name, side) for name, side in sides.items()]
-    leading = max(sides.values(), key=lambda side: side.outlook.rank)
-    steps = (next_step(screening, side) for side in (next(iter(sides.values())), leading))
+    steps = (next_step(screening, side) for side in sides.values())
     return " ".join([*parts, *dict.fromkeys(filter(None, steps)), basis(screening)])
 
 
@@ -94,6 +93,8 @@ def _side_sentence(name: str, side: SideResult) -> str:
     if side.outlook == Outlook.BORDERLINE:
         if side.why == Why.NOISE:
             return f"Borderline on the {name}{yours}: {side.why}."
+        if side.why == Why.AT_TIMES:
+            return f"Borderline on the {name}{yours}: {side.leading_vector} passes only part of the time."
         verdict = "passes" if side.eligible else "comes closest"
         return f"Borderline on the {name}{yours}: {side.leading_vector} {verdict}, but {side.why}."
     reasons = dict.fromkeys(vector.reasons[0] for vector in side.vectors.values() if vector.reasons)

@@ -32,6 +32,14 @@ def warnings(messages: Iterable[str]) -> None:
         )
 
 
+def cautions(sentences: Sequence[str]) -> None:
+    """A screening's. The last holds for every patient, so it is the quietest."""
+    *found, always = map(plain, sentences)
+    if found:
+        st.warning("  \n".join(f"**{line}**" for line in found), icon=":material/cardiology:")
+    st.caption(always)
+
+
 def answer(sentence: str) -> None:
     st.markdown(f"#### {plain(sentence)}", anchors=False)
 

@@ -1,8 +1,9 @@
 import pytest
 
-from icdcore import cohorts
+from icdcore import cohorts, io
 from icdcore.cohorts.rows import ANALYSES
 from icdcore.cohorts.simulated import simulated_table
+from icdcore.examples import EXAMPLES
 from icdcore.models.tasks import TEMPLATES
 from validation import files
 
@@ -59,3 +60,26 @@ def test_a_model_of_scores_alone_loads_and_a_foreign_file_changes_nothing(visito
         visitor.widget("file_uploader", "A model file").set_value(("m.json", content, "application/json"))
         assert "your cohort of 40 patients" in visitor.run().text
     assert "not a model" in visitor.text
+
+
+def test_outcomes_give_the_figures_and_a_bad_column_an_error(visitor, sinus):
+    tall = EXAMPLES["tall-t"].load()
+    recordings = {
+        "a.csv": (usual := io.to_csv(sinus).encode()),
+        "b.csv": usual,
+        "c.csv": io.to_csv(tall).encode(),
+    }
+    visitor.go("cohorts").upload(recordings).app.file_uploader[1].set_value(
+        ("o.csv", b"file,age,clinic\na,40,pass\nb,50,fail\nc,60,fail\n", "text/csv")
+    )
+    figures, counts = (table.value for table in visitor.run().click("Run").app.table)
+    assert figures.Specificity[0].startswith("50%") and figures.Kappa[0].startswith("0.40")
+    assert counts.to_numpy().tolist() == [["pass", 1, 1], ["fail", 0, 1]]
+    assert "Disagreements: 1" in visitor.text
+    assert "It needs two" in visitor.set("selectbox", "Your outcome", "age").text
+
+
+def test_a_model_of_ones_own_comes_first_on_the_calculator(visitor):
+    visitor.click("Simulated: T-wave alternans")
+    text = training(visitor, "eligibility").click("Train on a simulated").click("Use it on").text
+    assert text.index("Simulated cohort") < text.index("probability of passing")

@@ -15,9 +15,9 @@ from tests.stated import STATED
 from validation import files
 
 STORIES = {
-    "real": "On the left, primary and secondary pass",
-    "tall-t": "no vector passes (high T). On the right, no vector passes (high T)",
-    "right-only": "On the left, no vector passes (high T). On the right, only secondary passes",
+    "real": "Likely to pass on the left, in primary and secondary",
+    "tall-t": "Unlikely to pass on the left (high T). Unlikely to pass on the right (high T)",
+    "right-only": "Unlikely to pass on the left (high T). Likely to pass on the right, in secondary",
     "vt": "Appropriate: likely VT",
     "vf-shocked": "likely VF",
     "af": "Inappropriate: likely AF",

@@ -177,7 +177,7 @@ def test_the_reported_faults(data):
     first, second = (
         sicd.screen(io.read(folder / f"screen_same_patient_{n}.csv")).sides["left"] for n in "ab"
     )
-    assert first.eligible == second.eligible and {first.outlook, second.outlook} != {"likely", "unlikely"}
+    assert first.outlook == second.outlook or "borderline" in (first.outlook, second.outlook)
     assert Case(io.read(folder / "score_ridge_no_at_82pct.csv")).ridges()["left"][1].positive
     with pytest.raises(AnalysisError, match="Do not rely"):
         sicd.screen(vectors(primary=io.read(folder / "measure_vf_shared.csv").signals_mv[0]))

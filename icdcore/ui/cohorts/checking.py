@@ -32,7 +32,10 @@ def panel(analysis: str, rows: Sequence[Row], key: str, open_file: Callable[[str
         st.caption("Join a table of outcomes above, to see how often these answers agree with your clinic’s.")
     if paired := checking.check_paired(table):
         st.subheader("Derived against recorded screening", anchor=False)
-        st.caption("On the recorded side. The pre-screen includes its predicted standing posture.")
+        st.caption(
+            "On the recorded side: left, unless a column named side in the outcomes says otherwise. The "
+            "pre-screen includes its predicted standing posture."
+        )
         _results(paired, "paired", key, open_file)
 
 

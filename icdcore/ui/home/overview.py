@@ -15,7 +15,6 @@ from icdcore.leads import listed
 from icdcore.recording import Recording
 from icdcore.ui import show
 from icdcore.ui.navigation import script
-from icdcore.ui.screening.results import cautions
 
 _PAGES = {
     Analysis.EPISODE: "episode",
@@ -72,7 +71,7 @@ def analysis_cards(case: Case) -> None:
             _link(analysis)
             st.markdown(show.plain(text))
             if analysis == Analysis.SCREENING:
-                cautions(case.screening())
+                show.cautions(case.screening().cautions)
     if others := [f"**{one}:** {show.plain(why)}" for one, why in skipped(case).items() if one in _PAGES]:
         with st.expander(f"Analyses that do not apply: {len(others)}"):
             st.markdown("  \n".join(others))
@@ -82,7 +81,7 @@ def _one_answer(case: Case, sentence: str) -> None:
     with st.container(border=True):
         _link(Analysis.SCREENING)
         show.answer(sentence)
-        cautions(case.screening())
+        show.cautions(case.screening().cautions)
 
 
 def _link(analysis: Analysis) -> None:

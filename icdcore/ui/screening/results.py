@@ -15,13 +15,6 @@ from icdcore.ui import show
 _COLOURS = {Outlook.LIKELY: "blue", Outlook.BORDERLINE: "violet", Outlook.UNLIKELY: "orange"}
 
 
-def cautions(screening: Screening) -> None:
-    *found, always = map(show.plain, screening.cautions)
-    if found:
-        st.error("\n".join(f"- {line}" for line in found), icon=":material/cardiology:")
-    st.caption(always)
-
-
 def verdict_grid(screening: Screening) -> None:
     rows: dict[str, dict[str, str]] = {}
     for name, side in screening.sides.items():

@@ -1,0 +1,18 @@
+from playwright.sync_api import expect
+
+from tests.journeys import download, go, settle, upload
+
+
+def test_a_click_on_the_timeline_shows_that_strip(data, serve, page):
+    page.goto(serve())
+    upload(page, *(data / "ptbdb" / f"S0001.{suffix}" for suffix in ("hea", "dat")))
+    expect(page.get_by_text("38.4 s at 500 Hz")).to_be_visible()
+    go(page, "S-ICD screening", "Over time")
+    assert download(page, "Download the timeline").start_s.tolist() == [0, 10, 20]
+
+    rate = page.locator(".js-plotly-plot").first.locator(".scatterlayer .point").last
+    rate.hover(force=True)
+    expect(page.locator(".hovertext").first).to_be_visible()
+    rate.click(force=True, delay=100)
+    expect(page.get_by_text("The strip from 20 to 38 s.")).to_be_visible()
+    settle(page)
