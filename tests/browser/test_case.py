@@ -79,7 +79,7 @@ def test_a_real_muse_file_is_corrected_saved_and_reopened(data, serve, page, tmp
 def test_a_reload_brings_a_gallery_case_back_and_back_goes_back(serve, page):
     page.goto(serve())
     page.get_by_role("link", name="A tall T wave").click()
-    expect(page.get_by_text("no vector passes").first).to_be_visible()
+    expect(page.get_by_text("Unlikely to pass").first).to_be_visible()
     go(page, "Eligibility calculator", "Where the verdict would flip")
     page.reload()
     expect(page.get_by_text("Simulated: tall T waves")).to_be_visible()

@@ -23,9 +23,9 @@ def test_a_batch_of_real_recordings_downloads_and_opens_a_row(data, serve, page)
 
 def test_a_disagreement_with_the_clinic_opens_with_a_click(data, serve, page, tmp_path):
     page.goto(f"{serve()}/cohorts")
-    upload(page, *sorted((data / "chapman").glob("JS0000[24]*")))
+    upload(page, *sorted((data / "chapman").glob("JS0000[14]*")))
     expect(page.get_by_text("Recordings ready: 2")).to_be_visible()
-    (outcomes := tmp_path / "clinic.csv").write_text("file,clinic\nJS00002,pass\nJS00004,fail\n")
+    (outcomes := tmp_path / "clinic.csv").write_text("file,clinic\nJS00001,pass\nJS00004,fail\n")
     page.locator("input[type=file]").last.set_input_files(outcomes)
     expect(page.get_by_text("2 rows")).to_be_visible()
     page.get_by_role("button", name="Run", exact=True).click()

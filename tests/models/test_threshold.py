@@ -8,7 +8,7 @@ from icdcore.cohorts.simulated import simulated_table
 
 @pytest.mark.parametrize("target", [0.6, 0.95])
 def test_the_target_sensitivity_holds_for_new_patients_after_saving(target):
-    table, new = simulated_table("eligibility", 400), simulated_table("eligibility", 600, seed=1)
+    table, new = simulated_table("eligibility", 2000), simulated_table("eligibility", 2000, seed=1)
     training = cohorts.train("eligibility", table, "left", methods=["ridge"], target_sensitivity=target)
     model = cohorts.load_model(training.model.to_json())
     called = [model.predict(row).positive for row in new[new.left == "pass"].to_dict("records")]

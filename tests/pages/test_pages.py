@@ -156,6 +156,6 @@ def test_a_carts_screening_ecg_supine_and_standing(visitor, sinus):
     upload_as_cart(1)
     assert "alternate. Recorded vectors, supine only." in visitor.go("screening").text
     upload_as_cart(0.05)
-    assert "Recorded vectors. On the left, no vector passes (small QRS)" in visitor.text
+    assert "Unlikely to pass on the left (small QRS). Recorded vectors." in visitor.text
     assert "supine only" in visitor.click("Remove the standing").text
     assert "A 12-lead reconstruction" in visitor.go("transform").text

@@ -32,7 +32,7 @@ def _outlook(vector: VectorResult) -> str:
 
 
 def _verdict(cell: Cell) -> str:
-    fit, mark = cell.fit, "Pass" if cell.passed else "Fail"
+    fit, mark = cell.fit, "✓ Pass" if cell.passed else "✗ Fail"
     why = f"nearest limit: {fit.tightest}" if fit.passed else ", ".join(fit.reasons)
     if fit.beats_outside:
         why += f" ({fit.beats_outside} of {len(fit.complexes.beats_mv)} beats do not fit)"
