@@ -19,13 +19,16 @@ BUNDLED = Path(model_file.__file__).with_name("bundled")
 
 
 def table() -> pd.DataFrame:
-    """A row a patient."""
+    """A row a patient. Only a likely side counts as a pass: outright failures are too few to learn from."""
     rows = []
     for record in (*twelve_lead("ludb"), *twelve_lead("chapman")):
         if record.measured.unsound:
             continue
         sides = sicd.screen(record.recording, measured=record.measured).sides
-        rows.append(record.measured.values() | {s: "pass" if sides[s].eligible else "fail" for s in SIDES})
+        rows.append(
+            record.measured.values()
+            | {s: "pass" if sides[s].outlook == sicd.Outlook.LIKELY else "fail" for s in SIDES}
+        )
     return pd.DataFrame(rows)
 
 
@@ -42,7 +45,8 @@ def fit(cohort: pd.DataFrame, side: str) -> TrainedModel:
         title=f"Ridge for the {side} side",
         origin=Origin.PUBLIC_DATA,
         limits=f"Fitted on {len(cohort)} public 12-lead ECGs (LUDB and Chapman-Shaoxing). They are "
-        "model-labelled: it predicts our own screening of derived vectors, and not a clinic’s.",
+        "model-labelled: it predicts whether our own pre-screen is likely to pass, "
+        "and not a clinic’s verdict.",
         cohort=model.cohort | {"label": "derived screening"},
         validation={"ridge": model.validation["ridge"] | {"auc_from_five_inputs": from_five}},
     )

@@ -73,6 +73,8 @@ def lines(model: TrainedModel, prediction: Prediction) -> list[str]:
 
 def cautions(model: TrainedModel, prediction: Prediction) -> tuple[str, ...]:
     found = []
+    if model.validation[prediction.method]["intervals"]["auc"][0] <= 0.5:
+        found.append("In cross-validation this model did no better than chance.")
     if (count := len(prediction.imputed)) > 3:
         auc = model.validation[prediction.method].get("auc_from_five_inputs")
         five = f" From the five main inputs alone, its AUC is {auc:.2f}." if auc else ""

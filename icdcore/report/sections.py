@@ -89,22 +89,27 @@ def eligibility(found: Findings) -> list[Flowable]:
 
 def screening(result: Screening) -> list[Flowable]:
     parts = [heading("S-ICD screening"), paragraph(HOW_TO_READ, size=8)]
-    for _, of_side in groupby(result.cells, lambda cell: cell.side):
+    for side, of_side in groupby(result.cells, lambda cell: cell.side):
         cells = list(of_side)
         figures = [
             Figure(profiles_figure(result, list(some))) for _, some in groupby(cells, lambda c: c.posture)
         ]
         rows = [
             [
-                f"{c.vector}, {c.posture_text}",
+                f"{c.vector}, {c.posture_text}".replace(" (", "\n("),
                 ("pass" if c.passed else "FAIL") + " (yours)" * (c.user_verdict is not None),
-                result.sides[c.side].vectors[c.vector].outlook if c.posture == "supine" else "",
                 wording.margin_text(c.fit.margin_mv),
                 "\n".join(c.fit.reasons),
             ]
             for c in cells
         ]
-        numbers = table([cells[0].side.capitalize(), "Verdict", "Vector’s outlook", "Margin", "Breach"], rows)
+        numbers = table([cells[0].side.capitalize(), "Verdict", "Margin", "Breach"], rows)
+        outlooks = (f"{name} {one.outlook}" for name, one in result.sides[side].vectors.items())
+        parts.append(
+            paragraph(
+                f"{', '.join(outlooks).capitalize()}.", f"{side.capitalize()}: {result.sides[side].outlook}"
+            )
+        )
         parts.append(side_by_side(*figures, numbers, widths=[*[78 * mm] * len(figures), 105 * mm]))
     return parts
 
