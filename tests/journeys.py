@@ -44,3 +44,10 @@ def download(page, label):
     with page.expect_download() as started:
         page.get_by_role("button", name=label).click()
     return pd.read_csv(started.value.path())
+
+
+def click_chart(page, x, y):
+    """Plotly takes a click only on the point that it last saw under a moving pointer."""
+    page.mouse.move(x - 1, y)
+    page.wait_for_timeout(200)
+    page.mouse.click(x, y)

@@ -18,5 +18,9 @@ def _flat(result, path=()):
 
 def recomputed(name):
     found = PARTS[name]()
-    assert _flat(found) == pytest.approx(_flat(STATED[name]), rel=0.02, abs=0.002), "run `make validate`"
+    stated = {
+        key: pytest.approx(value, rel=0.02, abs=0.002) if isinstance(value, int | float) else value
+        for key, value in _flat(STATED[name]).items()
+    }
+    assert _flat(found) == stated, "run `make validate`"
     return found

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.journeys import metric, settle, upload
+from tests.journeys import click_chart, metric, settle, upload
 
 
 def click_at(page, chart, time_s):
@@ -18,9 +18,7 @@ def click_at(page, chart, time_s):
     first, last = plot.evaluate("plot => plot._fullLayout.xaxis.range")
     box = area.bounding_box()
     x, y = box["x"] + box["width"] * (time_s - first) / (last - first), box["y"] + box["height"] / 2
-    page.mouse.move(x - 1, y)
-    page.wait_for_timeout(200)
-    page.mouse.click(x, y)
+    click_chart(page, x, y)
 
 
 def test_mark_the_therapy_and_correct_a_beat(data, serve, page):

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.journeys import download, go, settle, upload
+from tests.journeys import click_chart, download, go, settle, upload
 
 
 def test_a_click_on_the_timeline_shows_that_strip(data, serve, page):
@@ -11,8 +11,9 @@ def test_a_click_on_the_timeline_shows_that_strip(data, serve, page):
     assert download(page, "Download the timeline").start_s.tolist() == [0, 10, 20]
 
     rate = page.locator(".js-plotly-plot").first.locator(".scatterlayer .point").last
-    rate.hover(force=True)
-    expect(page.locator(".hovertext").first).to_be_visible()
-    rate.click(force=True, delay=100)
+    rate.scroll_into_view_if_needed()
+    page.wait_for_timeout(1000)
+    box = rate.bounding_box()
+    click_chart(page, box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     expect(page.get_by_text("The strip from 20 to 38 s.")).to_be_visible()
     settle(page)
