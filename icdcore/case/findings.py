@@ -148,10 +148,13 @@ class Case:
 
     def ridges_apply(self) -> bool:
         """For typed values and what-ifs, and for a recording that cannot be screened."""
-        if not self.choices.typed:
-            with suppress(IcdError):
-                return not self.screening()
-        return True
+        if self.choices.typed:
+            return True
+        try:
+            self.screening()
+        except IcdError:
+            return True
+        return False
 
     def screening(self, progress: Progress = lambda _: None) -> sicd.Screening:
         """With the verdicts that the user overruled. A long recording is screened whole."""

@@ -30,14 +30,15 @@ def score(options: Namespace, file: str | None) -> Answer:
     _check_typed(options, file)
     case = open_case(options, file)
     result, ratio = case.eligibility(), case.values().get("r_over_t_max")
+    summary, ridges_apply = sentence(case, Analysis.SCORES), case.ridges_apply()
 
     data: dict[str, object] = {
-        "summary": sentence(case, Analysis.SCORES),
+        "summary": summary,
         "doubtful": result.doubtful,
         "inputs": result.inputs,
         "r_over_t_max": ratio,
     }
-    lines = [sentence(case, Analysis.SCORES)]
+    lines = [summary]
     for name, score in result.scores.items():
         model = score.model
         data[name] = {
@@ -60,12 +61,12 @@ def score(options: Namespace, file: str | None) -> Answer:
     for side, (ridge, prediction) in case.ridges().items():
         ridges[side] = prediction_data(ridge, prediction) | {
             "eligible": prediction.positive,
-            "applies": case.ridges_apply(),
+            "applies": ridges_apply,
         }
-        if case.ridges_apply():
+        if ridges_apply:
             lines += [model_wording.lines(ridge, prediction)[0], *model_wording.cautions(ridge, prediction)]
     data["ridge"] = ridges
-    lines += [ridge.limits] * case.ridges_apply()
+    lines += [ridge.limits] * ridges_apply
     for own, prediction in case.predictions("eligibility"):
         data["model"] = prediction_data(own, prediction)
         lines += model_wording.lines(own, prediction)
@@ -123,7 +124,7 @@ def screen(options: Namespace, file: str) -> Answer:
         )
     data |= {
         "cautions": result.cautions,
-        "standing_predicted": any(cell.predicted for cell in result.cells),
+        "standing_predicted": result.standing_predicted,
         "over_time": result.over_time and _over_time(result.over_time),
         "table": screening_rows(result),
     }

@@ -83,7 +83,7 @@ def _screen(case: Case) -> Row:
     with suppress(IcdError):
         for name, score in case.eligibility().scores.items():
             row |= {f"{name}.probability": score.probability, f"{name}.eligible": score.eligible}
-    row["standing_predicted"] = any(cell.predicted for cell in result.cells)
+    row["standing_predicted"] = result.standing_predicted
     for name, found in result.sides.items():
         row |= {
             f"{name}.eligible": found.eligible,

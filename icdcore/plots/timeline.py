@@ -88,7 +88,7 @@ def timeline_figure(screening: Screening, side: str, shown_s: float | None = Non
             span | {"type": "rect", "layer": "below", "fillcolor": "#e3f1fa", "line": {"color": style.SKY}}
         )
     origin = style.provenance(screening.source, screening.simulated)
-    origin += ", standing predicted" * any(cell.predicted for cell in screening.cells)
+    origin += ", standing predicted" * screening.standing_predicted
     layout = {
         "template": "none",
         "height": 110 * rows + 80,

@@ -45,6 +45,10 @@ class Screening:
     over_time: Timeline | None = None
 
     @property
+    def standing_predicted(self) -> bool:
+        return any(cell.predicted for cell in self.cells)
+
+    @property
     def sides(self) -> dict[str, SideResult]:
         sides = sides_of(self.cells)
         if self.over_time is None:

@@ -110,7 +110,7 @@ def next_step(screening: Screening, side: SideResult) -> str | None:
 
 def basis(screening: Screening) -> str:
     kind = "Pre-screen from derived vectors" if screening.source is Source.DERIVED else "Recorded vectors"
-    if any(cell.predicted for cell in screening.cells):
+    if screening.standing_predicted:
         return f"{kind}; standing is predicted, not recorded."
     return kind + (", supine only." if {cell.posture for cell in screening.cells} == {"supine"} else ".")
 
