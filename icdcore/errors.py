@@ -1,5 +1,7 @@
 """Errors whose message, a cause and a cure, can be shown to a user as it is."""
 
+NO_MEMORY = "There is not enough memory for this file. Close other programs, or export a shorter stretch."
+
 
 class IcdError(Exception):
     """Base of every error that icdcore raises on purpose."""
@@ -14,7 +16,7 @@ class ReadError(IcdError):
 
 
 class MissingDetailsError(ReadError):
-    """A file does not state its sampling rate or unit; `missing` names which."""
+    """A file leaves its `rate_hz`, `unit` or `channels` open; `missing` names which."""
 
     def __init__(self, message: str, missing: tuple[str, ...] = ()) -> None:
         super().__init__(message)

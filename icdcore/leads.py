@@ -1,7 +1,7 @@
 """Lead names, and the linear relations between leads."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 LIMB = ("I", "II", "III", "aVR", "aVL", "aVF")
 CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
@@ -9,6 +9,8 @@ TWELVE = LIMB + CHEST
 INDEPENDENT = ("I", "II", *CHEST)
 VECTORS = ("primary", "secondary", "alternate")
 ELECTRODES = ("a1", "a2", "a3")
+# As in Cabrera's order. A recording holds it turned over, as aVR.
+MINUS_AVR = "-aVR"
 
 # Each limb lead as weights on I and II (Einthoven, Goldberger).
 LIMB_WEIGHTS = {
@@ -28,21 +30,43 @@ SCREENING_LEADS = {"III": "primary", "II": "secondary", "I": "alternate"}
 # SCP-ECG's lead numbers, which DICOM's lead codes end in too.
 SCP_LEADS = dict(enumerate(INDEPENDENT, 1)) | dict(enumerate(LIMB[2:], 61))
 SCP_LEADS |= {9: "V7", 10: "V2R", 11: "V3R", 12: "V4R", 13: "V5R", 14: "V6R", 16: "X", 17: "Y", 18: "Z"}
+SCP_LEADS |= {65: MINUS_AVR, 66: "V8", 67: "V9"}
 
 _CANONICAL = {name.lower(): name for name in TWELVE + VECTORS + ELECTRODES}
 _CANONICAL |= {"di": "I", "dii": "II", "diii": "III", "mli": "I", "mlii": "II", "mliii": "III"}
 _DRESS = re.compile(
-    r"\(.*?\)|\b(?:lead|ecg|ekg|vector|mdc|ableitung|derivaci[oó]n|d[ée]rivation)\b|^lead", re.IGNORECASE
+    r"\(.*?\)|\b(?:lead|ecg|ekg|vector|mdc|abl(?:eitung)?|afl(?:eiding)?|avl[ae]dning|d[ée]r"
+    r"(?:iv\w*)?)\b|^lead",
+    re.IGNORECASE,
+)
+_MINUS = r"(?:[-−–]|neg(?:ative)?|minus|inv(?:erted)?)"
+_MINUS_AVR = re.compile(
+    rf"(?:(?:lead|ecg|mdc|abl)[ _.]*)*(?:\(?{_MINUS}\)?[ _]?avr|avr[ _]?\(?{_MINUS}\)?)(?: ?\(.*\))?",
+    re.IGNORECASE,
 )
 
 
 def canonical(label: str) -> str:
     """The standard spelling of a lead name (`Lead avr` is `aVR`); other labels are only trimmed."""
+    if plain := _CANONICAL.get(label.lower()):
+        return plain
+    if _MINUS_AVR.fullmatch(label.strip()):
+        return MINUS_AVR
     key = re.sub(r"\s+", "", _DRESS.sub("", re.sub(r"_|(?<=[a-zG])[-:.]", " ", label).strip())).lower()
     return _CANONICAL.get(key, label.strip())
+
+
+def is_lead(label: str) -> bool:
+    """One of the 12 leads or an S-ICD vector, however it is spelled."""
+    return canonical(label) in (*TWELVE, MINUS_AVR, *VECTORS)
 
 
 def listed(names: Iterable[str]) -> str:
     """Names as they stand in a sentence: `I, II and V1`."""
     *first, last = names
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def some_listed(names: Sequence[str], most: int = 8) -> str:
+    """As `listed`, with a count in place of the end of a long list."""
+    return listed(names if len(names) <= most + 1 else [*names[:most], f"{len(names) - most} more"])

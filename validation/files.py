@@ -23,7 +23,7 @@ from icdcore.recording import Recording
 
 Files = dict[str, bytes]
 PATIENT = "Testname"
-_SCP_CODES = {"I": 1, "II": 2, "III": 61, "aVR": 62, "aVL": 63, "aVF": 64} | {
+SCP_CODES = {"I": 1, "II": 2, "III": 61, "aVR": 62, "aVL": 63, "aVF": 64} | {
     f"V{n}": n + 2 for n in range(1, 7)
 }
 
@@ -71,7 +71,7 @@ def dicom_files(recording: Recording, unit: str = "uV", baseline: int = 0, paddi
         channels = [
             _dataset(
                 ChannelSourceSequence=[
-                    _dataset(CodeValue=f"5.6.3-9-{_SCP_CODES[lead]}", CodeMeaning="Ableitung")
+                    _dataset(CodeValue=f"5.6.3-9-{SCP_CODES[lead]}", CodeMeaning="Ableitung")
                 ],
                 ChannelSensitivity=scale,
                 ChannelSensitivityUnitsSequence=[_dataset(CodeValue=unit)],
@@ -93,11 +93,15 @@ def dicom_files(recording: Recording, unit: str = "uV", baseline: int = 0, paddi
         return item
 
     stored = microvolts(recording)
+    return saved_dicom(WaveformSequence=[group(stored[:, :100], "DERIVED"), group(stored, "ORIGINAL")])
+
+
+def saved_dicom(**elements: Any) -> Files:
     dataset = _dataset(
         PatientName=PATIENT,
         SOPClassUID="1.2.840.10008.5.1.4.1.1.9.1.1",
         SOPInstanceUID=generate_uid(entropy_srcs=["test"]),
-        WaveformSequence=[group(stored[:, :100], "DERIVED"), group(stored, "ORIGINAL")],
+        **elements,
     )
     dataset.file_meta = FileMetaDataset()
     dataset.file_meta.TransferSyntaxUID = ExplicitVRLittleEndian
@@ -193,7 +197,7 @@ def scp_files(recording: Recording, huffman: bool = True, differences: int = 2, 
     rows = microvolts(recording).astype(int)
     rows = np.hstack([rows[:, :differences], np.diff(rows, differences)])
     data = [_huffman(row) if huffman else row.astype("<i2").tobytes() for row in rows]
-    leads = b"".join(struct.pack("<IIB", 1, recording.samples, _SCP_CODES[n]) for n in recording.leads)
+    leads = b"".join(struct.pack("<IIB", 1, recording.samples, SCP_CODES[n]) for n in recording.leads)
     bodies = {
         1: PATIENT.encode(),
         2: struct.pack("<H", 19999) * huffman,

@@ -12,6 +12,7 @@ from icdcore import ecg, io
 from icdcore.examples import simulate_ecg
 from icdcore.limits import MB
 from validation import files as writers
+from validation import registry_files
 from validation.speed import best_s, machine
 
 
@@ -34,7 +35,7 @@ def _open_stretch(files: dict[str, bytes]) -> None:
 def run() -> dict[str, Any]:
     formats = {}
     for name, write in (
-        writers.WRITERS | {"Zip of DICOM": lambda r: writers.zipped(writers.dicom_files(r))}
+        registry_files.WRITERS | {"Zip of DICOM": lambda r: writers.zipped(writers.dicom_files(r))}
     ).items():
         usual_s = 5 if name == "SCP-ECG" else 10
         jobs = [partial(_open, write(simulate_ecg(duration_s=n * usual_s).recording)) for n in (1, 10)]

@@ -10,11 +10,13 @@ from icdcore.alternans import Alternans
 from icdcore.alternans.table import feature_row
 from icdcore.case.choices import BeatEdits, Choices, ModelChoice, overlaid
 from icdcore.case.memo import Memo
+from icdcore.ecg.doubts import of_time_scale
 from icdcore.ecg.long import measurable
+from icdcore.ecg.quality import IMPLAUSIBLE_AMPLITUDE
 from icdcore.ecg.quantities import quantity
 from icdcore.episodes.channels import pick_channel
 from icdcore.errors import AnalysisError, IcdError, InputError
-from icdcore.leads import INDEPENDENT, listed
+from icdcore.leads import INDEPENDENT, TWELVE, listed
 from icdcore.models.model_file import TO_TWELVE_LEAD, Prediction, TrainedModel, bundled_ridge
 from icdcore.recording import Origin, Recording
 from icdcore.sicd import scores
@@ -86,6 +88,15 @@ class Case:
             return self.signal().warnings + cut + ecg.check_quality(part, measured)
 
         return self._memo.get("quality", self.recording, check)
+
+    def scale_doubts(self) -> tuple[str, ...]:
+        """Why the heartbeats of a surface ECG make its rate or gain implausible."""
+        if not any(map(self.signal().has, TWELVE)):
+            return ()
+        found = tuple(text for text in self.quality() if text.startswith(IMPLAUSIBLE_AMPLITUDE))
+        with suppress(AnalysisError):
+            found += tuple(doubt.reason for doubt in of_time_scale(self.automatic()))
+        return found
 
     def standing_quality(self) -> tuple[str, ...]:
         standing = self.standing

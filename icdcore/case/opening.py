@@ -26,6 +26,8 @@ class Reading:
     channels: Sequence[str | int] | None = None
     start_s: float = 0.0
     end_s: float | None = None
+    override_rate_hz: float | None = None
+    gain_factor: float | None = None
 
     def of(self, draft: io.Draft) -> Recording:
         return (draft if self.channels is None else draft.pick(self.channels)).complete(
@@ -35,6 +37,8 @@ class Reading:
             screening_ecg=self.screening_ecg,
             start_s=self.start_s,
             end_s=self.end_s,
+            override_rate_hz=self.override_rate_hz,
+            gain_factor=self.gain_factor,
         )
 
 
@@ -68,7 +72,9 @@ def from_files(files: Mapping[str, bytes], reading: Reading) -> Case:
 
 
 def _read_anew(case: Case, reading: Reading) -> Case:
-    """A saved case with other channels, names or a stretch. Its rate and unit are stated, and stay."""
+    """A saved case with other channels, names or a stretch. Its rate and unit are stated, and stay unless
+    overridden.
+    """
     saved = case.recording
     if saved is None:
         return case
@@ -85,6 +91,10 @@ def _read_anew(case: Case, reading: Reading) -> Case:
     read = reading.of(replace(draft, calibrated=saved.calibrated))
     computed = tuple(name for name in read.leads if name in (*saved.computed_leads, *read.computed_leads))
     case.recording = replace(read, source=saved.source, simulated=saved.simulated, computed_leads=computed)
+    if read.rate_hz != saved.rate_hz or reading.gain_factor not in (None, 1):
+        # Corrections, times and verdicts were made on the other scale.
+        note = "The saved choices were made at another rate or gain, and were set aside."
+        return Case(replace(case.recording, warnings=(*read.warnings, note)))
     if read.samples != saved.samples:
         case.choices = case.choices.from_time(reading.start_s)
     return case

@@ -1,5 +1,6 @@
 """The `icdcore` command."""
 
+import os
 import sys
 from collections.abc import Sequence
 
@@ -18,4 +19,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Imported late: SciPy takes a second, which --help should not wait for.
     from icdcore.cli.commands import run
 
-    return run(options)
+    try:
+        return run(options)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

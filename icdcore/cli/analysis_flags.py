@@ -7,9 +7,33 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 
 
+def number(text: str) -> float:
+    """With a decimal point or comma. `1,000` could be either, and is refused."""
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
+        raise ArgumentTypeError(
+            f"the comma in '{text}' could mark thousands or decimals; write a point, or none"
+        )
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise ArgumentTypeError(f"'{text}' is not a number, such as 0.6") from None
+
+
+def scale(parser: ArgumentParser) -> None:
+    parser.add_argument("--rate-hz", type=number, help="sampling rate, for files that state none, or two")
+    parser.add_argument("--unit", type=str.lower, choices=("uv", "mv"), help="likewise")
+
+
+def overrides(parser: ArgumentParser) -> None:
+    parser.add_argument("--override-rate-hz", type=number, help="use this rate, whatever the file states")
+    parser.add_argument(
+        "--gain-factor", type=number, help="multiply every amplitude, if the file's gain is wrong"
+    )
+
+
 def reading(parser: ArgumentParser) -> None:
-    parser.add_argument("--rate-hz", type=float, help="sampling rate, for files that do not state it")
-    parser.add_argument("--unit", type=str.lower, choices=("uv", "mv"), help="for files that do not state it")
+    scale(parser)
+    overrides(parser)
     parser.add_argument("--leads", type=_names, metavar="I,II,...", help="a name for each channel")
     parser.add_argument("--screening-ecg", action="store_true", help="leads I, II and III are S-ICD vectors")
     parser.add_argument(
@@ -21,8 +45,8 @@ def reading(parser: ArgumentParser) -> None:
 
 
 def stretch(parser: ArgumentParser) -> None:
-    parser.add_argument("--start-s", type=float, help="start of the stretch to analyse")
-    parser.add_argument("--end-s", type=float, help="its end; default: the end of the recording")
+    parser.add_argument("--start-s", type=number, help="start of the stretch to analyse")
+    parser.add_argument("--end-s", type=number, help="its end; default: the end of the recording")
 
 
 def corrections(parser: ArgumentParser) -> None:
@@ -40,11 +64,11 @@ def scores(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--device-values", action=BooleanOptionalAction, help="use the ECG machine's rate and QT"
     )
-    parser.add_argument("--hr-bpm", type=float, help="heart rate")
-    parser.add_argument("--qt-ms", type=float, help="QT interval, uncorrected")
-    parser.add_argument("--t-max-mv", type=float, help="size of the largest T wave in any lead")
-    parser.add_argument("--t-v1-mv", type=float, help="T amplitude in V1, negative if inverted")
-    parser.add_argument("--qrs-v3-mv", type=float, help="peak-to-peak QRS amplitude in V3")
+    parser.add_argument("--hr-bpm", type=number, help="heart rate")
+    parser.add_argument("--qt-ms", type=number, help="QT interval, uncorrected")
+    parser.add_argument("--t-max-mv", type=number, help="size of the largest T wave in any lead")
+    parser.add_argument("--t-v1-mv", type=number, help="T amplitude in V1, negative if inverted")
+    parser.add_argument("--qrs-v3-mv", type=number, help="peak-to-peak QRS amplitude in V3")
 
 
 def side(parser: ArgumentParser, explanation: str) -> None:
@@ -67,9 +91,9 @@ def screening(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--profile", type=str.upper, choices=tuple("ABCDEF"), help="default: by the QRS peak")
     parser.add_argument("--gain-mm-per-mv", type=int, choices=(5, 10, 20), help="default: by the QRS peak")
-    parser.add_argument("--shift-ms", type=float, help="slide the profile later")
+    parser.add_argument("--shift-ms", type=number, help="slide the profile later")
     parser.add_argument("--filter", choices=("none", "device", "high-pass"), help="default: none")
-    parser.add_argument("--high-pass-hz", type=float, help="for --filter high-pass; default: 9")
+    parser.add_argument("--high-pass-hz", type=number, help="for --filter high-pass; default: 9")
     parser.add_argument(
         "--overrule",
         type=_overruling,
@@ -84,7 +108,7 @@ def therapy(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--channel", help="the sensing one, by name or position from 0; default: the most far-field"
     )
-    parser.add_argument("--therapy-s", type=float, help="moment of therapy; default: found in the recording")
+    parser.add_argument("--therapy-s", type=number, help="moment of therapy; default: found in the recording")
     parser.add_argument("--atrial-channel", help="a name, a position or none; default: one that is named so")
     parser.add_argument(
         "--channel-kind", choices=("far-field", "near-field", "surface"), help="default: by its signal"
@@ -109,14 +133,14 @@ def episode(parser: ArgumentParser) -> None:
     atrial.add_argument("--atrial-file", metavar="FILE", help="the same, from a text file")
     for change in ("add", "remove"):
         parser.add_argument(
-            f"--{change}-beat-s", type=float, action="append", default=[], metavar="S", help="repeatable"
+            f"--{change}-beat-s", type=number, action="append", default=[], metavar="S", help="repeatable"
         )
-    parser.add_argument("--miss-cost", type=float, help="of a withheld shock, for LDA and QDA; default: 1")
+    parser.add_argument("--miss-cost", type=number, help="of a withheld shock, for LDA and QDA; default: 1")
 
 
 def alternans(parser: ArgumentParser) -> None:
     parser.add_argument("--use-leads", type=_names, metavar="V2,V3,...", help="default: V1 to V6, else all")
-    parser.add_argument("--add-uv", type=float, help="first add simulated alternans of this size")
+    parser.add_argument("--add-uv", type=number, help="first add simulated alternans of this size")
     parser.add_argument("--add-to", choices=("p", "qrs", "t"), help="for --add-uv; default: t")
 
 
@@ -139,8 +163,8 @@ def _names(text: str) -> tuple[str, ...]:
 def _correction(text: str) -> tuple[str, float | None]:
     name, _, value = text.partition("=")
     try:
-        return name, None if value.lower() == "none" else float(value)
-    except ValueError:
+        return name, None if value.lower() == "none" else number(value)
+    except ArgumentTypeError:
         raise ArgumentTypeError(f"'{text}' is not NAME=VALUE, as in qt_ms=410") from None
 
 

@@ -5,7 +5,8 @@ from argparse import Namespace
 from icdcore import case as cases
 from icdcore.case.applying import check_choices
 from icdcore.cli.inputs import open_case
-from icdcore.cli.output import Answer, write_out
+from icdcore.cli.output import Answer
+from icdcore.cli.writing import write_out
 from icdcore.errors import InputError
 
 
@@ -14,7 +15,7 @@ def report(options: Namespace, file: str) -> Answer:
     from icdcore.report import of_case, pdf
 
     case = open_case(options, file)
-    write_out(options.out, file, pdf(of_case(case), case.choices.label))
+    write_out(options, pdf(of_case(case), case.choices.label))
     return _summary(case, options.out)
 
 
@@ -25,7 +26,7 @@ def save(options: Namespace, file: str | None) -> Answer:
         )
     case = open_case(options, file)
     check_choices(case)
-    write_out(options.out, file, cases.save(case))
+    write_out(options, cases.save(case))
     return _summary(case, options.out)
 
 

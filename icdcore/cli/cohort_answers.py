@@ -9,7 +9,9 @@ import pandas as pd
 
 from icdcore import cohorts
 from icdcore.cli.models import about
-from icdcore.cli.output import Answer, show_progress, write_out
+from icdcore.cli.output import Answer, show_progress
+from icdcore.cli.writing import write_out
+from icdcore.cohorts.outcomes import joined_sentence
 from icdcore.errors import InputError
 from icdcore.io.upload import read_bytes
 from icdcore.models import wording
@@ -24,11 +26,23 @@ _OWN_FLAGS = {
 def batch(options: Namespace, folder: str) -> Answer:
     given = {
         name: getattr(options, name)
-        for name in ("jobs", "scheduler", "outcomes", "rate_hz", "unit", "screening_ecg")
+        for name in (
+            "jobs",
+            "scheduler",
+            "outcomes",
+            "join_on",
+            "rate_hz",
+            "unit",
+            "screening_ecg",
+            "override_rate_hz",
+            "gain_factor",
+        )
     }
     done = cohorts.batch(options.kind, folder, options.out, progress=show_progress, **given)
     resumed = f" {done.resumed} were there from an earlier run." if done.resumed else ""
     lines = [f"Wrote {done.files} rows to {options.out}; {len(done.failures)} files failed.{resumed}"]
+    if done.joined_on:
+        lines.append(joined_sentence(done.joined_on, done.matched, done.files))
     lines += [f"{name}: {cause}" for name, cause in done.failures.items()]
     return Answer({"out": options.out, **asdict(done)}, lines, done.warnings, failed=bool(done.failures))
 
@@ -55,7 +69,7 @@ def train(options: Namespace, source: str) -> Answer:
         chosen = options.label, options.group, options.positive
         result = cohorts.train(options.kind, _table(source), *chosen, progress=show_progress, **own)
     model = result.model
-    write_out(options.out, source, model.to_json().encode())
+    write_out(options, model.to_json().encode())
 
     data = {
         "out": options.out,

@@ -3,6 +3,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from icdcore.cli import analysis_flags as flags
+
 
 def add_cohort_commands(commands: Any) -> None:
     def command(name: str, summary: str, kinds: tuple[str, ...], source: str, out: str) -> ArgumentParser:
@@ -11,10 +13,7 @@ def add_cohort_commands(commands: Any) -> None:
         sub.add_argument("files", nargs=1, metavar=source)
         sub.add_argument("--out", required=True, metavar=out)
         sub.add_argument("--json", action="store_true", help="print one JSON object")
-        sub.add_argument("--rate-hz", type=float, help="sampling rate, for files that do not state it")
-        sub.add_argument(
-            "--unit", type=str.lower, choices=("uv", "mv"), help="for files that do not state it"
-        )
+        flags.scale(sub)
         return sub
 
     batch = command(
@@ -26,6 +25,8 @@ def add_cohort_commands(commands: Any) -> None:
     )
     batch.add_argument("--screening-ecg", action="store_true", help="leads I, II and III are S-ICD vectors")
     batch.add_argument("--outcomes", metavar="TABLE", help="join its columns, by file name or id")
+    batch.add_argument("--join-on", metavar="COL", help="the outcomes' column of files; default: found")
+    flags.overrides(batch)
     where = batch.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="processes; default: one a core")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -46,6 +47,8 @@ def add_cohort_commands(commands: Any) -> None:
     train.add_argument("--side", choices=("left", "right"), help="default: the label's, else left")
     train.add_argument("--other-side", metavar="COL", help="eligibility: its outcome, for McNemar's test")
     train.add_argument("--second-table", metavar="TABLE", help="eligibility: also validate on this one")
-    train.add_argument("--target-sensitivity", type=float, help="eligibility: predict at it, such as 0.95")
+    train.add_argument(
+        "--target-sensitivity", type=flags.number, help="eligibility: predict at it, such as 0.95"
+    )
     train.add_argument("--posture", choices=("supine", "standing"), help="transforms: default supine")
     train.add_argument("--patients", metavar="TABLE", help="transforms: each file's patient")

@@ -17,6 +17,7 @@ from icdcore.sicd import scores
 
 # The task of the model that each command takes. The others take any.
 _TASKS = {"score": "eligibility", "transform": "transforms", "episode": "episodes", "alternans": "alternans"}
+_OVERRIDES = ("override_rate_hz", "gain_factor")
 
 
 def open_case(options: Namespace, file: str | None) -> Case:
@@ -44,7 +45,7 @@ def _reading(options: Namespace) -> opening.Reading:
     """Alternans picks its own stretch, and keeps the file's times."""
     stretch = () if options.command == "alternans" else ("start_s", "end_s")
     return opening.Reading(
-        **_given(options, "rate_hz", "unit", "leads", "screening_ecg", "channels", *stretch)
+        **_given(options, "rate_hz", "unit", "leads", "screening_ecg", "channels", *_OVERRIDES, *stretch)
     )
 
 

@@ -4,17 +4,19 @@ import json
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from icdcore.errors import IcdError, InputError, MissingDetailsError
+from icdcore.errors import NO_MEMORY, IcdError, MissingDetailsError
 
-_FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit"}
+_FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit", "channels": "--channels"}
 _HINTS = {
     "as a screening ECG": "--screening-ecg",
     "Trace a printout": "icdcore trace",
     "length in seconds": "--seconds",
     "which is the positive class": "--positive",
+    "override its rate": "--override-rate-hz",
+    "give a gain factor": "--gain-factor",
+    "Choose the column to join on": "--join-on",
 }
 
 
@@ -44,19 +46,9 @@ def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_
         if as_json:
             _print(json.dumps({"file": file, **_rounded(result.data), "warnings": warnings}, allow_nan=False))
         else:
-            lines = [*result.lines, *(f"Warning: {warning}" for warning in warnings)]
+            lines = [*result.lines, *(f"Warning: {_with_flags(warning)}" for warning in warnings)]
             _print("\n  ".join([file or "Typed values", *lines]))
     return status
-
-
-def write_out(name: str, source: str | None, content: bytes) -> None:
-    out = Path(name)
-    if source and out.exists() and out.samefile(source):
-        raise InputError("--out names the input file, which would be lost. Choose another name.")
-    try:
-        out.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{out} cannot be written: {error.strerror}. Choose another --out.") from error
 
 
 def show_progress(done: float) -> None:
@@ -68,14 +60,19 @@ def cell(value: float | None) -> str:
     return f"{'-':>7}" if value is None else f"{value:7.2f}"
 
 
+def _with_flags(text: str) -> str:
+    for words, flag in _HINTS.items():
+        text = text.replace(words, f"{words} ({flag})")
+    return text
+
+
 def _message(error: Exception) -> str:
     if isinstance(error, MissingDetailsError):
         return f"{error} Add {' and '.join(_FLAGS[detail] for detail in error.missing)}."
     if isinstance(error, IcdError):
-        text = str(error)
-        for words, flag in _HINTS.items():
-            text = text.replace(words, f"{words} ({flag})")
-        return text
+        return _with_flags(str(error))
+    if isinstance(error, MemoryError):
+        return NO_MEMORY
     return f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."
 
 

@@ -86,9 +86,9 @@ def build_parser() -> ArgumentParser:
         metavar="[PAGE:]x0,y0,x1,y1",
         help="around one channel, in fractions of the page from its top left; repeat it to join strips",
     )
-    trace.add_argument("--speed-mm-s", type=float, help="paper speed; default: 25, with a warning")
-    trace.add_argument("--seconds", type=float, help="each box's length in time, in place of the grid")
-    trace.add_argument("--gain-mm-per-mv", type=float, help="without it, the signal is uncalibrated")
+    trace.add_argument("--speed-mm-s", type=flags.number, help="paper speed; default: 25, with a warning")
+    trace.add_argument("--seconds", type=flags.number, help="each box's length in time, in place of the grid")
+    trace.add_argument("--gain-mm-per-mv", type=flags.number, help="without it, the signal is uncalibrated")
     trace.add_argument("--name", default="Traced", help="the channel's name")
     trace.add_argument("--out", required=True, metavar="F.csv")
     return parser

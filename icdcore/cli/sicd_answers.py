@@ -10,7 +10,8 @@ from icdcore.case.opening import names_a_saved_case
 from icdcore.case.sentences import sentence
 from icdcore.cli.inputs import open_case
 from icdcore.cli.models import about, prediction_data
-from icdcore.cli.output import Answer, cell, show_progress, write_out
+from icdcore.cli.output import Answer, cell, show_progress
+from icdcore.cli.writing import write_out
 from icdcore.errors import InputError
 from icdcore.models import wording as model_wording
 from icdcore.sicd import scores, wording
@@ -78,7 +79,7 @@ def transform(options: Namespace, file: str) -> Answer:
     result, (side, posture) = case.transform(), case.position()
     derived, agreement = result.derived, result.agreement
 
-    write_out(options.out, file, io.to_csv(derived).encode())
+    write_out(options, io.to_csv(derived).encode())
 
     data = {
         "out": options.out,

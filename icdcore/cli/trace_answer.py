@@ -8,15 +8,17 @@ from pathlib import Path
 from icdcore import io, printout
 from icdcore.case import load
 from icdcore.case.opening import is_saved
-from icdcore.cli.output import Answer, write_out
+from icdcore.cli.output import Answer
+from icdcore.cli.writing import write_out
 from icdcore.errors import PictureError
 from icdcore.io.upload import read_bytes
 from icdcore.printout.drawn.pages import is_pdf
 from icdcore.printout.tracing import WHOLE
+from icdcore.printout.wrapped import unwrapped
 
 
 def trace(options: Namespace, file: str) -> Answer:
-    content, recording = read_bytes(Path(file)), None
+    content, recording = unwrapped(read_bytes(Path(file))), None
     strips: list[printout.Strip] = []
     if is_saved(file, content):
         recording = load(content).signal()
@@ -32,7 +34,7 @@ def trace(options: Namespace, file: str) -> Answer:
             for page, box in options.box or [(None, WHOLE)]
         ]
         recording = printout.join(strips, options.name)
-    write_out(options.out, file, io.to_csv(recording).encode())
+    write_out(options, io.to_csv(recording).encode())
 
     data = {
         "out": options.out,

@@ -120,7 +120,7 @@ def _compared(
 ) -> Agreement | None:
     files, patients = _cells(table, "file"), _cells(table, dataset.patient_column(table) or "file")
     pairs = [
-        Pair(file, patient.casefold() or file, one, other)
+        Pair(file, dataset.patient_key(patient) or file, one, other)
         for file, patient, one, other in zip(files, patients, ours, theirs, strict=True)
         if one is not None and other is not None
     ]

@@ -1,8 +1,9 @@
 """Find the recordings in a folder, a zip or a set of uploads, and read each only when its turn comes."""
 
+import os
 import zipfile
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import Self
@@ -13,17 +14,23 @@ from icdcore.io import archive
 from icdcore.io.formats import excel
 from icdcore.io.readers import signal_files
 from icdcore.io.upload import read_bytes
+from icdcore.leads import some_listed
 
 _HEADERS = (".hea", ".inf")
+_NO_ANNOTATIONS = (".icdcase", ".csv", ".xml", ".dcm", ".edf", ".scp", ".pdf", ".xlsx", ".h5", ".npy")
 _ZIP_MEMBERS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class Collected:
-    """`recordings` has each recording's name, and the signal files that go with it."""
+    """`recordings` has each recording's name, and the signal files that go with it.
+
+    `warnings` name what could not be looked into.
+    """
 
     recordings: dict[str, tuple[str, ...]]
     read: Callable[[str], bytes]
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, names: Collection[str], read: Callable[[str], bytes]) -> Self:
@@ -37,7 +44,9 @@ class Collected:
         own = (
             name
             for name in known - described
-            if name in headers or is_saved(name, b"") or str(PurePosixPath(name).with_suffix("")) not in stems
+            if name in headers
+            or name.lower().endswith(_NO_ANNOTATIONS)
+            or str(PurePosixPath(name).with_suffix("")) not in stems
         )
         recordings = {name: headers.get(name, ()) for name in sorted(own)}
         if not recordings:
@@ -50,11 +59,15 @@ class Collected:
 
 
 def _signals_of(header: str, read: Callable[[str], bytes], known: set[str]) -> tuple[str, ...]:
+    folder = header.removesuffix(archive.base_name(header))
+
+    def beside(name: str) -> bytes | None:
+        return read(folder + name) if folder + name in known else None
+
     try:
-        wanted = signal_files({archive.base_name(header): read(header)})
+        wanted = signal_files({archive.base_name(header): read(header)}, beside)
     except ReadError:
         return ()  # reported when its turn comes
-    folder = header.removesuffix(archive.base_name(header))
     return tuple(folder + name for name in sorted(wanted) if "/" not in name and folder + name in known)
 
 
@@ -63,12 +76,23 @@ def from_path(path: Path, leave_out: Collection[Path] = ()) -> Collected:
     if not path.is_dir():
         return from_uploads({path.name: read_bytes(path)})
     skipped = {other.resolve() for other in leave_out}
-    names = [
-        file.relative_to(path).as_posix()
-        for file in path.rglob("*")
-        if file.is_file() and file.resolve() not in skipped
-    ]
-    return Collected.of(names, lambda name: read_bytes(path / name))
+    names, closed = [], list[str]()
+    for folder, inner, files in os.walk(path, onerror=lambda error: closed.append(error.filename)):
+        closed.extend(str(link) for name in inner if (link := Path(folder, name)).is_symlink())
+        found = (Path(folder, name) for name in files)
+        # A broken link is kept, so that its row names it.
+        names += [
+            file.relative_to(path).as_posix()
+            for file in found
+            if not (file.is_fifo() or file.is_socket()) and file.resolve() not in skipped
+        ]
+    if closed == [str(path)]:
+        raise ReadError(f"The folder {path.name} cannot be read. Check its permissions.")
+    collected = Collected.of(names, lambda name: read_bytes(path / name))
+    if not closed:
+        return collected
+    shown = some_listed([Path(folder).relative_to(path).as_posix() for folder in closed])
+    return replace(collected, warnings=(f"Left out, as folders that cannot be read or are links: {shown}.",))
 
 
 def from_uploads(files: Mapping[str, bytes]) -> Collected:

@@ -2,16 +2,17 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
+from icdcore.cohorts import joining
 from icdcore.errors import InputError
 from icdcore.io.upload import read_bytes
-from icdcore.leads import listed
+from icdcore.leads import some_listed
 from icdcore.models import tables
-from icdcore.models.dataset import patient_column
+from icdcore.models.dataset import patient_column, patient_key
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,52 +24,56 @@ class Outcomes:
     columns: dict[str, str]
     unmatched_files: tuple[str, ...]
     unmatched_rows: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     @classmethod
-    def read(cls, path: Path, files: Sequence[str], taken: Collection[str]) -> Self:
-        return cls.join(tables.read_table(read_bytes(path)), files, taken)
+    def read(
+        cls, path: Path, files: Sequence[str], taken: Collection[str], by: str | None = None, folder: str = ""
+    ) -> Self:
+        return cls.join(tables.read_table(read_bytes(path)), files, taken, by, folder)
 
     @classmethod
-    def join(cls, table: pd.DataFrame, files: Sequence[str], taken: Collection[str] = ()) -> Self:
-        """By the column that matches most files. A name that is `taken` gets `outcome.` before it."""
-        owners: dict[str, set[str]] = {}
-        for file in files:
-            path = PurePosixPath(file)
-            for spelling in (file, path.name, path.stem, str(path.with_suffix(""))):
-                owners.setdefault(_plain(spelling), set()).add(file)
-        unique = {spelling: min(some) for spelling, some in owners.items() if len(some) == 1}
-
-        def matches(column: str) -> list[str | None]:
-            return [unique.get(_plain(cell)) for cell in tables.texts(table, column)]
-
-        by = max(map(str, table), key=lambda column: len(set(matches(column)) - {None}))
+    def join(
+        cls,
+        table: pd.DataFrame,
+        files: Sequence[str],
+        taken: Collection[str] = (),
+        by: str | None = None,
+        folder: str = "",
+    ) -> Self:
+        """`folder` is the name of the one that holds the files. A `taken` name gets `outcome.` before it."""
+        found = joining.match(table, files, by, folder)
+        by = found.column
         rows: dict[str, dict[str, str]] = {}
         unmatched = []
-        for match, row in zip(matches(by), table.astype(str).to_dict("records"), strict=True):
+        for match, row in zip(found.files, table.astype(str).to_dict("records"), strict=True):
             if match is None:
                 unmatched.append(row[by])
             elif match in rows:
                 raise InputError(f"The outcomes have more than one row for {match}. Keep one.")
             else:
                 rows[match] = {str(name): value for name, value in row.items()}
-        if not rows:
-            raise InputError(
-                f"No column of the outcomes holds the files' names, such as {files[0]}. Add one that does."
-            )
         columns = {
             f"outcome.{name}" if name in taken else name: name
             for name in map(str, table)
             if name != by or name not in taken
         }
-        return cls(by, rows, columns, tuple(file for file in files if file not in rows), tuple(unmatched))
+        return cls(
+            by,
+            rows,
+            columns,
+            tuple(file for file in files if file not in rows),
+            tuple(unmatched),
+            found.notes,
+        )
 
     def values(self, file: str) -> dict[str, str]:
         return {new: self.rows[file][old] for new, old in self.columns.items()} if file in self.rows else {}
 
     def patients(self) -> dict[str, str]:
-        if (column := patient_column(pd.DataFrame(columns=list(self.columns.values())))) is None:
+        if (column := patient_column(pd.DataFrame(self.rows.values()))) is None:
             raise InputError("The table has no column named patient. Add one.")
-        return {file: row[column] or file for file, row in self.rows.items()}
+        return {file: patient_key(row[column]) or file for file, row in self.rows.items()}
 
     def options(self, file: str, names: Sequence[str]) -> dict[str, Any]:
         """That file's own settings for an analysis. Those in seconds are numbers."""
@@ -85,20 +90,16 @@ class Outcomes:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        def some(names: Sequence[str]) -> str:
-            return listed([*names[:8], f"{len(names) - 8} more"] if len(names) > 9 else names)
-
         kinds = {
             "Files without an outcome": self.unmatched_files,
             "Outcomes without a file": self.unmatched_rows,
         }
-        return tuple(
-            f"{what}: {some([name or 'an empty cell' for name in names])}."
+        return self.notes + tuple(
+            f"{what}: {some_listed([name or 'an empty cell' for name in names])}."
             for what, names in kinds.items()
             if names
         )
 
 
-def _plain(name: str) -> str:
-    """A spreadsheet drops an id's leading zeros."""
-    return name.replace("\\", "/").strip().casefold().lstrip("0") or name
+def joined_sentence(column: str, matched: int, files: int) -> str:
+    return f"Outcomes were joined on the column '{column}': {matched} of {files} files matched."

@@ -1,82 +1,115 @@
 """Go on with a batch whose table an earlier run began."""
 
 import csv
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from icdcore.errors import InputError
+from icdcore.cohorts.outcomes import Outcomes
+from icdcore.cohorts.rows import CHECKSUM, Job, settings_text
+from icdcore.errors import NO_MEMORY, InputError
+from icdcore.leads import some_listed
 from icdcore.spreadsheet import as_text, from_text
 
 _OLDER_ROWS = (
-    "Rows with format_version 1 were written by an earlier release, which judged differently, "
-    "and their newer "
-    "columns are empty. Choose another name for the table to judge them anew."
+    "Rows with format_version 1 were written by an earlier release, which judged differently, and their "
+    "newer columns are empty. Choose another name for the table to judge them anew."
 )
+_UNCHECKED = (
+    "Rows from an earlier release have no checksum, so it is not certain that they are of these files."
+)
+_OTHER_TABLE = "Choose another name for the table, or delete it."
+
+
+@dataclass
+class Resumed:
+    """`errors` has each file that is done, with its error or an empty text."""
+
+    errors: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
 def resume(
-    out: Path, header: list[str], added: Sequence[str], settings: Callable[[str], str | None]
-) -> tuple[dict[str, str], tuple[str, ...]]:
-    """The files that are in the table, each with its error; and warnings. A row that was cut off is dropped.
+    out: Path,
+    header: list[str],
+    added: Sequence[str],
+    job: Callable[[str], Job | None],
+    outcomes: Outcomes | None,
+) -> Resumed:
+    """Keep the rows whose files are as they were, and give them today's columns and outcomes.
 
-    `added` are the columns that version 1 lacks. `settings` gives a file's settings in this batch, or None if
-    it is not part of it.
+    `added` are the columns that version 1 lacks. `job` gives a file's job, or None if it is not in this
+    batch. The table is replaced only once its copy is whole.
     """
+    resumed = Resumed()
     if not out.is_file() or not out.stat().st_size:
-        return {}, ()
-    other = InputError(
-        f"{out} holds something other than this batch with these settings. Choose another name, or delete it."
-    )
-    done, versions = {}, set()
+        return resumed
+    copy, changed, old = out.with_name(f".{out.name}.part"), [], set()
+    try:
+        with copy.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(map(as_text, header))
+            for row in _rows(out, header, added):
+                name, today = row["file"], job(row["file"])
+                if today is None or sorted(row["settings"].split()) != sorted(settings_text(today).split()):
+                    raise _another(out)
+                is_same = row.get(CHECKSUM, "") in ("", today.checksum())
+                if row["error"] and (row["error"] == NO_MEMORY or row.get(CHECKSUM) != today.checksum()):
+                    continue
+                if not is_same:
+                    changed.append(name)
+                elif name not in resumed.errors:
+                    resumed.errors[name] = row["error"]
+                    old |= set() if row.get(CHECKSUM) or row["error"] else {row["format_version"]}
+                    row |= outcomes.values(name) if outcomes else {}
+                    writer.writerow(as_text(row.get(column)) for column in header)
+        if len(changed) > len(resumed.errors):
+            raise InputError(f"{out} holds the results of other files with the same names. {_OTHER_TABLE}")
+        copy.replace(out)
+    finally:
+        copy.unlink(missing_ok=True)
+    if old:
+        resumed.warnings += [_OLDER_ROWS, _UNCHECKED] if "1" in old and added else [_UNCHECKED]
+    if changed:
+        resumed.warnings.append(f"Changed since the earlier run, and analysed again: {some_listed(changed)}.")
+    return resumed
+
+
+def _another(out: Path) -> InputError:
+    return InputError(f"{out} holds something other than this batch with these settings. {_OTHER_TABLE}")
+
+
+def _rows(out: Path, header: list[str], added: Sequence[str]) -> Iterator[dict[str, str]]:
+    """Without their outcomes. A row that was cut off is dropped."""
     with out.open("rb") as file:
-        stored, size = _cells(first := file.readline()), len(first)
-        if stored not in (header, _as_in_version_1(header, added)):
-            raise other
+        stored = _cells(file.readline())
+        own, newest = _own(stored), _own(header)
+        second = [name for name in newest if name != CHECKSUM]
+        if own not in (newest, second, [name for name in second if name not in added]):
+            raise _another(out)
+        # An outcome named like a newer column had no prefix then.
+        if lost := [
+            name for name in stored[len(own) :] if not {name, f"outcome.{name}"} & set(header[len(newest) :])
+        ]:
+            raise InputError(
+                f"{out} has columns that would be lost: {some_listed(lost)}. Give outcomes that have them, "
+                "or choose another name for the table."
+            )
         for line in file:
             if not line.endswith(b"\n"):
-                break
-            row = dict(zip(stored, cells := _cells(line), strict=False))
-            if len(cells) != len(stored) or not _same(row["settings"], settings(row["file"])):
-                raise other
-            done[row["file"]] = row["error"]
-            versions.add(row["format_version"])
-            size += len(line)
-    with out.open("r+b") as file:
-        file.truncate(size if first.endswith(b"\n") else 0)
-    if stored != header and first.endswith(b"\n"):
-        _widen(out, header, added)
-    return done, (_OLDER_ROWS,) if "1" in versions and added else ()
+                return
+            if len(cells := _cells(line)) != len(stored):
+                raise _another(out)
+            yield dict(zip(own, cells, strict=False))
 
 
 def _cells(line: bytes) -> list[str]:
-    return [from_text(cell) for cell in next(csv.reader([line.decode("utf-8", "replace")]), [])]
-
-
-def _same(stored: str, today: str | None) -> bool:
-    """Settings may have been written in another order."""
-    return today is not None and sorted(stored.split()) == sorted(today.split())
+    try:
+        return [from_text(cell) for cell in next(csv.reader([line.decode("utf-8", "replace")]), [])]
+    except csv.Error:
+        return []
 
 
 def _own(header: list[str]) -> list[str]:
     """Without the joined outcomes."""
-    return header[: header.index("format_version") + 1]
-
-
-def _as_in_version_1(header: list[str], added: Sequence[str]) -> list[str]:
-    """An outcome named like a newer column had no prefix then."""
-    own = _own(header)
-    renamed = {f"outcome.{name}": name for name in added}
-    return [name for name in own if name not in added] + [
-        renamed.get(name, name) for name in header[len(own) :]
-    ]
-
-
-def _widen(out: Path, header: list[str], added: Sequence[str]) -> None:
-    """Give a version 1 table the newer columns, empty. It is replaced only once the copy is whole."""
-    at, copy = header.index(added[0]), out.with_name(f".{out.name}.part")
-    with out.open(encoding="utf-8", newline="") as old, copy.open("w", encoding="utf-8", newline="") as new:
-        rows, writer = csv.reader(old), csv.writer(new, lineterminator="\n")
-        next(rows)
-        writer.writerow(map(as_text, header))
-        writer.writerows([*row[:at], *[""] * len(added), *row[at:]] for row in rows)
-    copy.replace(out)
+    return header[: header.index("format_version") + 1] if "format_version" in header else []

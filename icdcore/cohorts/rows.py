@@ -1,5 +1,6 @@
 """One recording through one analysis, as a row with fixed columns."""
 
+import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
@@ -14,15 +15,16 @@ from icdcore.episodes.discriminant import METHODS
 from icdcore.episodes.metrics import METRICS
 from icdcore.episodes.programming import OWN, PRESETS
 from icdcore.episodes.windows import WINDOWS
-from icdcore.errors import AnalysisError, IcdError, InputError
+from icdcore.errors import NO_MEMORY, AnalysisError, IcdError, InputError
 from icdcore.leads import CHEST, VECTORS
 from icdcore.recording import Recording
 from icdcore.sicd import Screening
 from icdcore.sicd.scores import MODELS
 from icdcore.sicd.transforms import SIDES
 
-# Version 2 added the columns in `ADDED_IN_2`.
-FORMAT_VERSIONS = {"measure": 2, "screen": 2, "episode": 2, "alternans": 1}
+# Version 2 added the columns in `ADDED_IN_2`, which for alternans are none. The newest added `CHECKSUM`.
+FORMAT_VERSIONS = {"measure": 3, "screen": 3, "episode": 3, "alternans": 2}
+CHECKSUM = "file_checksum"
 Row = dict[str, Any]
 _EPISODE_OPTIONS = ("channel", "therapy_s", "atrial_channel", "channel_kind")
 
@@ -65,6 +67,15 @@ class Job:
         )
         self.choices.apply(case)
         return case
+
+    def checksum(self) -> str:
+        """Of the files' content. It starts with a letter, so that no spreadsheet takes it for a number."""
+        if not isinstance(self.source, Mapping):
+            return ""
+        total = 0
+        for content in self.source.values():
+            total = zlib.crc32(content, total)
+        return f"crc{total:08x}"
 
     def recording(self) -> Recording:
         return self.case().signal()
@@ -230,6 +241,7 @@ def columns(analysis: str) -> tuple[str, ...]:
         "warnings",
         "simulated",
         "settings",
+        CHECKSUM,
         "format_version",
     )
 
@@ -248,9 +260,16 @@ def analyse_job(analysis: str, job: Job) -> Row:
         row.setdefault("simulated", case.simulated)
     except IcdError as error:
         row = {"error": str(error)}
+    except MemoryError:
+        row = {"error": NO_MEMORY}
     except Exception as error:  # even a fault of ours must not stop the other files
         row = {"error": f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."}
-    row |= {"file": job.name, "settings": settings_text(job), "format_version": FORMAT_VERSIONS[analysis]}
+    row |= {
+        "file": job.name,
+        "settings": settings_text(job),
+        CHECKSUM: job.checksum(),
+        "format_version": FORMAT_VERSIONS[analysis],
+    }
     return {name: _cell(row.get(name)) for name in columns(analysis)}
 
 

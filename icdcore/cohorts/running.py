@@ -1,9 +1,9 @@
 """Run many recordings: on this computer's cores or on a Dask cluster, in order, with flat memory."""
 
 import csv
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,25 +17,26 @@ from icdcore.cohorts.rows import (
     ANALYSES,
     FileChoices,
     Job,
-    Row,
-    analyse_job,
     columns,
-    settings_text,
 )
+from icdcore.cohorts.workers import run_jobs
 from icdcore.errors import InputError, ReadError
 from icdcore.spreadsheet import as_text
-
-_AHEAD_A_THREAD = 4
 
 
 @dataclass(frozen=True)
 class BatchSummary:
-    """`resumed` rows were there from an earlier run. `failures` has each failed file's cause."""
+    """`resumed` rows were there from an earlier run. `failures` has each failed file's cause.
+
+    Outcomes were `joined_on` that column of their table, which `matched` so many files.
+    """
 
     files: int
     resumed: int
     failures: dict[str, str]
     warnings: tuple[str, ...]
+    joined_on: str | None = None
+    matched: int = 0
 
 
 def make_job(
@@ -44,53 +45,12 @@ def make_job(
     name: str,
     reading: Reading,
     outcomes: Outcomes | None,
-    load: bool = True,
 ) -> Job:
     try:
         options = outcomes.options(name, ANALYSES[analysis].options) if outcomes else {}
-        return Job(name, collected.files(name) if load else {}, reading, FileChoices(**options))
+        return Job(name, collected.files(name), reading, FileChoices(**options))
     except (ReadError, InputError) as error:
         return Job(name, error, reading)
-
-
-def run_jobs(
-    analysis: str, jobs: Iterable[Job], workers: int | None = 1, scheduler: str | None = None
-) -> Iterator[Row]:
-    """`workers` None uses every core."""
-    if scheduler:
-        return _on_cluster(analysis, jobs, scheduler)
-    if workers == 1:
-        return (analyse_job(analysis, job) for job in jobs)
-    from joblib import Parallel, delayed
-
-    pool = Parallel(n_jobs=workers or -1, return_as="generator", max_nbytes=None)
-    return iter(pool(delayed(analyse_job)(analysis, job) for job in jobs))
-
-
-def _on_cluster(analysis: str, jobs: Iterable[Job], scheduler: str) -> Iterator[Row]:
-    """The files' content is sent, so the workers need no shared disk."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("A cluster needs Dask. Install it with: pip install 'icdcore[cluster]'") from None
-    try:
-        client = Client(scheduler, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler}. Start one, or check the address."
-        ) from error
-    with client:
-        if not (threads := sum(client.nthreads().values())):
-            raise InputError(
-                f"The scheduler at {scheduler} has no workers. Start one with: dask worker {scheduler}"
-            )
-        waiting: deque[Any] = deque()
-        for job in jobs:
-            waiting.append(client.submit(analyse_job, analysis, job, pure=False))
-            if len(waiting) >= _AHEAD_A_THREAD * threads:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
 
 
 def batch(
@@ -102,6 +62,7 @@ def batch(
     scheduler: str | None = None,
     outcomes: str | PathLike[str] | None = None,
     progress: Callable[[float], None] = lambda _: None,
+    join_on: str | None = None,
     **details: Any,
 ) -> BatchSummary:
     """Analyse many recordings or saved cases, and write a row for each as it is done.
@@ -114,49 +75,81 @@ def batch(
         scheduler: The address of a Dask cluster, to run there.
         outcomes: A table to join, by file name or id.
         progress: Called with the share that is done, from 0 to 1.
+        join_on: The outcomes' column that names the files; by default it is found.
         **details: `rate_hz`, `unit` and the other options of `icdcore.io.read`.
 
     Returns:
         The counts, and each failed file's cause. A file that fails stops nothing.
 
     Raises:
-        InputError: `out` holds something else or cannot be written, or the outcomes match no file.
+        InputError: `out` holds something else, is in use or cannot be written; or the outcomes match no file,
+            or match in two ways.
+        AnalysisError: A worker was lost. The rows so far are kept.
         ReadError: The folder is empty, or it or the outcomes cannot be read.
     """
     if jobs is not None and jobs < 1:
         raise InputError("The number of jobs must be 1 or more.")
     out, own, reading = Path(out), columns(analysis), Reading(**details)
+    if join_on and not outcomes:
+        raise InputError("There is no table to join. Give the outcomes too.")
     collected = from_path(Path(folder), [out, *([Path(outcomes)] if outcomes else [])])
-    joined = Outcomes.read(Path(outcomes), list(collected.recordings), own) if outcomes else None
+    names, joined = list(collected.recordings), None
+    if outcomes:
+        joined = Outcomes.read(Path(outcomes), names, own, join_on, Path(folder).resolve().stem)
     header = [*own, *(joined.columns if joined else ())]
 
-    def settings(name: str) -> str | None:
-        known = name in collected.recordings
-        return (
-            settings_text(make_job(analysis, collected, name, reading, joined, load=False)) if known else None
-        )
+    def job(name: str) -> Job:
+        return make_job(analysis, collected, name, reading, joined)
 
-    done, notes = resume(out, header, ADDED_IN_2[analysis], settings)
-    resumed, total = len(done), len(collected.recordings)
-    failures = {name: error for name, error in done.items() if error}
-    waiting = (
-        make_job(analysis, collected, name, reading, joined)
-        for name in collected.recordings
-        if name not in done
-    )
-    try:
+    with _alone_with(out):
+        earlier = resume(
+            out,
+            header,
+            ADDED_IN_2[analysis],
+            lambda name: job(name) if name in collected.recordings else None,
+            joined,
+        )
+        failures = {name: error for name, error in earlier.errors.items() if error}
+        waiting = (job(name) for name in names if name not in earlier.errors)
         with out.open("a", encoding="utf-8", errors="replace", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
             if not file.tell():
                 writer.writerow(map(as_text, header))
-            for n, row in enumerate(run_jobs(analysis, waiting, jobs, scheduler), resumed + 1):
+            for n, row in enumerate(run_jobs(analysis, waiting, jobs, scheduler), len(earlier.errors) + 1):
                 row |= joined.values(row["file"]) if joined else {}
                 writer.writerow(as_text(row.get(name)) for name in header)
                 file.flush()
                 failures |= {row["file"]: row["error"]} if row["error"] else {}
-                progress(n / total)
+                progress(n / len(names))
+    summary = BatchSummary(
+        len(names), len(earlier.errors), failures, (*earlier.warnings, *collected.warnings)
+    )
+    if joined is None:
+        return summary
+    return replace(
+        summary, warnings=summary.warnings + joined.warnings, joined_on=joined.by, matched=len(joined.rows)
+    )
+
+
+@contextmanager
+def _alone_with(out: Path) -> Iterator[None]:
+    """The system frees the lock if the run is killed."""
+    from filelock import FileLock, Timeout
+
+    lock = out.with_name(f".{out.name}.lock")
+    try:
+        out.parent.stat()  # or the lock would make the folder
+        with FileLock(lock, timeout=0):
+            try:
+                yield
+            finally:
+                with suppress(OSError):
+                    lock.unlink()
+    except Timeout:
+        raise InputError(
+            f"Another run is writing {out}. Wait for it to end, or choose another name."
+        ) from None
     except OSError as error:
         raise InputError(
             f"{out} cannot be written: {error.strerror}. Choose another place for it."
         ) from error
-    return BatchSummary(total, resumed, failures, notes + (joined.warnings if joined else ()))

@@ -30,7 +30,7 @@ def signal_caveats(result: Measurements, prepared: Prepared) -> tuple[str, ...]:
 def with_caveats(result: Measurements, lasting: tuple[str, ...], *, qt_checked: bool = False) -> Measurements:
     """With the doubt on its QT, and every warning: first the doubts, then those that are `lasting`."""
     if not (qt_checked or result.unsound):
-        result = replace(result, doubts=result.doubts + doubts.of_qt(result))
+        result = replace(result, doubts=result.doubts + doubts.of_time_scale(result) + doubts.of_qt(result))
     reasons = tuple(doubt.reason for doubt in result.doubts)
     return replace(result, warnings=reasons + lasting + value_caveats(result))
 

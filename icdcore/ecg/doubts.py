@@ -1,10 +1,13 @@
 """When a measured value should not be relied on. The limits were tuned on half of the patients."""
 
+from statistics import geometric_mean
+
 import numpy as np
 
 from icdcore.ecg import delineation, filters
 from icdcore.ecg.prepare import MS_PER_SAMPLE, samples
 from icdcore.ecg.results import GLOBAL_VALUES, Doubt, Measurements
+from icdcore.leads import TWELVE
 from icdcore.recording import Bools, Floats, Ints
 
 NOT_ORGANISED = Doubt(
@@ -24,6 +27,19 @@ _HIDDEN_P = Doubt(
     ("pr_ms",),
     "The PR interval is doubtful, and may be longer: the start of so early a P wave is easily missed.",
 )
+_TIMES = ("hr_bpm", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
+_TOO_SLOW = Doubt(
+    _TIMES,
+    "Check the sampling rate: the heart is slow and every interval is long, "
+    "as when the rate used is too low. "
+    "If the file is wrong, override its rate.",
+)
+_TOO_FAST = Doubt(
+    _TIMES,
+    "Check the sampling rate: the heart is fast and every interval is short, "
+    "as in an infant or when the rate "
+    "used is too high. If the file is wrong, override its rate.",
+)
 
 # How many times faster the QRS moves than the usual sample. VF and pulse waves are never at rest.
 _RESTLESS, _BUSY = 7.0, 16.0
@@ -33,6 +49,9 @@ _FEW_ALIKE, _IN_TURN, _MANY_LEADS = 0.6, 0.85, 4
 _QRS_SPREAD_MS = 24.0
 _LONG_PR_MS, _LONGEST_SURE_MS, _NEAR_MS = 280.0, 380.0, 64.0
 _QTC_MS, _QTC_WITHOUT_P_MS, _NARROW_MS = (300, 600), (340, 510), 110
+_USUAL_MS = {"pr_ms": 160.0, "qrs_ms": 95.0, "qt_ms": 400.0}
+_SLOW_BPM, _EACH_STRETCHED, _STRETCHED = 60.0, 1.15, 1.38
+_FAST_BPM, _SHRUNK_QRS_MS, _SHRUNK = 80.0, 62.0, 0.66
 
 
 def is_organised(signals: Floats, median: Floats, onset: int, beats: Ints, dominant: Bools) -> bool:
@@ -81,3 +100,18 @@ def of_qt(result: Measurements) -> tuple[Doubt, ...]:
     why = "is extreme" if result.pr_ms else "without a P wave may end on a flutter wave"
     reason = f"The QT is doubtful: a QTc of {result.qtc_ms:.0f} ms {why}. Check the T end on the median beat."
     return (Doubt(("qt_ms", "qtc_ms"), reason),)
+
+
+def of_time_scale(result: Measurements) -> tuple[Doubt, ...]:
+    """A wrong sampling rate stretches or shrinks every interval at once, as no heart does."""
+    if result.hr_bpm is None or result.qrs_ms is None:
+        return ()
+    intervals = {"pr_ms": result.pr_ms, "qrs_ms": result.qrs_ms, "qt_ms": result.qt_ms}
+    ratios = [value / _USUAL_MS[name] for name, value in intervals.items() if value]
+    stretch = geometric_mean(ratios)
+    if result.hr_bpm < _SLOW_BPM and min(ratios) > _EACH_STRETCHED and stretch > _STRETCHED:
+        return (_TOO_SLOW,)
+    # An electrogram from inside the heart is rightly narrow, and shows no P wave.
+    is_surface = result.pr_ms or any(lead in TWELVE for lead in result.qrs_mv)
+    is_shrunk = result.qrs_ms <= _SHRUNK_QRS_MS and stretch < _SHRUNK and result.hr_bpm > _FAST_BPM
+    return (_TOO_FAST,) if is_surface and is_shrunk else ()

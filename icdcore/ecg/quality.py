@@ -6,11 +6,14 @@ from contextlib import suppress
 import numpy as np
 
 from icdcore.ecg import filters
+from icdcore.ecg.doubts import of_time_scale
 from icdcore.ecg.measurement import aligned
 from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError
 from icdcore.leads import LIMB, LIMB_WEIGHTS, TWELVE, VECTORS, listed
 from icdcore.recording import Bools, Floats, Ints, Recording
+
+IMPLAUSIBLE_AMPLITUDE = "Implausible amplitude"
 
 _FLAT_SHARE = 0.02
 _NOISY_MV = 0.04
@@ -58,6 +61,7 @@ def check_quality(recording: Recording, measured: Measurements | None = None) ->
     checks = (
         _missing(recording),
         _amplitude(spans[~flat]),
+        *(doubt.reason for doubt in (of_time_scale(measured) if measured else ())),
         _limb_law(recording) if together else None,
         _arm_reversal(measured) if measured else None,
     )
@@ -119,8 +123,9 @@ def _amplitude(spans: Floats) -> str | None:
     if _PLAUSIBLE_MV[0] <= largest <= _PLAUSIBLE_MV[1]:
         return None
     return (
-        f"Implausible amplitude: the larger leads span {largest:.3g} mV, where an ECG spans about 1 to 4 mV. "
-        "Check the unit (µV or mV) and the gain."
+        f"{IMPLAUSIBLE_AMPLITUDE}: the larger leads span {largest:.3g} mV, "
+        "where an ECG spans about 1 to 4 mV. "
+        "Check the unit (µV or mV); if the file is wrong, give a gain factor."
     )
 
 

@@ -1,22 +1,16 @@
 """One stored channel, and whether it is an ECG."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from icdcore.leads import ELECTRODES, TWELVE, VECTORS, canonical
+from icdcore.io import naming
 
-_CARDIAC = re.compile(r"e[ck]g|egm|^(?:[xyz]|v|mcl\d?|c[cm]\d|ml\w*)$|-field", re.IGNORECASE)
-_OTHER = re.compile(
-    r"(?<![a-z])(?:e[eom]g|resp\w*|pleth|ppg|s[ap]o2|[ai]bp|art|cvp|pap|bp|\w*pressure|temp\w*|acc\w*|flow|co2"
-    r"|marker|event|annotation|trigger|status|label|hr|heart ?rate)(?![a-z])",
-    re.IGNORECASE,
-)
-
+_PROBE_SAMPLES, _FEWEST_SAMPLES = 20_000, 50
+_COUNTING_SHARE = 0.85
 SINGLE_PRECISION_ABOVE = 20_000_000  # samples
 
 
@@ -25,7 +19,8 @@ class Channel:
     """A value is `stored` × `gain` + `offset`, and `gap` marks a missing sample.
 
     `mv_per_value` is None where the unit is unstated or, without `voltage`, is no voltage.
-    `named` is False for a label that we made up.
+    `named` is False for a label that we made up. `bookkeeping` marks a counter, a clock or a switch.
+    `fault` is what the recording machine says is wrong with it.
     """
 
     label: str
@@ -37,14 +32,43 @@ class Channel:
     gap: int | None = None
     voltage: bool = True
     named: bool = True
+    bookkeeping: bool = False
+    fault: str = ""
 
     @property
     def cardiac(self) -> bool:
-        return canonical(self.label) in TWELVE + VECTORS + ELECTRODES or bool(_CARDIAC.search(self.label))
+        return naming.is_cardiac(self.label) and not self.other
 
     @property
     def other(self) -> bool:
-        return not self.voltage or (bool(_OTHER.search(self.label)) and not self.cardiac)
+        return not self.voltage or self.bookkeeping or naming.is_other(self.label)
+
+
+def recognised(channels: Sequence[Channel]) -> list[Channel]:
+    """Each with what its neighbours' names and its own values say about it."""
+    labels = naming.in_context([channel.label for channel in channels])
+    on_head = naming.head_electrodes(labels)
+    found = []
+    for channel, label in zip(channels, labels, strict=True):
+        if label in on_head:
+            channel = replace(channel, label=f"EEG {label}")
+        elif label != channel.label:
+            channel = replace(channel, label=label)
+        elif not naming.is_cardiac(label) and _keeps_books(channel):
+            channel = replace(channel, bookkeeping=True)
+        found.append(channel)
+    return found
+
+
+def _keeps_books(channel: Channel) -> bool:
+    """It only rises, counts round and round, or switches between two values."""
+    values = channel.stored[:_PROBE_SAMPLES].astype(float)
+    steps = np.diff(values[np.isfinite(values)])
+    moves = steps[steps != 0]
+    if len(steps) < _FEWEST_SAMPLES or not len(moves):
+        return False
+    counts = np.mean(np.isclose(moves, np.median(moves))) > _COUNTING_SHARE
+    return bool(np.all(moves > 0) or counts or np.all(np.isin(values, (0, 1))))
 
 
 def usual_choice(channels: Sequence[Channel], *, by_name: bool) -> list[int]:
@@ -61,6 +85,13 @@ def usual_choice(channels: Sequence[Channel], *, by_name: bool) -> list[int]:
     return [n for n in chosen if (channels[n].rate_hz, len(channels[n].stored)) == usual]
 
 
+def in_mv(channel: Channel) -> NDArray[np.floating]:
+    """Or in its own unit, if that is unknown or no voltage."""
+    values: NDArray[np.floating] = stacked([channel])[0]
+    values *= channel.mv_per_value or 1
+    return values
+
+
 def stacked(channels: Sequence[Channel]) -> NDArray[np.floating]:
     """A row a channel. A long recording is held in single precision, which is exact for its integers."""
     shape = len(channels), len(channels[0].stored)
@@ -74,3 +105,11 @@ def stacked(channels: Sequence[Channel]) -> NDArray[np.floating]:
             if channel.gap is not None:
                 row[channel.stored == channel.gap] = np.nan
     return values
+
+
+def distinct(labels: Sequence[str]) -> tuple[str, ...]:
+    """Number repeated labels: Holter files often call every channel `ECG`."""
+    return tuple(
+        f"{label} #{labels[: n + 1].count(label)}" if labels.count(label) > 1 else label
+        for n, label in enumerate(labels)
+    )

@@ -10,29 +10,31 @@ from numpy.typing import NDArray
 from icdcore import limits
 from icdcore.errors import InputError, MissingDetailsError, ReadError
 from icdcore.io.calibration import without_pulses
-from icdcore.io.channels import Channel, stacked, usual_choice
+from icdcore.io.channels import Channel, distinct, recognised, stacked, usual_choice
 from icdcore.io.montage import arrange
 from icdcore.io.units import mv_per_unit
-from icdcore.leads import ELECTRODES, INDEPENDENT, TWELVE, canonical, listed
-from icdcore.recording import HUGE, Recording, check_rate, stretch_of
+from icdcore.leads import ELECTRODES, INDEPENDENT, TWELVE, canonical, listed, some_listed
+from icdcore.recording import HUGE, Floats, Recording, check_rate, stretch_of
 
 _USUAL_ORDER = {8: INDEPENDENT, 12: TWELVE, 15: TWELVE + ELECTRODES}
 _USUAL_RATES_HZ = (128, 200, 250, 256, 360, 500, 512, 1000, 1024, 2000)
 # Beyond any unit mix-up: such a value is a code for a missing sample, or damage.
 _IMPOSSIBLE_MV = 1e12
-_IN_TURN = (
+IN_TURN = (
     "The leads were recorded in turn, not together. For measuring and transforming, each one's median beat "
     "is aligned to the beats of the rhythm strip or, without one, by its QRS onset. Changes from beat to "
     "beat are lost."
 )
-_DETAIL_WORDS = {"rate_hz": "sampling rate", "unit": "amplitude unit"}
+NOT_NAMED = "No channel is named as an ECG. Check that what was opened is one."
+_DETAIL_WORDS = {"rate_hz": "sampling rate", "unit": "amplitude unit", "leads": "lead names"}
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
     """Samples as stored, a row a channel. A detail is None where the file does not state it.
 
-    `values` holds the `picked` ones of the file's `channels`; the others are set aside.
+    `values` holds the `picked` ones of the file's `channels`; the others are set aside. `conflicts` says why
+    a detail is open although the file speaks of it.
     """
 
     values: NDArray[np.floating]
@@ -46,6 +48,7 @@ class Draft:
     channels: tuple[Channel, ...] = ()
     picked: tuple[int, ...] = ()
     calibrated: bool = True
+    conflicts: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.values.shape[1] < 2 or not any(np.isfinite(row).any() for row in self.values):
@@ -65,18 +68,27 @@ class Draft:
         by_name: bool = False,
         all_channels: bool = False,
         chosen: Sequence[int] = (),
+        conflicts: Mapping[str, str] | None = None,
     ) -> Self:
-        """For readers. The ECG channels are `chosen`, or `all_channels`, or as `usual_choice` finds them."""
+        """For readers. The ECG channels are among the `chosen`, or `all_channels`, or as `usual_choice` finds
+        them.
+        """
         limits.check_samples(
             len(channels), sum(len(channel.stored) for channel in channels) / max(len(channels), 1)
         )
         if not channels:
             raise ReadError("The file holds no signal. Export the recording again, with its waveforms.")
-        picked = range(len(channels)) if all_channels else chosen or usual_choice(channels, by_name=by_name)
+        channels, conflicts = recognised(channels), dict(conflicts or {})
+        among = chosen or range(len(channels))
+        usual = usual_choice([channels[n] for n in among], by_name=by_name)
+        picked = among if all_channels else [among[n] for n in usual]
         if not picked:
             raise ReadError("No signal in the file is a voltage. Open a file that holds an ECG.")
-        if any(channels[n].other or (by_name and not channels[n].cardiac) for n in picked):
-            warnings = [*warnings, "No channel is named as an ECG. Check that what was opened is one."]
+        if all(channels[n].other for n in picked):
+            held = some_listed([channel.label for channel in channels])
+            conflicts["channels"] = f"No channel in the file seems to be an ECG: it holds {held}."
+        elif by_name and not any(channels[n].cardiac for n in picked):
+            warnings = [*warnings, NOT_NAMED]
         # Machines write 0 or a code for what they could not measure.
         stated = {key: float(v) for key, v in (device_values or {}).items() if v is not None and 0 < v < 1500}
         return cls(
@@ -85,13 +97,14 @@ class Draft:
             warnings=tuple(warnings),
             device_values=stated,
             channels=tuple(channels),
+            conflicts=conflicts,
             **_holding(channels, picked),
         )
 
     @property
     def channel_names(self) -> tuple[str, ...]:
         """Every channel in the file, for `pick`."""
-        return _distinct([channel.label for channel in self.channels])
+        return distinct([channel.label for channel in self.channels])
 
     def pick(self, channels: Sequence[str | int]) -> Self:
         """The same file with these channels open, by name or by position from 0."""
@@ -103,7 +116,11 @@ class Draft:
         if not found or None in found:
             raise InputError(f"Choose one or more of the file's channels: {listed(names)}.")
         picked = tuple(dict.fromkeys(n for n in found if n is not None))
-        return self if picked == self.picked else replace(self, **_holding(self.channels, picked))
+        draft = self if picked == self.picked else replace(self, **_holding(self.channels, picked))
+        if "channels" not in self.conflicts:
+            return draft
+        left = {detail: text for detail, text in self.conflicts.items() if detail != "channels"}
+        return replace(draft, conflicts=left, warnings=(*self.warnings, NOT_NAMED))
 
     @property
     def missing(self) -> tuple[str, ...]:
@@ -141,60 +158,122 @@ class Draft:
         screening_ecg: bool = False,
         start_s: float = 0.0,
         end_s: float | None = None,
+        override_rate_hz: float | None = None,
+        gain_factor: float | None = None,
     ) -> Recording:
         """Supply what the file leaves out.
 
         Args:
             rate_hz: Samples a second; used only where the file does not state it.
-            unit: `uv` or `mv`; used only where the file does not state it.
+            unit: `uv`, `mv` or a step such as `4.88uv`; used only where the file does not state it.
             leads: A name for each channel, in order. Unnamed ones are otherwise taken in the usual order,
                 with a warning.
             screening_ecg: Leads I, II and III were recorded at the S-ICD positions.
             start_s: Start of the stretch to open. The result's times count from there.
             end_s: Its end; by default the file's.
+            override_rate_hz: The rate to use whatever the file states, with a warning.
+            gain_factor: Multiplies every amplitude, with a warning.
 
         Returns:
             The recording, in mV.
 
         Raises:
-            MissingDetailsError: The file states no rate or unit, and none was given; `missing` says which.
+            MissingDetailsError: The file states no rate or unit, or two, and none was given; or no channel
+                seems to be an ECG. `missing` says which.
             InputError: An argument does not fit the file.
         """
+        draft = self
         if leads is not None and len(self.values) < len(leads) == len(self.channels):
-            return self.pick(range(len(leads))).complete(
-                rate_hz=rate_hz,
-                unit=unit,
-                leads=leads,
-                screening_ecg=screening_ecg,
-                start_s=start_s,
-                end_s=end_s,
+            draft = self.pick(range(len(leads)))
+        elif leads is not None and "channels" in self.conflicts:
+            draft = self.pick(self.picked)
+        draft._require({"rate_hz": rate_hz if override_rate_hz is None else override_rate_hz, "unit": unit})
+        rate_hz, about_rate = draft._rate(rate_hz, override_rate_hz)
+        factors, about_gain = draft._factors(unit, gain_factor)
+        names, about_leads = draft._names(leads)
+        warnings = [*draft.warnings, *about_rate, *about_gain, *about_leads, *draft._about_channels()]
+        recording = draft._stretch(rate_hz, factors, names, warnings, start_s, end_s)
+        if override_rate_hz is not None and about_rate:
+            recording = replace(recording, device_values={})
+        if not recording.simultaneous:
+            recording = replace(recording, warnings=(*recording.warnings, IN_TURN))
+        return arrange(without_pulses(recording), screening_ecg=screening_ecg)
+
+    def question(self, details: Sequence[str]) -> str:
+        """Why these have to be asked."""
+        silent = [_DETAIL_WORDS[detail] for detail in details if detail not in self.conflicts]
+        sentences = [self.conflicts[detail] for detail in details if detail in self.conflicts]
+        if silent:
+            sentences.append(f"The file does not state its {' or '.join(silent)}.")
+        return " ".join(sentences)
+
+    def _require(self, given: Mapping[str, object]) -> None:
+        needed = [detail for detail in self.missing if detail in given and given[detail] is None]
+        if "channels" in self.conflicts:
+            needed.append("channels")
+        if needed:
+            raise MissingDetailsError(self.question(needed), tuple(needed))
+
+    def _rate(self, given_hz: float | None, override_hz: float | None) -> tuple[float, list[str]]:
+        asked_hz = given_hz if override_hz is None else override_hz
+        used_hz = check_rate(float(self.rate_hz or given_hz or 0) if override_hz is None else override_hz)
+        if asked_hz is None or self.rate_hz is None or abs(asked_hz / self.rate_hz - 1) <= 1e-3:
+            return used_hz, []
+        if override_hz is None:
+            return used_hz, [
+                f"The file states {self.rate_hz:g} Hz, so {asked_hz:g} Hz was not used. "
+                "If the file is wrong, "
+                "override its rate."
+            ]
+        return used_hz, [f"The file states {self.rate_hz:g} Hz, and you overrode it with {used_hz:g} Hz."]
+
+    def _factors(self, unit: str | None, gain_factor: float | None) -> tuple[Floats, list[str]]:
+        given, warnings = None if unit is None else mv_per_unit(unit), []
+        if unit is not None and given is None:
+            raise InputError(f"The unit '{unit}' is not a voltage. Use uv, mv, or a step such as 4.88uv.")
+        factors = np.array([given if stated is None else stated for stated in self.mv_per_value])
+        if given is not None and not np.isclose(factors, given).any():
+            warnings.append(
+                f"The file states its own unit, so {unit} was not used. If the file is wrong, "
+                "give a gain factor."
             )
-        given = {"rate_hz": rate_hz, "unit": unit}
-        if needed := tuple(d for d in self.missing if d in given and given[d] is None):
-            raise MissingDetailsError(
-                f"The file does not state its {' or '.join(_DETAIL_WORDS[d] for d in needed)}.", needed
+        if gain_factor is None or gain_factor == 1:
+            return factors, warnings
+        if not 1e-9 <= gain_factor <= 1e9:
+            raise InputError(
+                f"A gain factor of {gain_factor:g} is impossible. Give one above 0, such as 0.001."
             )
-        factor = None if unit is None else mv_per_unit(unit)
-        if unit is not None and factor is None:
-            raise InputError(f"The unit '{unit}' is not a voltage. Use uv or mv.")
+        return factors * gain_factor, [*warnings, f"You multiplied every amplitude by {gain_factor:g}."]
+
+    def _names(self, leads: Sequence[str] | None) -> tuple[tuple[str, ...], list[str]]:
         if leads is not None and (len(leads) != len(self.values) or not all(n.strip() for n in leads)):
             raise InputError(
                 f"The file has {len(self.values)} channels, but {sum(bool(n.strip()) for n in leads)} "
                 "lead names were given. Give one name a channel, in the file's order."
             )
-
-        warnings = list(self.warnings)
-        if rate_hz is not None and self.rate_hz is not None and abs(rate_hz / self.rate_hz - 1) > 1e-3:
-            warnings.append(f"The file states {self.rate_hz:g} Hz, so {rate_hz:g} Hz was not used.")
+        names = distinct([canonical(name) for name in leads or self.suggested_leads])
         if leads is None and self.labels is None and len(self.values) in _USUAL_ORDER:
-            warnings.append(f"The file names no leads; they were taken as {listed(self.suggested_leads)}.")
+            return names, [f"The file names no leads; they were taken as {listed(names)}."]
+        return names, []
 
+    def _about_channels(self) -> list[str]:
+        warnings, held = [], [self.channels[n] for n in self.picked]
+        for fault in dict.fromkeys(channel.fault for channel in held if channel.fault):
+            marked = listed([channel.label for channel in held if channel.fault == fault])
+            warnings.append(f"The machine marked {marked} as {fault}. Results that use it may be wrong.")
         if aside := [name for n, name in enumerate(self.channel_names) if n not in self.picked]:
-            warnings.append(
-                f"Set aside: {listed(aside if len(aside) < 8 else [*aside[:6], f'{len(aside) - 6} more'])}."
-            )
+            warnings.append(f"Set aside: {some_listed(aside, 14)}.")
+        return warnings
 
-        rate_hz = check_rate(float(self.rate_hz or rate_hz or 0))
+    def _stretch(
+        self,
+        rate_hz: float,
+        factors: Floats,
+        names: tuple[str, ...],
+        warnings: list[str],
+        start_s: float,
+        end_s: float | None,
+    ) -> Recording:
         whole_s = self.values.shape[1] / rate_hz
         stretch = stretch_of(self.values.shape[1], rate_hz, start_s, whole_s if end_s is None else end_s)
         if is_part := (stretch.start, stretch.stop) != (0, self.values.shape[1]):
@@ -202,24 +281,20 @@ class Draft:
                 f"This is {stretch.start / rate_hz:g} to {stretch.stop / rate_hz:g} s of a file of "
                 f"{whole_s:g} s. Times count from the start of this stretch."
             )
-        factors = np.array([factor if f is None else f for f in self.mv_per_value])
         shared = self.values.size > HUGE and not (is_part or self.values.flags.writeable or any(factors != 1))
         signals_mv: NDArray[Any] = self.values
         if not shared:
             signals_mv = _to_mv(self.values[:, stretch].astype(np.float64, order="C"), factors)
-        recording = Recording(
+        return Recording(
             signals_mv,
             rate_hz,
-            _distinct([canonical(name) for name in leads or self.suggested_leads]),
+            names,
             name=self.name,
             file_format=self.file_format,
             warnings=tuple(warnings),
             device_values={} if is_part else self.device_values,
             calibrated=self.calibrated,
         )
-        if not recording.simultaneous:
-            recording = replace(recording, warnings=(*recording.warnings, _IN_TURN))
-        return arrange(without_pulses(recording), screening_ecg=screening_ecg)
 
 
 def cut_short(held_s: float, announced_s: float) -> str:
@@ -256,11 +331,3 @@ def _holding(channels: Sequence[Channel], picked: Sequence[int]) -> dict[str, An
         "labels": labels if any(channel.named for channel in held) else None,
         "picked": tuple(picked),
     }
-
-
-def _distinct(labels: Sequence[str]) -> tuple[str, ...]:
-    """Number repeated labels: Holter files often call every channel `ECG`."""
-    return tuple(
-        f"{label} #{labels[: n + 1].count(label)}" if labels.count(label) > 1 else label
-        for n, label in enumerate(labels)
-    )

@@ -5,13 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from icdcore.errors import InputError
-from icdcore.leads import CHEST, ELECTRODES, LIMB, LIMB_WEIGHTS, SCREENING_LEADS, TWELVE, listed
+from icdcore.leads import CHEST, ELECTRODES, LIMB, LIMB_WEIGHTS, MINUS_AVR, SCREENING_LEADS, TWELVE, listed
 from icdcore.recording import Recording
 
 
 def arrange(recording: Recording, *, screening_ecg: bool = False) -> Recording:
-    recording = _name_bipolar_vectors(recording)
+    recording = _name_bipolar_vectors(_upright_avr(recording))
     return _as_screening_ecg(recording) if screening_ecg else _complete_limb_leads(recording)
+
+
+def _upright_avr(recording: Recording) -> Recording:
+    if not recording.has(MINUS_AVR):
+        return recording
+    signals = dict(zip(recording.leads, recording.signals_mv, strict=True))
+    signals.setdefault("aVR", -signals.pop(MINUS_AVR))
+    return recording.with_leads(signals)
 
 
 def _as_screening_ecg(recording: Recording) -> Recording:

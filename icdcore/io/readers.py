@@ -1,7 +1,7 @@
 """The table of readers, and the choice among them by a file's content."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from os import PathLike
@@ -11,28 +11,36 @@ from typing import Protocol
 import numpy as np
 
 from icdcore import limits
-from icdcore.errors import IcdError, ReadError
+from icdcore.errors import NO_MEMORY, IcdError, ReadError
 from icdcore.io import archive
 from icdcore.io.draft import Draft
 from icdcore.io.formats import (
     aecg,
     bard,
+    cardiosoft,
+    carto,
     delimited,
     dicom,
     edf,
     excel,
+    hdf5,
     ishne,
     matlab,
+    mfer,
     muse,
+    numpy_array,
+    opensignals,
     pdf,
     philips,
     prucka,
+    schiller,
     scp,
     unsupported,
     wfdb_record,
 )
 from icdcore.io.upload import Upload
 from icdcore.leads import listed
+from icdcore.printout.wrapped import unwrapped
 from icdcore.recording import Recording
 
 
@@ -52,12 +60,19 @@ READERS: tuple[Reader, ...] = (
     ishne,
     edf,
     scp,
+    mfer,
+    hdf5,
     excel,
+    numpy_array,
     pdf,
     muse,
+    cardiosoft,
     philips,
+    schiller,
     aecg,
     bard,
+    carto,
+    opensignals,
     prucka,
     wfdb_record,
     matlab,
@@ -76,41 +91,53 @@ def read(
     channels: Sequence[str | int] | None = None,
     start_s: float = 0.0,
     end_s: float | None = None,
+    override_rate_hz: float | None = None,
+    gain_factor: float | None = None,
 ) -> Recording:
     """Open a recording. Its format is told from its content.
 
     Args:
         path: The file. A WFDB record is named by its header.
         rate_hz: Samples a second; used only where the file does not state it.
-        unit: `uv` or `mv`; used only where the file does not state it.
+        unit: `uv`, `mv` or a step such as `4.88uv`; used only where the file does not state it.
         leads: A name for each channel, in order. Unnamed ones are otherwise taken in the usual order, with a
             warning.
         screening_ecg: Leads I, II and III were recorded at the S-ICD positions.
         channels: Those to open, by name or by position from 0; by default the ECG.
         start_s: Start of the stretch to open. The result's times count from there.
         end_s: Its end; by default the file's.
+        override_rate_hz: The rate to use whatever the file states, with a warning.
+        gain_factor: Multiplies every amplitude, with a warning.
 
     Returns:
         The recording, in mV. Its `warnings` say what reading had to assume.
 
     Raises:
-        MissingDetailsError: The file states no rate or unit, and none was given; `missing` says which.
+        MissingDetailsError: The file states no rate or unit, or two, and none was given; or no channel seems
+            to be an ECG. `missing` says which.
         ReadError: The file is absent, damaged, too large, or in a format that does not open.
         InputError: An argument does not fit the file.
     """
     draft = open_draft(path)
     draft = draft if channels is None else draft.pick(channels)
     return draft.complete(
-        rate_hz=rate_hz, unit=unit, leads=leads, screening_ecg=screening_ecg, start_s=start_s, end_s=end_s
+        rate_hz=rate_hz,
+        unit=unit,
+        leads=leads,
+        screening_ecg=screening_ecg,
+        start_s=start_s,
+        end_s=end_s,
+        override_rate_hz=override_rate_hz,
+        gain_factor=gain_factor,
     )
 
 
 def open_draft(path: str | PathLike[str]) -> Draft:
     upload = Upload.from_path(Path(path))
-    return _read_one(_header_of(upload) or upload)
+    return _read_one(header_of(upload) or upload)
 
 
-def _header_of(upload: Upload) -> Upload | None:
+def header_of(upload: Upload) -> Upload | None:
     """The header beside a signal file, if it names that file."""
     for suffix, reader in _HEADERS.items():
         name = PurePath(upload.name).stem + suffix
@@ -143,6 +170,7 @@ def read_draft(files: Mapping[str, bytes]) -> Draft:
 
 
 def _read_one(upload: Upload) -> Draft:
+    upload = replace(upload, content=unwrapped(upload.content))
     if reader := reader_of(upload.content):
         with guarded(reader.FORMAT):
             return reader.read(upload)
@@ -181,14 +209,14 @@ def _holds_a_signal(upload: Upload) -> bool:
     return False
 
 
-def signal_files(files: Mapping[str, bytes]) -> set[str]:
-    """The names that the headers among these files ask for."""
+def signal_files(files: Mapping[str, bytes], beside: Callable[[str], bytes | None] | None = None) -> set[str]:
+    """The names that the headers among these files ask for. `beside` gives a segment's header."""
     return {
         signal
         for name, content in files.items()
         for reader in (wfdb_record, prucka)
         if reader.recognises(content)
-        for signal in reader.signal_files(Upload(name, content, files.get))
+        for signal in reader.signal_files(Upload(name, content, beside or files.get))
     }
 
 
@@ -210,7 +238,7 @@ def guarded(file_format: str) -> Iterator[None]:
         except IcdError:
             raise
         except MemoryError as error:
-            raise ReadError("There is not enough memory for this file. Export a shorter stretch.") from error
+            raise ReadError(NO_MEMORY) from error
         except Exception as error:
             raise ReadError(f"The {file_format} file is damaged or cut short. Export it again.") from error
 

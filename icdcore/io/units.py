@@ -1,18 +1,35 @@
 """Units of amplitude and time, as files spell them."""
 
+import re
+
 UNCALIBRATED = "uncalibrated"
 _MV_PER_UNIT = {"v": 1000.0, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 _WORDS = {"volt": "v", "millivolt": "mv", "microvolt": "uv", "nanovolt": "nv"}
 _SECONDS = dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0)
 _SECONDS |= dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3) | {"us": 1e-6, "ns": 1e-9}
 _OTHER = {"mmhg", "cmh2o", "kpa", "%", "bpm", "nu", "degc", "°c", "l/min", "l/s", "g", "mg", "ohm", "boolean"}
+_OTHER |= {"m/s2", "m/s^2", "deg/s", "dps", "ml", "l", "pa", "mbar", "°f", "1/min", "/min", "rpm"}
+_COUNT = r"(?:lsb|bit|count|digit|step|unit|adu|adc(?:unit|count)?)s?"
+_SIZE = r"(?P<size>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_VOLTS = r"(?P<volts>[mun]?v|(?:milli|micro|nano)?volt)s?"
+_A_STEP = re.compile(rf"(?:[x×*]?{_SIZE}[x×*]?)?{_VOLTS}(?:(?:/|per){_COUNT})?")
+_STEPS_A_VOLT = re.compile(rf"{_SIZE}(?:{_COUNT})?(?:/|per){_VOLTS}")
 
 
 def mv_per_unit(unit: str) -> float | None:
-    """The factor that turns `unit` into mV, or None when it is not a voltage."""
+    """The factor that turns `unit` into mV, or None when it is not a voltage.
+
+    The unit may be a converter's step, as in `4.88 uV/LSB` or `200 counts/mV`.
+    """
     # casefold() maps the micro sign to Greek mu, so one replacement serves both.
     key = unit.replace(" ", "").strip("()[]'").casefold().replace("\N{GREEK SMALL LETTER MU}", "u")
-    return _MV_PER_UNIT.get(_WORDS.get(key.removesuffix("s"), key))
+    if not (found := _A_STEP.fullmatch(key) or _STEPS_A_VOLT.fullmatch(key)):
+        return None
+    size = float((found["size"] or "1").replace(",", "."))
+    if not 0 < size < 1e12:
+        return None
+    volts = _MV_PER_UNIT[_WORDS.get(found["volts"], found["volts"])]
+    return volts * size if found.re is _A_STEP else volts / size
 
 
 def seconds_per_unit(unit: str) -> float | None:

@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from icdcore import limits
-from icdcore.errors import ReadError
+from icdcore.errors import NO_MEMORY, ReadError
 
 
 @dataclass(frozen=True)
@@ -31,3 +31,5 @@ def read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise ReadError(f"{path.name} cannot be opened: {error.strerror}. Check the path.") from error
+    except MemoryError as error:
+        raise ReadError(NO_MEMORY) from error

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from icdcore.errors import InputError
-from icdcore.leads import listed
+from icdcore.leads import listed, some_listed
 from icdcore.models import tables
+from icdcore.models.values import of_input, split_unit
 from icdcore.recording import Bools, Floats, Ints
 
 FEWEST_PATIENTS = 5
@@ -32,13 +33,28 @@ OWN_VERDICTS = (
 # Each pair is a yes and its no.
 _WORDS = (
     "yes/no y/n 1/0 true/false pass/fail passed/failed app/inapp appropriate/inappropriate ja/nein oui/non "
-    "eligible/ineligible eligible/noteligible positive/negative case/control"
+    "eligible/ineligible eligible/noteligible positive/negative pos/neg +/- case/control"
 )
 _YES, _NO = (set(side) for side in zip(*(pair.split("/") for pair in _WORDS.split()), strict=True))
 _BARE = {"yes", "y", "1", "true", "no", "n", "0", "false"}
 _ADVERSE = ("fail", "inapp", "inelig", "notelig")
 _EMPTY = {"", "na", "nan", "null", "unknown"}
-_PATIENT = ("patient", "patientid", "subject", "subjectid", "participant", "group", "id")
+_PATIENT = (
+    "patient",
+    "patientid",
+    "patientno",
+    "patid",
+    "subject",
+    "subjectid",
+    "participant",
+    "participantid",
+    "pid",
+    "mrn",
+    "group",
+    "id",
+)
+# With fewer values, a column named `group` is a study's arm.
+_FEWEST_GROUPS = 10
 _BOOKKEEPING = {"formatversion", "starts", "ends", "therapys", "file", "recording", "index", "column1", "n"}
 
 
@@ -86,9 +102,9 @@ class Dataset:
 
 
 def _word(cell: str) -> str:
-    return (
-        tables.key(re.sub(r"^(\d+)[.,]0+$", r"\1", cell)) if not cell.startswith("-") or cell == "-" else cell
-    )
+    if cell == "+" or cell.startswith("-"):
+        return cell
+    return tables.key(re.sub(r"^(\d+)[.,]0+$", r"\1", cell))
 
 
 def _is_adverse(label: str, value: str) -> bool:
@@ -113,6 +129,8 @@ def favourable(label: str, values: Sequence[str]) -> str | None:
 def classes(table: pd.DataFrame, label: str) -> list[str]:
     """The label's values as written, the likely positive one first."""
     found = {_word(cell): cell for cell in reversed(tables.texts(table, label)) if _word(cell) not in _EMPTY}
+    if "+" not in found:
+        found.pop("-", None)  # a dash for an empty cell
     return [found[word] for word in sorted(found, key=lambda word: (word not in _YES, word))]
 
 
@@ -160,16 +178,21 @@ def label_column(table: pd.DataFrame) -> str | None:
 
 def patient_column(table: pd.DataFrame) -> str | None:
     by_key = {tables.key(str(name)): str(name) for name in table}
+    if "group" in by_key and len(set(tables.texts(table, by_key["group"]))) < _FEWEST_GROUPS:
+        del by_key["group"]
     return next((by_key[name] for name in _PATIENT if name in by_key), None)
+
+
+def patient_key(identifier: str) -> str:
+    """Spreadsheets drop leading zeros and add `.0`, and people vary the case and the spaces."""
+    whole = re.sub(r"^(\d+)[.,]0$", r"\1", identifier.casefold().replace(" ", ""))
+    return re.sub(r"(?<![\d.])0+(?=\d)", "", whole)
 
 
 def other_numbers(table: pd.DataFrame, *used: str | None) -> dict[str, str]:
     """Every column of numbers that is not bookkeeping."""
-    names = (
-        name
-        for name in map(str, table)
-        if name not in used and tables.key(name) not in (*_BOOKKEEPING, *_PATIENT)
-    )
+    skipped = {*(tables.key(name) for name in used if name), *_BOOKKEEPING, *_PATIENT}
+    names = (name for name in map(str, table) if tables.key(name) not in skipped)
     return {name: name for name in names if tables.is_numeric(table, name)}
 
 
@@ -177,22 +200,32 @@ def build(
     table: pd.DataFrame, columns: Mapping[str, str], label: str, group: str | None, positive: str | None
 ) -> Dataset:
     """`columns` maps each input to its column."""
+    label = tables.column(table, label)
     truth, labelled, positive = read_labels(table, label, positive)
     warnings = [f"In '{label}', {positive} is the positive class."]
     if not columns:
         raise InputError("The table has no column of numbers to train on. Start from the template.")
-    values = np.column_stack([tables.numbers(table, column) for column in columns.values()])
+    read = [of_input(table, name, column) for name, column in columns.items()]
+    values = np.column_stack([numbers for numbers, _ in read])
+    warnings += [note for _, notes in read for note in notes]
+    if unused := list(other_numbers(table, label, group, *columns.values())):
+        warnings.append(f"Columns of numbers that are not used as inputs: {some_listed(unused)}.")
 
     group = group or patient_column(table)
     ids = tables.texts(table, group) if group else [str(line) for line in range(len(table))]
     warnings.append(
         f"Patients are told apart by '{group}'." if group else "Each row was taken as a patient of its own."
     )
+    if respelled := len({name.casefold() for name in ids}) - len(set(map(patient_key, ids))):
+        warnings.append(f"Ids that differ only in zeros or spaces were taken as one patient: {respelled}.")
     kept = labelled & np.isfinite(values).any(axis=1)
     if (nameless := np.flatnonzero(kept & (np.array(ids) == ""))).size:
         raise InputError(f"Line {table.index[nameless[0]]} has no patient in '{group}'. Fill it in.")
-    if dropped := int((~kept).sum()):
-        warnings.append(f"Rows left out for lack of a label or of any input: {dropped}.")
+    if dropped := [str(line) for line in table.index[~kept]]:
+        warnings.append(
+            "Rows left out for lack of a label or of any input: "
+            f"{len(dropped)} (line {some_listed(dropped)})."
+        )
     if "doubtful" in table:
         doubtful = kept & np.array([_word(cell) in _YES for cell in tables.texts(table, "doubtful")])
         warnings += [f"Rows left out for doubtful measurements: {doubtful.sum()}."] * bool(doubtful.any())
@@ -200,12 +233,16 @@ def build(
     filled = np.asarray(np.isfinite(values[kept]).any(axis=0))
     if not filled.any():
         raise InputError("No labelled row has any input. Check the table.")
+    if empty := [
+        column for column, has_values in zip(columns.values(), filled, strict=True) if not has_values
+    ]:
+        warnings.append(f"Left out, since they are empty: {some_listed(empty)}.")
     simulated = "simulated" in table and any(_word(cell) in _YES for cell in tables.texts(table, "simulated"))
     return Dataset(
         tuple(name for name, has_values in zip(columns, filled, strict=True) if has_values),
         values[kept][:, filled],
         truth[kept],
-        np.unique([name.casefold() for name in ids], return_inverse=True)[1][kept],
+        np.unique(list(map(patient_key, ids)), return_inverse=True)[1][kept],
         label,
         positive,
         simulated,
@@ -214,8 +251,9 @@ def build(
 
 
 def named_columns(table: pd.DataFrame, spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """The column of each input that the table has, under its own name or another spelling."""
-    by_key = {tables.key(str(name)): str(name) for name in table}
+    """The column of each input that the table has, under its own name or another spelling, in any unit."""
+    by_key = {tables.key(split_unit(str(name))[0]): str(name) for name in table}
+    by_key |= {tables.key(str(name)): str(name) for name in table}
     found = {
         name: next(filter(None, (by_key.get(tables.key(s)) for s in (name, *others))), None)
         for name, others in spellings.items()

@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any, Self
@@ -11,17 +11,21 @@ from typing import Any, Self
 import numpy as np
 
 from icdcore import __version__
+from icdcore.alternans.table import feature_names
+from icdcore.ecg import WANG_INPUTS
+from icdcore.ecg.quantities import quantity
 from icdcore.episodes import ScoreModel
 from icdcore.errors import AnalysisError, InputError, ReadError
 from icdcore.io.text.encoding import decode
-from icdcore.leads import listed
+from icdcore.leads import CHEST, listed
 from icdcore.limits import MB, check_bytes
 from icdcore.models.predictors import Predictor
 from icdcore.recording import Floats, Origin
 from icdcore.stored import plain
 
 # Version 2 added each predictor's `rule`. Without it a model predicts at Liu's threshold.
-FORMAT, VERSION = "icdcore trained model", 2
+# Version 3 added `input_order`, since JSON's objects have none and the parameters are lists.
+FORMAT, VERSION = "icdcore trained model", 3
 TASKS = ("eligibility", "episodes", "alternans", "transforms")
 METHOD_NAMES = {
     "logistic": "Logistic regression",
@@ -156,7 +160,7 @@ class TrainedModel:
         )
 
     def to_json(self) -> str:
-        body = plain(asdict(self))
+        body = plain(asdict(self)) | {"input_order": list(self.inputs)}
         whole = {
             "format": FORMAT,
             "format_version": VERSION,
@@ -206,7 +210,7 @@ def load_model(content: str | bytes) -> TrainedModel:
             "This is not a model that ICD Workbench trained. Choose a file that Cohorts or `icdcore train` "
             "wrote."
         )
-    if (version := body.pop("format_version", None)) not in (1, VERSION):
+    if (version := body.pop("format_version", None)) not in range(1, VERSION + 1):
         raise ReadError(
             f"The model file has format version {version!s:.10}, "
             f"and this release reads up to {VERSION}. Update "
@@ -216,14 +220,46 @@ def load_model(content: str | bytes) -> TrainedModel:
     try:
         if body.pop("checksum") != _checksum(body):
             raise ValueError("checksum")
+        if version < 3 and not _as_written(body):
+            body |= _in_training_order(body)
+        order = body.pop("input_order") if version >= 3 else list(body["inputs"])
+        body["inputs"] = {name: body["inputs"][name] for name in order}
         body["origin"] = Origin(body["origin"])
         model = TrainedModel(**body)
         _try_out(model)
+    except ReadError:
+        raise
     except Exception as error:  # any of its parts may be missing, or of the wrong kind or shape
         raise ReadError(
             "The model file is damaged or was edited. Download it again, or train it anew."
         ) from error
     return model
+
+
+def _as_written(body: dict[str, Any]) -> bool:
+    """Before version 3, only the order of the file's keys says which input is which."""
+    if body["task"] not in ("eligibility", "alternans"):
+        return True
+    return list(body) == [one.name for one in fields(TrainedModel)] and list(body["cohort"])[:1] == ["rows"]
+
+
+def _means_fit(body: dict[str, Any], order: list[str]) -> bool:
+    means = next(iter(body["parameters"].values()))["mean"]
+    known = ((quantity(name), mean) for name, mean in zip(order, means, strict=True) if name in WANG_INPUTS)
+    return all(min(what.low, what.low / 2) <= mean <= what.high or not what.unit for what, mean in known)
+
+
+def _in_training_order(body: dict[str, Any]) -> dict[str, Any]:
+    """Training takes the inputs in a fixed order, unless the user listed them."""
+    usual = WANG_INPUTS if body["task"] == "eligibility" else feature_names(CHEST)
+    order = [name for name in usual if name in body["inputs"]]
+    if len(order) < len(body["inputs"]) or not _means_fit(body, order):
+        raise ReadError(
+            "The model file's keys were reordered, and in this older format their order tells the inputs "
+            "apart. Use the file as it was written, or train it anew."
+        )
+    note = " Its file's keys had been reordered, so its inputs were taken in the usual order."
+    return {"inputs": {name: body["inputs"][name] for name in order}, "limits": body["limits"] + note}
 
 
 def _try_out(model: TrainedModel) -> None:

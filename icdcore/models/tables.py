@@ -77,12 +77,19 @@ def _fit(rows: dict[int, list[str]]) -> int:
     return max(Counter(len(cells) for cells in rows.values() if len(cells) > 1).values(), default=0)
 
 
+def column(table: pd.DataFrame, name: str) -> str:
+    """The table's own spelling of a column's name."""
+    if name in table:
+        return name
+    if len(alike := [str(own) for own in table if key(str(own)) == key(name)]) == 1:
+        return alike[0]
+    raise InputError(
+        f"The table has no column '{name}'. Its columns are {listed(list(map(str, table))[:40])}."
+    )
+
+
 def texts(table: pd.DataFrame, name: str) -> list[str]:
-    if name not in table:
-        raise InputError(
-            f"The table has no column '{name}'. Its columns are {listed(list(map(str, table))[:40])}."
-        )
-    return ["" if pd.isna(cell) else str(cell) for cell in table[name]]
+    return ["" if pd.isna(cell) else str(cell) for cell in table[column(table, name)]]
 
 
 def is_numeric(table: pd.DataFrame, name: str) -> bool:

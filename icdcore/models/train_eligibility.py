@@ -40,6 +40,7 @@ def _spellings() -> dict[str, list[str]]:
         found[name] = [
             what.label,
             f"{what.label} {what.unit}",
+            *([kind.replace("_mv", f" {lead}")] if lead else []),
             name.rpartition("_")[0] if not lead else kind.replace("_", f" {lead} "),
         ]
     return found
@@ -138,13 +139,6 @@ def _dataset(
     names = {column: name for name, column in known.items()}
     columns = {names.get(column, column): column for column in inputs} if inputs else known or numeric
     data = dataset.build(table, columns, label, group, positive)
-    for name in set(data.inputs) & set(WANG_INPUTS):
-        try:
-            quantity(name).check(float(np.nanmedian(data.column(name))))
-        except InputError as error:
-            raise InputError(
-                f"Column '{columns[name]}' seems to be in the wrong unit. Its median: {error}"
-            ) from None
     notes = []
     if foreign := [name for name in data.inputs if name not in WANG_INPUTS]:
         notes.append(f"Not among the 31 inputs, so no recording can supply them: {listed(foreign[:6])}.")

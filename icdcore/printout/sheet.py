@@ -12,9 +12,11 @@ from PIL import Image, ImageOps
 from icdcore import limits
 from icdcore.errors import InputError, ReadError
 from icdcore.printout.drawn import pages as pdf_pages
+from icdcore.printout.wrapped import unwrapped
 
 MAX_PIXELS = 50_000_000
 _DRAWN_DPI = 300
+_DAMAGED_PAGE = "That page of the PDF is damaged. Export it again."
 # Programs write 72 or 96 dpi when they do not know the size.
 _LOWEST_TRUE_DPI = 100
 
@@ -44,6 +46,7 @@ def read_sheet(content: bytes, page: int = 1) -> Sheet:
         InputError: It has no such page.
     """
     limits.check_bytes(len(content))
+    content = unwrapped(content)
     return _from_pdf(content, page) if pdf_pages.is_pdf(content) else _from_picture(content, page)
 
 
@@ -94,7 +97,7 @@ def _from_pdf(content: bytes, number: int) -> Sheet:
             _check(number, len(document), width * scale, height * scale)
             pixels = np.array(page.render(scale=scale).to_pil().convert("RGB"))
         except PdfiumError as error:
-            raise ReadError("That page of the PDF is damaged. Export it again.") from error
+            raise ReadError(_DAMAGED_PAGE) from error
         return Sheet(pixels, scale / pdf_pages.MM_PER_POINT, number, len(document))
 
 
@@ -106,8 +109,10 @@ def _px_per_point(page: Any) -> float:
     for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
         columns, rows = image.get_px_size()
         _check(1, 1, columns, rows)
+        if not (columns and rows):
+            raise ReadError(_DAMAGED_PAGE)
         left, bottom, right, top = image.get_bounds()
-        if columns and rows and (area := (right - left) * (top - bottom)) > 0.1 * width * height:
+        if (area := (right - left) * (top - bottom)) > 0.1 * width * height:
             own = float(np.sqrt(columns * rows / area))
             return own * np.ceil(2 / own) if own < 2 else own
     return _DRAWN_DPI / 72

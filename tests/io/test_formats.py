@@ -79,7 +79,7 @@ def test_scp_in_each_encoding(sinus, huffman, differences):
 
 
 def test_scp_that_cannot_be_read_exactly_is_refused(sinus):
-    with pytest.raises(ReadError, match="reference-beat"):
+    with pytest.raises(ReadError, match="reference beat that it lacks"):
         opened(files.scp_files(sinus, flags=5))
     with pytest.raises(ReadError, match="checksum"):
         opened({"ecg.scp": files.scp_files(sinus)["ecg.scp"][:-9]})
@@ -156,10 +156,10 @@ def test_excel_with_clock_times_a_gap_and_a_rival_sheet():
         (b"POLY SAMPLE FILEversion 2.03\r\n\x1a" + bytes(400), "Poly5.*Export it as EDF"),
         (
             b'<?xml version="1.0"?><!DOCTYPE CardiologyXML SYSTEM "x.dtd"><CardiologyXML/>',
-            "CardioSoft.*DICOM",
+            "CardioSoft.*strip",
         ),
-        (b"<html><body>1,2,3</body></html>", "XML, but not"),
-        (b"MATLAB 7.3 MAT-file" + bytes(500), "-v7"),
+        (b"<html><body>1,2,3</body></html>", "XML of an unknown kind"),
+        (b"ALIVE\0" + bytes(500), "Kardia.*PDF"),
         (b"\xd0\xcf\x11\xe0" + bytes(500), "xlsx"),
         (b'{"lead": [1, 2, 3]}', "JSON"),
     ],

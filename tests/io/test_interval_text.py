@@ -3,6 +3,7 @@ import pytest
 
 from icdcore import InputError
 from icdcore.io import read_intervals
+from validation import files
 
 RR_MS = [810, 1020, 320, 300]
 
@@ -61,7 +62,7 @@ def test_an_assumption_is_stated(text, notice):
         ("no numbers here", "No RR intervals"),
         ("300, 310, abc, 320", "'abc', after interval 2"),
         ("300\n31O\n320", "'O'"),
-        ("300, nan, 320", "'nan'"),
+        ("300, nan, 320", "Line 1 has nan"),
         ("300, -310, 320", "Interval 2 is -310"),
         ("300, 0.31, 320", "write 310"),
         ("300, 1,020, 320", "write 1020"),
@@ -109,3 +110,43 @@ def test_any_text_gives_intervals_or_our_own_error():
         except InputError as error:
             assert str(error).endswith(".")
     assert read
+
+
+@pytest.mark.parametrize("title", ["HR", "Heart rate", "Rate (1/min)", "Puls", "HF", ""])
+def test_rates_are_not_taken_for_intervals(title):
+    with pytest.raises(InputError, match="rates in bpm"):
+        read_intervals(f"{title}\n74\n75\n188\n194")
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "n/a", "NA", "--", "?"])
+@pytest.mark.parametrize("form", ["RR\n810\n{}\n305\n300", "810, {}, 305", "n,RR\n1,810\n2,{}\n3,305"])
+def test_a_missing_cell_is_named(cell, form):
+    with pytest.raises(InputError, match="interval"):
+        read_intervals(form.format(cell))
+
+
+@pytest.mark.parametrize("text", ["810,,305,300", "RR\n810\n800\n\n305\n300\n310"])
+def test_an_empty_cell_gets_a_warning(text):
+    assert "Empty cells" in read_intervals(text).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "AS AS AS\n750 760 755\nTS TS TS\n810 320 310",
+        "750 760 755\nAS AS AS\n810 320 310\nVS TS TS",
+        "A-A: 750 760 755\nV-V: 810 320 310",
+        "Ventricular 810, 320, 310\nAtrial 750, 760, 755",
+        "A-A,V-V\n750,810\n760,320\n755,310",
+        "AS 750 VP-Sr 810\nAP-Sr 760 VS-Hy 320\nAS 755 VSP 310",
+        "AS VS AS VS AS VS\n750 810 760 320 755 310",
+    ],
+)
+def test_each_chamber_keeps_its_own_intervals(text):
+    assert read_intervals(text).rr_ms.tolist() == [810, 320, 310]
+    assert read_intervals(text, atrial=True).rr_ms.tolist() == [750, 760, 755]
+
+
+def test_intervals_in_a_workbook():
+    (content,) = files.workbook([["RR (ms)"], [810], [320.5], [310]]).values()
+    assert read_intervals(content).rr_ms.tolist() == [810, 320.5, 310]

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from icdcore import IcdError, MissingDetailsError, ReadError, ecg, io
-from icdcore.io.readers import READERS
+from icdcore.io.readers import READERS, reader_of
 from icdcore.leads import INDEPENDENT, TWELVE
-from validation import files
+from validation import files, registry_files
 
 
 def assert_same(recording, original, atol):
@@ -22,9 +22,22 @@ def assert_same(recording, original, atol):
     np.testing.assert_allclose(error - drawn * error.mean(axis=1, keepdims=True), 0, atol=atol)
 
 
-@pytest.fixture(params=[reader.FORMAT for reader in READERS])
+# These cannot hold every recording.
+FURTHER = [registry_files.carto_files, registry_files.opensignals_files]
+ALSO_SLOW = [registry_files.xls_files, registry_files.ods_files]
+# Each reading starts a process.
+ISOLATED = [files.excel_files, registry_files.hdf5_files, registry_files.matlab_73_files, *ALSO_SLOW]
+EVERY = [*registry_files.WRITERS.values(), *FURTHER, *ALSO_SLOW]
+
+
+@pytest.fixture(params=registry_files.WRITERS)
 def writer(request):
-    return files.WRITERS[request.param]
+    return registry_files.WRITERS[request.param]
+
+
+def test_every_reader_has_a_writer(sinus):
+    firsts = (next(iter(write(sinus.between(0, 0.2)).values())) for write in EVERY)
+    assert set(map(reader_of, firsts)) == set(READERS)
 
 
 def test_every_reader_gives_the_signal_back_and_nothing_about_the_patient(writer, sinus, tmp_path):
@@ -54,7 +67,10 @@ def test_eight_leads_in_any_order_complete_to_twelve(writer, sinus):
     assert_same(recording, sinus, 0.002)
 
 
-@pytest.mark.parametrize("in_zip", [False, True])
+@pytest.mark.parametrize(
+    ("writer", "in_zip"),
+    [*((write, False) for write in EVERY), (files.wfdb_files, True), (files.dicom_files, True)],
+)
 def test_a_damaged_file_gives_a_recording_or_our_own_error(writer, sinus, in_zip):
     random, refused = np.random.default_rng(1), 0
     sound = writer(
@@ -63,7 +79,7 @@ def test_a_damaged_file_gives_a_recording_or_our_own_error(writer, sinus, in_zip
         )
     )
     sound = files.zipped(sound) if in_zip else sound
-    for _ in range(30 if in_zip else 250):
+    for _ in range(8 if writer in ISOLATED else 200):
         name = random.choice(list(sound))
         content, how = bytearray(sound[name]), random.integers(4)
         at = random.integers(min(len(content), 1500))
@@ -82,7 +98,7 @@ def test_a_damaged_file_gives_a_recording_or_our_own_error(writer, sinus, in_zip
         except IcdError as error:
             assert files.PATIENT not in str(error)
             refused += 1
-    assert refused > 5
+    assert refused > (0 if writer in ISOLATED else 5)
 
 
 @pytest.mark.parametrize("options", [{"unit": "mV"}, {"baseline": 300}, {"padding": 0}])

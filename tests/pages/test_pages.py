@@ -159,3 +159,11 @@ def test_a_carts_screening_ecg_supine_and_standing(visitor, sinus):
     assert "Unlikely to pass on the left (small QRS). Recorded vectors." in visitor.text
     assert "supine only" in visitor.click("Remove the standing").text
     assert "A 12-lead reconstruction" in visitor.go("transform").text
+
+
+def test_an_implausible_rate_is_questioned_and_can_be_overridden(visitor, sinus):
+    visitor.upload(files.wfdb_files(replace(sinus, rate_hz=250)))
+    assert "Check the sampling rate" in visitor.text
+    visitor.set("number_input", "Sampling rate", 500.0).click("Open recording")
+    assert visitor.metric("Heart rate") == "70 bpm"
+    assert "you overrode it with 500 Hz" in visitor.text

@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from icdcore import limits
 from icdcore.errors import ReadError
+from icdcore.io.blocks import Piece, gather
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
 from icdcore.io.formats import safe_xml as xml
@@ -37,22 +37,19 @@ def read(upload: Upload) -> Draft:
         raise ReadError("The aECG file holds no rhythm waveform. Export it again with the rhythm series.")
     warnings = [f"The file holds {len(rhythms)} rhythm series; the first was read."] * (len(rhythms) > 1)
 
-    # Leads that were recorded in turn come as several sets, each with its own start.
-    clocks = [_clock(one) for one in sets]
-    first_s, step_s = min(start for start, _ in clocks), clocks[0][1]
-    pieces = [
-        (_code(sequence).removeprefix(_LEAD), round((start_s - first_s) / step_s), _millivolts(sequence))
-        for one, (start_s, own_step_s) in zip(sets, clocks, strict=True)
-        for sequence in one.iterfind("component/sequence")
-        if _code(sequence).startswith(_LEAD) and own_step_s == step_s
+    found = gather([_pieces(one) for one in sets])
+    values, warnings = _device_values(rhythms[0]), warnings + found.warnings
+    return Draft.of(found.channels, upload.name, FORMAT, warnings, values, chosen=range(found.count))
+
+
+def _pieces(sequence_set: Element) -> list[Piece]:
+    """Leads that were recorded in turn come as several sets, each with its own clock."""
+    start_s, step_s = _clock(sequence_set)
+    return [
+        Piece(Channel(code.removeprefix(_LEAD), _millivolts(sequence), round(1 / step_s, 6), 1.0), start_s)
+        for sequence in sequence_set.iterfind("component/sequence")
+        if (code := _code(sequence)).startswith(_LEAD)
     ]
-    length = max(at + len(values) for _, at, values in pieces)
-    limits.check_samples(len(pieces), length)
-    leads = {name: np.full(length, np.nan) for name, _, _ in pieces}
-    for name, at, values in pieces:
-        leads[name][at : at + len(values)] = values
-    channels = [Channel(name, values, round(1 / step_s, 6), 1.0) for name, values in leads.items()]
-    return Draft.of(channels, upload.name, FORMAT, warnings, _device_values(rhythms[0]), all_channels=True)
 
 
 def _code(element: Element) -> str:
@@ -74,20 +71,20 @@ def _seconds(element: Element, path: str) -> float:
     return _scaled(element, path, seconds_per_unit(_attribute(element, path, "unit")))
 
 
-def _clock(sequence_set: Element) -> tuple[float, float]:
-    """The set's start and its sampling interval, in seconds."""
+def _clock(sequence_set: Element) -> tuple[float | None, float]:
+    """The set's start, if it has one, and its sampling interval, in seconds."""
     time = next(s for s in sequence_set.iterfind("component/sequence") if _code(s).startswith("TIME_"))
     head = _attribute(time, "value/head", "value")
+    step_s = _seconds(time, "value/increment")
     if _code(time) == "TIME_RELATIVE":
-        start_s = _seconds(time, "value/head") if xml.number(head) else 0.0
-    else:
-        whole, _, fraction = head.split("+")[0].split("-")[0].partition(".")
-        try:
-            start_s = (datetime.strptime(whole, "%Y%m%d%H%M%S") - datetime(2000, 1, 1)).total_seconds()
-        except ValueError:
-            start_s = 0.0  # an anonymiser may have blanked the date
-        start_s += float(f"0.{fraction or 0}")
-    return start_s, _seconds(time, "value/increment")
+        return _seconds(time, "value/head") if xml.number(head) else 0.0, step_s
+    whole, _, fraction = head.split("+")[0].split("-")[0].partition(".")
+    try:
+        # A time may stop at any field.
+        start = datetime.strptime(whole + "00000101000000"[len(whole) :], "%Y%m%d%H%M%S")
+    except ValueError:
+        return None, step_s  # an anonymiser may have blanked the date
+    return (start - datetime(2000, 1, 1)).total_seconds() + float(f"0.{fraction or 0}"), step_s
 
 
 def _millivolts(sequence: Element) -> Floats:

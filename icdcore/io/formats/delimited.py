@@ -7,27 +7,23 @@ import numpy as np
 
 from icdcore import limits
 from icdcore.errors import ReadError
+from icdcore.io import statements
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
 from icdcore.io.export import signal_header
-from icdcore.io.text import table, timebase
+from icdcore.io.text import stated, table, timebase
 from icdcore.io.text.cells import Kind
 from icdcore.io.text.encoding import decode
-from icdcore.io.text.preamble import read_preamble
+from icdcore.io.text.preamble import COUNTER_NAME, TIME_NAME, read_preamble
 from icdcore.io.units import UNCALIBRATED, is_other_unit, mv_per_unit, seconds_per_unit
 from icdcore.io.upload import Upload
-from icdcore.leads import ELECTRODES, TWELVE, VECTORS
+from icdcore.leads import ELECTRODES, TWELVE, VECTORS, listed
 from icdcore.recording import Floats, Ints
 
 FORMAT = "delimited text"
 
+_PROBE_ROWS = 20_000
 _SIZE_LINE = re.compile(r"Rhythm signal:? (\d+) X (\d+)", re.IGNORECASE)
-_TIME_NAME = re.compile(
-    r"t|(?:elapsed[ _]?)?time(?:[ _]?stamps?)?|zeit|temps|tiempo|tempo|tijd", re.IGNORECASE
-)
-_COUNTER_NAME = re.compile(
-    r"|#|n|no\.?|id|idx|index|unnamed: 0|samples?(?:[ _](?:#|no|number|index))?", re.IGNORECASE
-)
 
 
 def recognises(content: bytes) -> bool:
@@ -45,46 +41,90 @@ def read(upload: Upload, separator: str | None = None) -> Draft:
         names, units = _cart_export_names(size, columns), [""] * len(columns)
 
     clocks: list[tuple[Floats, float | None, bool]] = []
-    signals = []
+    signals, counters = [], []
     for n, (column, kind) in enumerate(zip(columns, parsed.kinds, strict=True)):
         name = names[n] if names else ""
+        in_seconds = seconds_per_unit(units[n] or name)
         if kind == Kind.CLOCK:
             clocks.append((column, 1.0, True))
-        elif kind != Kind.TEXT and (_TIME_NAME.fullmatch(name) or seconds_per_unit(name)):
-            clocks.insert(0, (column, seconds_per_unit(units[n] or name), False))
-        elif kind != Kind.TEXT and not (_COUNTER_NAME.fullmatch(name) and timebase.rises_evenly(column)):
+        elif kind == Kind.TEXT:
+            continue
+        elif TIME_NAME.fullmatch(name) or seconds_per_unit(name) or (in_seconds and _only_rises(column)):
+            clocks.insert(0, (column, in_seconds, False))
+        elif COUNTER_NAME.fullmatch(name) and timebase.rises_evenly(column):
+            counters.append(name or f"column {n + 1}")
+        else:
             signals.append(n)
     if not signals:
         raise ReadError("The table holds no column of samples. Export it again with the ECG leads.")
 
-    timing = timebase.from_times(*clocks[0]) if clocks else timebase.Timebase(None)
-    warnings = list(timing.warnings)
-    if texts := parsed.kinds.count(Kind.TEXT):
-        warnings.append(
-            f"{texts} column{'s' * (texts > 1)} of text {'were' if texts > 1 else 'was'} left out."
+    timing = _timing(clocks)
+    stated_hz = stated.rates_hz(above.lines)
+    rate = statements.rate([*([timing.rate_hz] if timing.rate_hz else []), *stated_hz])
+    amplitudes = stated.amplitudes(above.lines)
+    sizes = [_unit(columns[n], units[n], amplitudes) for n in signals]
+    channels = [
+        Channel(
+            (names[n] if names else "") or f"Channel {n + 1}",
+            _placed(columns[n], timing.places, len(signals)),
+            rate.value,
+            size.value,
+            voltage=not (is_other_unit(units[n]) or seconds_per_unit(units[n])),
+            named=names is not None,
         )
-    if timing.rate_hz and above.rate_hz and abs(timing.rate_hz / above.rate_hz - 1) > 0.01:
-        warnings.append(
-            f"The file states {above.rate_hz:g} Hz, but its time column gives {timing.rate_hz:g} Hz, which "
-            "was used."
-        )
+        for n, size in zip(signals, sizes, strict=True)
+    ]
+    warnings = [*timing.warnings, *_left_out(parsed, counters, timed=bool(clocks))]
     if parsed.head_cells[-1:] == [signal_header(VECTORS)]:
         warnings.append(
             "The file has the layout that Lead transform writes. If it came from there, "
             "its vectors are derived and screening them is only a pre-screen."
         )
-    channels = [
-        Channel(
-            (names[n] if names else "") or f"Channel {n + 1}",
-            _placed(columns[n], timing.places, len(signals)),
-            timing.rate_hz or above.rate_hz,
-            1.0 if units[n] == UNCALIBRATED else mv_per_unit(units[n]),
-            voltage=not is_other_unit(units[n]),
-            named=names is not None,
+    conflicts = statements.conflicts(rate_hz=rate, unit=max(sizes, key=lambda size: size.conflict))
+    draft = Draft.of(channels, upload.name, FORMAT, warnings, conflicts=conflicts)
+    return replace(draft, calibrated=UNCALIBRATED not in units)
+
+
+def _only_rises(column: Floats) -> bool:
+    return bool(np.all(np.diff(column) >= 0) and column[-1] > column[0])
+
+
+def _timing(clocks: list[tuple[Floats, float | None, bool]]) -> timebase.Timebase:
+    """From the first clock that gives a rate: a phone's own often stutters beside the sensor's."""
+    found, errors = [], []
+    for clock in clocks:
+        try:
+            found.append(timebase.from_times(*clock))
+        except ReadError as error:
+            errors.append(error)
+    if errors and not found:
+        raise errors[0]
+    return max(found, key=lambda timing: timing.rate_hz is not None, default=timebase.Timebase(None))
+
+
+def _unit(column: Floats, title_unit: str, amplitudes: stated.Amplitudes) -> statements.Settled:
+    if title_unit == UNCALIBRATED:
+        return statements.Settled(1.0)
+    with np.errstate(invalid="ignore"):
+        whole_numbers = not np.any(column[:_PROBE_ROWS] % 1 > 0)
+    return amplitudes.settle(mv_per_unit(title_unit), whole_numbers)
+
+
+def _left_out(parsed: table.Table, counters: list[str], timed: bool) -> list[str]:
+    warnings = []
+    if texts := parsed.kinds.count(Kind.TEXT):
+        warnings.append(
+            "1 column of text was left out." if texts == 1 else f"{texts} columns of text were left out."
         )
-        for n in signals
-    ]
-    return replace(Draft.of(channels, upload.name, FORMAT, warnings), calibrated=UNCALIBRATED not in units)
+    if counters:
+        warnings.append(f"Left out, since it only counts the rows: {listed(counters)}.")
+    if parsed.empty_rows and not timed:
+        warnings.append(
+            f"Rows of empty cells were skipped: {parsed.empty_rows}. "
+            "If they stand for missing samples, write "
+            "NaN in them, or intervals across them read too short."
+        )
+    return warnings
 
 
 def _placed(column: Floats, places: Ints | None, channels: int) -> Floats:

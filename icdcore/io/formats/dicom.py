@@ -1,17 +1,19 @@
 """DICOM waveform objects. Only the rhythm signal is taken; nothing about the patient is."""
 
-from io import BytesIO
+import re
 from typing import Any
 
 import numpy as np
 
 from icdcore import limits
 from icdcore.errors import ReadError
+from icdcore.io.blocks import Piece, gather
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
 from icdcore.io.units import is_other_unit, mv_per_unit
 from icdcore.io.upload import Upload
 from icdcore.leads import SCP_LEADS
+from icdcore.printout import wrapped
 
 FORMAT = "DICOM"
 
@@ -26,56 +28,65 @@ _VALUES = {
     "qt interval": "qt_ms",
     "qtc interval": "qtc_ms",
 }
-_DEFLATED = b"1.2.840.10008.1.2.1.99"
+_SAMPLES = {"SB": "i1", "UB": "u1", "SS": "i2", "US": "u2", "SL": "i4", "UL": "u4", "SV": "i8", "UV": "u8"}
+_FAULTS = ("TEST DATA", "DISCONNECTED", "QUESTIONABLE", "INVALID", "UNCALIBRATED", "UNZEROED")
+_LONGEST_BEAT_S = 2.4
 
 
 def recognises(content: bytes) -> bool:
-    return content[128:132] == b"DICM"
+    return wrapped.is_dicom(content)
 
 
 def read(upload: Upload) -> Draft:
-    from pydicom import dcmread
-    from pydicom.waveforms import multiplex_array
-
-    content = upload.content
-    if _DEFLATED in content[:1024]:  # pydicom would unpack it without a limit
-        limits.inflate(
-            content[144 + int.from_bytes(content[140:144], "little") :],
-            limits.unpacked_limit(len(content)),
-            -15,
-        )
-    dataset = dcmread(BytesIO(content))
+    dataset = wrapped.read_dicom(upload.content)
     groups = list(dataset.get("WaveformSequence", []))
     if not groups:
         raise ReadError(
-            "The DICOM file holds no waveform; it may be a picture of the ECG or a report. "
+            "The DICOM file holds no waveform and no PDF; it may be a picture of the ECG or a report. "
             "Export it as a DICOM waveform."
         )
-    index = max(range(len(groups)), key=lambda n: _rhythm_rank(groups[n]))
-    group = groups[index]
-    stored = multiplex_array(dataset, index, as_raw=True).T
+    rhythms = [group for group in groups if not _is_median_beat(group)] or groups
+    rhythms.sort(key=lambda group: group.get("WaveformOriginality") != "ORIGINAL")
+    order = ">" if dataset.original_encoding[1] is False else "<"
+    found = gather([_pieces(group, order) for group in rhythms])
+    values = _device_values(dataset)
+    return Draft.of(found.channels, upload.name, FORMAT, found.warnings, values, chosen=range(found.count))
+
+
+def _is_median_beat(group: Any) -> bool:
+    seconds = group.NumberOfWaveformSamples / float(group.get("SamplingFrequency") or 1)
+    named = re.search("median|representative|average", str(group.get("MultiplexGroupLabel")), re.IGNORECASE)
+    return seconds < _LONGEST_BEAT_S and bool(named or group.get("WaveformOriginality") != "ORIGINAL")
+
+
+def _pieces(group: Any, order: str) -> list[Piece]:
+    if (kind := _SAMPLES.get(group.WaveformSampleInterpretation)) is None:
+        raise ReadError("The DICOM file's samples are compressed as sound is. Export it as 16-bit samples.")
+    count, samples = group.NumberOfWaveformChannels, group.NumberOfWaveformSamples
+    limits.check_samples(count, samples)
+    stored = np.frombuffer(group.WaveformData, order + kind, count * samples).reshape(samples, count).T
     # Some carts declare 0 as the padding value, which would turn every true zero into a gap.
     padding = group.get("WaveformPaddingValue") or b""
     padded = any(padding) and len(padding) >= stored.itemsize
     gap = int(np.frombuffer(padding, stored.dtype, count=1)[0]) if padded else None
-    rate_hz = float(group.get("SamplingFrequency") or 0)
-    channels = [
-        _channel(row, definition, n, rate_hz, gap)
-        for n, (row, definition) in enumerate(zip(stored, group.ChannelDefinitionSequence, strict=True), 1)
-    ]
-    return Draft.of(channels, upload.name, FORMAT, device_values=_device_values(dataset))
+    rate_hz, offset_ms = float(group.get("SamplingFrequency") or 0), group.get("MultiplexGroupTimeOffset")
 
-
-def _rhythm_rank(group: Any) -> tuple[bool, float]:
-    """Median beats are derived and short; the rhythm is original and long."""
-    seconds = group.NumberOfWaveformSamples / float(group.get("SamplingFrequency") or 1)
-    return group.get("WaveformOriginality") == "ORIGINAL", seconds
+    pieces = []
+    for n, (row, definition) in enumerate(zip(stored, group.ChannelDefinitionSequence, strict=True), 1):
+        late_s = sum(float(definition.get(key) or 0) for key in ("ChannelOffset", "ChannelTimeSkew"))
+        late_s += float(definition.get("ChannelSampleSkew") or 0) / (rate_hz or 1)
+        # A multiplexer's skew of less than a sample moves nothing.
+        late_s = late_s if abs(late_s) * rate_hz >= 1 else 0.0
+        start_s = None if offset_ms is None and not late_s else float(offset_ms or 0) / 1000 + late_s
+        pieces.append(Piece(_channel(row, definition, n, rate_hz, gap), start_s))
+    return pieces
 
 
 def _channel(stored: Any, definition: Any, number: int, rate_hz: float, gap: int | None) -> Channel:
     sensitivity = float(definition.get("ChannelSensitivity") or 0)
     units = definition.get("ChannelSensitivityUnitsSequence")
     unit = str(units[0].CodeValue).replace("[", "").replace("]", "") if units else ""
+    status = str(definition.get("ChannelStatus") or "").upper()
     return Channel(
         _label(definition, number),
         stored,
@@ -85,6 +96,7 @@ def _channel(stored: Any, definition: Any, number: int, rate_hz: float, gap: int
         offset=float(definition.get("ChannelBaseline") or 0),
         gap=gap,
         voltage=not is_other_unit(unit),
+        fault=" and ".join(fault.lower() for fault in _FAULTS if fault in status),
     )
 
 
@@ -92,6 +104,9 @@ def _device_values(dataset: Any) -> dict[str, float | None]:
     """By the annotation's meaning, since carts use several coding schemes for it."""
     values: dict[str, float | None] = {}
     for item in dataset.get("WaveformAnnotationSequence", []):
+        # Pairs of a group and a channel, in which channel 0 is all of them.
+        if len(about := item.get("ReferencedWaveformChannels") or []) == 2 and about[1]:
+            continue
         concept, unit = (
             (item.get(key) or [{}])[0] for key in ("ConceptNameCodeSequence", "MeasurementUnitsCodeSequence")
         )

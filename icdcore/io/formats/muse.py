@@ -1,4 +1,4 @@
-"""GE MUSE XML: the rhythm block's eight or more leads, and the 12SL measurements."""
+"""GE MUSE XML: the rhythm's eight or more leads, and the 12SL measurements."""
 
 import zlib
 from base64 import b64decode
@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from icdcore.errors import ReadError
+from icdcore.io.blocks import Piece, gather
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
 from icdcore.io.formats import safe_xml as xml
@@ -35,14 +36,30 @@ def read(upload: Upload) -> Draft:
         raise ReadError(
             "The MUSE file holds no rhythm waveform. Export it from MUSE with waveforms included."
         )
-    block = blocks[-1]
-    base = xml.number(block.findtext("SampleBase"))
-    rate_hz = base and base * 10 ** (xml.number(block.findtext("SampleExponent")) or 0)
     values = {
         name: xml.number(root.findtext(f"RestingECGMeasurements/{tag}")) for name, tag in _VALUES.items()
     }
-    channels = [_channel(lead, rate_hz) for lead in block.iter("LeadData")]
-    return Draft.of(channels, upload.name, FORMAT, device_values=values, all_channels=True)
+    found = gather([_pieces(block) for block in blocks])
+    return Draft.of(
+        found.channels,
+        upload.name,
+        FORMAT,
+        found.warnings,
+        values,
+        all_channels=True,
+        chosen=range(found.count),
+    )
+
+
+def _pieces(block: Element) -> list[Piece]:
+    base = xml.number(block.findtext("SampleBase"))
+    rate_hz = base and base * 10 ** (xml.number(block.findtext("SampleExponent")) or 0)
+    pieces = []
+    for lead in block.iter("LeadData"):
+        samples, late_ms = (xml.number(lead.findtext(t)) for t in ("LeadOffsetFirstSample", "LeadTimeOffset"))
+        start_s = samples / rate_hz if samples and rate_hz else (late_ms or 0) / 1000
+        pieces.append(Piece(_channel(lead, rate_hz), start_s or None))
+    return pieces
 
 
 def _channel(lead: Element, rate_hz: float | None) -> Channel:
@@ -59,4 +76,5 @@ def _channel(lead: Element, rate_hz: float | None) -> Channel:
         mv_per_unit(lead.findtext("LeadAmplitudeUnits", "").strip()),
         gain=xml.required(lead.findtext("LeadAmplitudeUnitsPerBit")),
         gap=-32768,
+        fault="off" if lead.findtext("LeadOff", "").strip().upper() in ("TRUE", "1") else "",
     )

@@ -11,7 +11,7 @@ from icdcore.errors import PictureError
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
 from icdcore.io.upload import Upload
-from icdcore.leads import LIMB, TWELVE
+from icdcore.leads import LIMB, MINUS_AVR, TWELVE
 from icdcore.printout.drawn import pages as pdf_pages
 from icdcore.printout.drawn.leads import Trace, find_traces, label_traces
 from icdcore.printout.drawn.scale import Scale, find_scale
@@ -62,7 +62,7 @@ def read(upload: Upload) -> Draft:
                 warnings += scale.warnings
                 calibrated &= scale.limb_mm_per_mv is not None
                 stated = _printed_values(text) | stated
-            if {piece.lead for piece in pieces} >= set(TWELVE):
+            if {piece.lead.lstrip("-") for piece in pieces} >= set(TWELVE):
                 break
     if not pieces:
         what = "traces, but no lead labels" if unlabelled else "no drawn ECG; it may be a picture of one"
@@ -88,7 +88,7 @@ def _piece(trace: Trace, scale: Scale, all_traces: list[Trace]) -> _Piece:
     times_s = (trace.x - min(other.x[0] for other in all_traces)) / scale.mm_per_s
     limits.check_samples(len(all_traces), 100 * RATE_HZ * times_s[-1])
     samples = np.arange(np.ceil(times_s[0] * RATE_HZ - 0.01), times_s[-1] * RATE_HZ + 0.01)
-    gain = (scale.limb_mm_per_mv if trace.lead in LIMB else scale.chest_mm_per_mv) or 10.0
+    gain = (scale.limb_mm_per_mv if trace.lead in (*LIMB, MINUS_AVR) else scale.chest_mm_per_mv) or 10.0
     values_mv = np.interp(samples / RATE_HZ, times_s, trace.y) / gain
     # Some programs leave out points on a straight stretch, so the short steps show the resolution.
     steps_s = np.diff(times_s)

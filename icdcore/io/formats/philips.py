@@ -14,6 +14,7 @@ from icdcore.io.draft import Draft
 from icdcore.io.formats import safe_xml as xml
 from icdcore.io.upload import Upload
 from icdcore.leads import TWELVE
+from icdcore.recording import Floats
 
 FORMAT = "Philips Sierra XML"
 
@@ -39,12 +40,13 @@ def read(upload: Upload) -> Draft:
     waveforms, about = root.find(".//parsedwaveforms"), root.find(".//signalcharacteristics")
     if waveforms is None or about is None or not (waveforms.text or "").strip():
         raise ReadError("The Philips file holds no waveform. Export it again with waveforms included.")
-    rate_hz = xml.required(about.findtext("samplingrate"))
+    # The stored leads may have been resampled since they were acquired.
+    rate_hz = xml.required(waveforms.get("samplespersecond") or about.findtext("samplingrate"))
     uv = xml.required(
         waveforms.get("resolution") or about.findtext("resolution") or about.findtext("signalresolution")
     )
     samples = round(xml.required(waveforms.get("durationperchannel")) * rate_hz / 1000)
-    leads = _leads(text, waveforms, samples)
+    leads = _leads(text, waveforms, about, samples)
 
     # The cart may add an eleventh second that ends in a calibration pulse.
     kept = round(_ECG_S * rate_hz)
@@ -60,14 +62,20 @@ def read(upload: Upload) -> Draft:
     return Draft.of(channels, upload.name, FORMAT, device_values=values, all_channels=True)
 
 
-def _leads(text: str, waveforms: Element, samples: int) -> dict[str, Any]:
+def _leads(text: str, waveforms: Element, about: Element, samples: int) -> dict[str, Any]:
     import sierraecg
 
+    def stated(name: str) -> str:
+        return (waveforms.get(name) or about.findtext(name) or "").strip().lower()
+
+    if stated("dataencoding") == "plain":
+        counts = np.array((waveforms.text or "").split(), dtype=float)
+        return _by_label(counts - (xml.number(stated("signaloffset")) or 0), waveforms, samples)
     data = b64decode(waveforms.text or "")
-    if waveforms.get("compressmethod", waveforms.get("compression", "Uncompressed")) == "Uncompressed":
-        labels = waveforms.get("leadlabels", "").split() or list(TWELVE)
-        rows = np.frombuffer(data, "<i2").reshape(-1, samples)
-        return dict(zip(labels, rows[: len(labels)], strict=True))
+    method = stated("compressmethod") or stated("compression")
+    if stated("compressflag") == "false" or method in ("", "uncompressed"):
+        counts = np.frombuffer(data, "<u2" if stated("signalsigned") == "false" else "<i2").astype(float)
+        return _by_label(counts - (xml.number(stated("signaloffset")) or 0), waveforms, samples)
     _check_chunks(data, samples)
     try:
         leads = sierraecg.read_file(StringIO(text)).leads  # type: ignore[arg-type]
@@ -77,6 +85,14 @@ def _leads(text: str, waveforms: Element, samples: int) -> dict[str, Any]:
             "or DICOM."
         ) from error
     return {lead.label: lead.samples for lead in leads}
+
+
+def _by_label(counts: Floats, waveforms: Element, samples: int) -> dict[str, Any]:
+    labels, rows = waveforms.get("leadlabels", "").split() or list(TWELVE), counts.reshape(-1, samples)
+    # Channels that were allocated and not used are empty. Any other surplus would shift every lead.
+    if np.ptp(rows[len(labels) :], axis=1).any():
+        raise ValueError("more samples than the leads hold")
+    return dict(zip(labels, rows[: len(labels)], strict=True))
 
 
 def _check_chunks(data: bytes, samples: int) -> None:

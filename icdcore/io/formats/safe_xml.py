@@ -3,9 +3,12 @@
 import re
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from icdcore import limits
 from icdcore.errors import ReadError
 from icdcore.io.text.encoding import decode
+from icdcore.recording import Floats
 
 _BEFORE_ROOT = re.compile(r"<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>", re.DOTALL)
 
@@ -55,3 +58,8 @@ def number(text: str | None) -> float | None:
 def required(text: str | None) -> float:
     """Raises ValueError, which the caller reports as a damaged file."""
     return float((text or "").replace(",", "."))
+
+
+def numbers(text: str | None) -> Floats:
+    """A list of whole numbers, with commas or spaces between them."""
+    return np.array((text or "").replace(",", " ").split(), dtype=float)

@@ -1,8 +1,9 @@
-"""SCP-ECG (EN 1064), stored plainly or with the standard Huffman table."""
+"""SCP-ECG (EN 1064), stored plainly or with the standard Huffman table, at either level of compression."""
 
 import re
 import struct
 from binascii import crc_hqx
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from icdcore import limits
 from icdcore.errors import ReadError
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
+from icdcore.io.formats import scp_lossy
 from icdcore.io.upload import Upload
 from icdcore.leads import SCP_LEADS
 from icdcore.recording import Floats
@@ -17,12 +19,25 @@ from icdcore.recording import Floats
 FORMAT = "SCP-ECG"
 
 _HEADER = 16
-_HUFFMAN, _LEADS, _RHYTHM, _MEASUREMENTS = 2, 3, 6, 7
+_HUFFMAN, _LEADS, _ZONES, _BEAT, _RHYTHM, _MEASUREMENTS = 2, 3, 4, 5, 6, 7
 _STANDARD_TABLE = 19999
 _UNMEASURED = 19999
+_LOSSY = (
+    "The file was compressed with loss: between the QRS complexes, detail beyond the average beat is "
+    "smoothed. Small changes from beat to beat, such as alternans, are not reliable."
+)
 # 0 is zero; n ones, a zero and a sign bit are ±n; the two longest prefixes bring a byte or a word.
 _CODE = re.compile(r"0|1{1,8}0[01]|1{9}0[01]{8}|1{10}[01]{16}|[01]+")
 _SMALL = {"0": 0} | {"1" * n + "0" + sign: -n if sign == "1" else n for n in range(1, 9) for sign in "01"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    """A section of samples, in steps of `nanovolts`."""
+
+    leads: list[Floats]
+    nanovolts: int
+    step_us: int
 
 
 def recognises(content: bytes) -> bool:
@@ -41,37 +56,70 @@ def read(upload: Upload) -> Draft:
         raise _refused("holds no rhythm signal")
     count, flags = sections[_LEADS][:2]
     leads = [struct.unpack_from("<IIB", sections[_LEADS], 2 + 9 * n) for n in range(count)]
-    nanovolts, step_us, differences, bimodal = struct.unpack_from("<HHBB", sections[_RHYTHM])
-    huffman = _HUFFMAN in sections
-    if flags & 1 or bimodal or differences > 2:
-        raise _refused("uses reference-beat or bimodal compression, which does not open here")
-    if huffman and struct.unpack_from("<H", sections[_HUFFMAN])[0] != _STANDARD_TABLE:
+    if _HUFFMAN in sections and struct.unpack_from("<H", sections[_HUFFMAN])[0] != _STANDARD_TABLE:
         raise _refused("has a Huffman table of its own, which does not open here")
 
     # Samples count from 1, but some recorders start at 0 and still hold `last` of them.
     spans = [(max(first, 1), last) for first, last, _ in leads]
     origin, end = min(first for first, _ in spans), max(last for _, last in spans)
     limits.check_samples(count, end - origin)
-    at, decoded = 6 + 2 * count, []
-    for (first, last), size in zip(
-        spans, struct.unpack_from(f"<{count}H", sections[_RHYTHM], 6), strict=True
+    rhythm, warnings = _samples(sections, _RHYTHM, count), []
+    subtracted, bimodal = bool(flags & 1), bool(sections[_RHYTHM][5])
+    if subtracted or bimodal:
+        if _ZONES not in sections or _BEAT not in sections:
+            raise _refused("does not follow the standard: it is compressed by a reference beat that it lacks")
+        rhythm = _restored(
+            rhythm, _samples(sections, _BEAT, count), sections[_ZONES], spans, subtracted, bimodal
+        )
+        warnings = [_LOSSY] if bimodal else []
+    if not all(
+        0 < last - first + 1 <= len(row) for (first, last), row in zip(spans, rhythm.leads, strict=True)
     ):
-        data, at = sections[_RHYTHM][at : at + size], at + size
-        values = _decode(data) if huffman else np.frombuffer(data, "<i2", len(data) // 2).astype(float)
-        if not 0 < last - first + 1 <= len(values):
-            raise _refused("does not follow the standard: a lead holds fewer samples than it announces")
-        decoded.append(_integrated(values[: last - first + 1], differences))
+        raise _refused("does not follow the standard: a lead holds fewer samples than it announces")
     channels = [
         Channel(
             SCP_LEADS.get(code, f"Lead code {code}"),
-            np.pad(values, (first - origin, end - last), constant_values=np.nan),
-            1e6 / step_us,
-            nanovolts * 1e-6 or None,
+            np.pad(values[: last - first + 1], (first - origin, end - last), constant_values=np.nan),
+            1e6 / rhythm.step_us,
+            rhythm.nanovolts * 1e-6 or None,
         )
-        for values, (first, last), (_, _, code) in zip(decoded, spans, leads, strict=True)
+        for values, (first, last), (_, _, code) in zip(rhythm.leads, spans, leads, strict=True)
     ]
     stated = _device_values(sections.get(_MEASUREMENTS, b""))
-    return Draft.of(channels, upload.name, FORMAT, device_values=stated, all_channels=True)
+    return Draft.of(channels, upload.name, FORMAT, warnings, stated, all_channels=True)
+
+
+def _samples(sections: dict[int, bytes], number: int, count: int) -> _Samples:
+    nanovolts, step_us, differences, _, *sizes = struct.unpack_from(f"<HHBB{count}H", sections[number])
+    if differences > 2:
+        raise _refused("does not follow the standard: its samples are stored in an unknown way")
+    at, leads = 6 + 2 * count, []
+    for size in sizes:
+        data, at = sections[number][at : at + size], at + size
+        values = _decode(data) if _HUFFMAN in sections else np.frombuffer(data, "<i2", len(data) // 2)
+        leads.append(_integrated(values.astype(float), differences))
+    return _Samples(leads, nanovolts, step_us)
+
+
+def _restored(
+    rhythm: _Samples,
+    beat: _Samples,
+    table: bytes,
+    spans: list[tuple[int, int]],
+    subtracted: bool,
+    bimodal: bool,
+) -> _Samples:
+    zones, thinned = scp_lossy.read_zones(table), rhythm.step_us // beat.step_us
+    if rhythm.step_us % beat.step_us or (thinned > 1 and not bimodal):
+        raise _refused("does not follow the standard: its reference beat and its rhythm differ in rate")
+    leads = []
+    for values, reference, span in zip(rhythm.leads, beat.leads, spans, strict=True):
+        if thinned > 1:
+            values = scp_lossy.at_full_rate(values, zones, span, thinned)
+        if subtracted:
+            values = scp_lossy.with_beats(values, reference * beat.nanovolts / rhythm.nanovolts, zones, span)
+        leads.append(values)
+    return _Samples(leads, rhythm.nanovolts, beat.step_us)
 
 
 def _sections(content: bytes) -> dict[int, bytes]:
@@ -83,7 +131,7 @@ def _sections(content: bytes) -> dict[int, bytes]:
             "The SCP-ECG file fails its checksum, so it is damaged or cut short. Export it again."
         )
     pointers = struct.iter_unpack("<HII", content[6 + _HEADER : 6 + pointers_size])
-    wanted = (_HUFFMAN, _LEADS, _RHYTHM, _MEASUREMENTS)
+    wanted = range(_HUFFMAN, _MEASUREMENTS + 1)
     spans = {
         n: slice(at - 1 + _HEADER, at - 1 + length) for n, length, at in pointers if length and n in wanted
     }

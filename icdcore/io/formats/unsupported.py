@@ -6,21 +6,21 @@ from icdcore.io.formats import safe_xml as xml
 _UNPACK = "Unpack it, or make it a zip."
 _SIGNATURES = {
     b"POLY SAMPLE FILE": ("a TMSi Poly5 recording", "Export it as EDF."),
-    b"MATLAB 7.3": ("a MATLAB 7.3 file", "Save it again with save(..., '-v7')."),
-    b"\x89HDF": ("an HDF5 file", "Export the ECG as CSV or EDF."),
-    b"@ MFR ": ("an MFER recording", "Export it as DICOM or CSV."),
+    b"ALIVE\0": ("an AliveCor Kardia recording", "Share it from the Kardia app as a PDF, and open that."),
     b"\xd0\xcf\x11\xe0": (
-        "an old or password-protected Office file",
-        "Save it as .xlsx without a password, or as CSV.",
+        "an old Office document or a workbook with a password",
+        "Save the table as .xlsx without a password, or as CSV.",
     ),
+    b"\x80\x04\x95": ("a Python pickle", "Save the samples with numpy.save, or as CSV."),
+    b"\x80\x05\x95": ("a Python pickle", "Save the samples with numpy.save, or as CSV."),
+    b"PAR1": ("a Parquet table", "Save it as CSV."),
+    b"GDF ": ("a GDF recording", "Export it as EDF."),
     b"\x1f\x8b": ("a gzip file", _UNPACK),
     b"7z\xbc\xaf": ("a 7-Zip archive", _UNPACK),
     b"Rar!": ("a RAR archive", _UNPACK),
     b"{\\rtf": ("a rich text document", "Save it as plain text."),
-    b"\x93NUMPY": ("a NumPy array", "Save it as CSV, or pass it to icdcore.Recording."),
 }
 _ZIPPED = {
-    b"opendocument.spreadsheet": ("an OpenDocument spreadsheet", "Save it as .xlsx or CSV."),
     b"word/document.xml": ("a Word document", "Export the ECG itself."),
 }
 
@@ -45,13 +45,11 @@ def check(content: bytes) -> None:
         known = next(
             (found for mark, found in _ZIPPED.items() if mark in content[:200] + content[-4096:]), None
         )
-    elif (root := xml.root_name(content)) is not None:
-        what = (
-            "GE CardioSoft XML"
-            if root == "CardiologyXML"
-            else "XML, but not from MUSE or Philips, and not HL7 aECG"
+    elif xml.root_name(content) is not None:
+        known = (
+            "XML of an unknown kind",
+            "Export it as DICOM, HL7 aECG, or a GE, Philips or Schiller cart's XML.",
         )
-        known = (what, "Export it as DICOM, HL7 aECG or MUSE XML.")
     elif content.lstrip()[:2] in (b'{"', b"{\n", b"{\r", b"[{"):
         known = ("JSON", "Export the ECG as CSV.")
     if known:

@@ -1,14 +1,15 @@
-"""WFDB records: a header and the signal files that it names."""
+"""WFDB records: a header, and the signal files or segments that it names."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from icdcore import limits
 from icdcore.errors import ReadError
-from icdcore.io.channels import Channel
+from icdcore.io.blocks import Piece, on_one_clock
+from icdcore.io.channels import Channel, distinct
 from icdcore.io.draft import Draft
 from icdcore.io.formats import wfdb_samples
 from icdcore.io.units import mv_per_unit
@@ -22,11 +23,12 @@ _RECORD_LINE = re.compile(
     r"(?:\s+(?P<rate>\d+(?:\.\d*)?)(?:/\S*)?(?:\s+(?P<samples>\d+))?(?:\s.*)?)?"
 )
 _SIGNAL_LINE = re.compile(r"\S*[A-Za-z~]\S*\s+\d+(?:[x:+]\d+)*(?:\s.*)?")
-
-
+_SEGMENT_LINE = re.compile(r"(?P<name>[\w~.-]+)\s+(?P<samples>\d+)")
 _LAYOUT = re.compile(r"(?P<storage>\d+)(?:x(?P<per_frame>\d+))?(?::(?P<skew>\d+))?(?:\+(?P<offset>\d+))?")
 _GAIN = re.compile(r"(?P<gain>[^(/]*)(?:\((?P<baseline>-?\d+)\))?(?:/(?P<unit>.*))?")
 _DEFAULT_GAIN = 200.0
+# In place of a file or a segment: nothing was recorded.
+_NOTHING = "~"
 _MISMATCH = (
     "The WFDB signal file does not match its header: one of them is damaged or cut short. Copy both again."
 )
@@ -46,42 +48,113 @@ class _Signal:
     baseline: int
     unit: str
     first_value: int
+    checksum: int
 
 
 def recognises(content: bytes) -> bool:
     lines = _lines(content[:65536])
-    return len(lines) > 1 and bool(_RECORD_LINE.fullmatch(lines[0]) and _SIGNAL_LINE.fullmatch(lines[1]))
+    if len(lines) < 2 or not (record := _RECORD_LINE.fullmatch(lines[0])):
+        return False
+    return bool((_SEGMENT_LINE if record["segments"] else _SIGNAL_LINE).fullmatch(lines[1]))
 
 
 def signal_files(upload: Upload) -> list[str]:
-    return [line.split()[0] for line in _lines(upload.content)[1:]]
+    """For a record in segments, their headers too."""
+    first, *rest = _lines(upload.content)
+    names = [name for line in rest if (name := line.split()[0]) != _NOTHING]
+    if "/" not in first.split()[0]:
+        return names
+    headers = [f"{name}.hea" for name in dict.fromkeys(names)]
+    inner = (line.split()[0] for name in headers for line in _lines(upload.companion(name) or b"")[1:])
+    return [*headers, *(name for name in inner if name != _NOTHING)]
 
 
 def read(upload: Upload) -> Draft:
-    first, *rest = _lines(upload.content)
-    record = _RECORD_LINE.fullmatch(first)
-    assert record is not None
-    if record["segments"]:
-        raise ReadError("This WFDB header lists segments. Open one segment's own header and signal file.")
-    count = int(record["signals"])
-    signals = [_signal(line, n) for n, line in enumerate(rest[:count], 1) if _SIGNAL_LINE.fullmatch(line)]
+    record, lines = _header(upload.content)
+    channels, warnings = (_from_segments if record["segments"] else _from_files)(upload, record, lines)
+    return Draft.of(channels, Path(upload.name).stem, FORMAT, list(dict.fromkeys(warnings)))
+
+
+def _header(content: bytes) -> tuple[re.Match[str], list[str]]:
+    first, *rest = _lines(content)
+    if (record := _RECORD_LINE.fullmatch(first)) is None:
+        raise ReadError(_MISMATCH)
+    return record, rest
+
+
+def _needed(upload: Upload, name: str, what: str) -> bytes:
+    if (content := upload.companion(name)) is None:
+        raise ReadError(
+            f"The WFDB header needs its {what} {name}. Keep them together: "
+            "drop all at once, or put them in one folder."
+        )
+    return content
+
+
+def _from_segments(
+    upload: Upload, record: re.Match[str], lines: list[str]
+) -> tuple[list[Channel], list[str]]:
+    """Segments follow one another, each with any of the signals. One without samples only lists them."""
+    count = int(record["segments"][1:])
+    segments = [found for line in lines[:count] if (found := _SEGMENT_LINE.fullmatch(line))]
+    if len(segments) != count:
+        raise ReadError(
+            f"The WFDB header announces {count} segments but lists {len(segments)}. Copy it again."
+        )
+    limits.check_samples(int(record["signals"]), sum(int(segment["samples"]) for segment in segments))
+    by_rate: dict[float | None, list[Piece]] = {}
+    frames, held, warnings = 0, 0, []
+    for name, samples in ((segment["name"], int(segment["samples"])) for segment in segments):
+        if samples and name != _NOTHING:
+            own, described = _header(_needed(upload, f"{name}.hea", "segment"))
+            if own["segments"] or int(own["samples"] or 0) != samples:
+                raise ReadError(_MISMATCH)
+            if float(own["rate"] or 0) != float(record["rate"] or 0):
+                raise ReadError(
+                    "The WFDB record's segments differ in sampling rate. Open one segment by itself."
+                )
+            channels, notes = _from_files(upload, own, described)
+            limits.check_samples(1, held := held + sum(len(channel.stored) for channel in channels))
+            warnings += notes
+            labels = distinct([channel.label for channel in channels])
+            for label, channel in zip(labels, channels, strict=True):
+                piece = Piece(replace(channel, label=label), frames / float(record["rate"] or 1))
+                by_rate.setdefault(channel.rate_hz, []).append(piece)
+        frames += samples
+    return [channel for pieces in by_rate.values() for channel in on_one_clock(pieces)], warnings
+
+
+def _from_files(upload: Upload, record: re.Match[str], lines: list[str]) -> tuple[list[Channel], list[str]]:
+    count, frame_count = int(record["signals"]), int(record["samples"] or 0)
+    signals = [_signal(line, n) for n, line in enumerate(lines[:count], 1) if _SIGNAL_LINE.fullmatch(line)]
     if len(signals) != count:
         raise ReadError(
             f"The WFDB header announces {count} signals but describes {len(signals)}. Copy it again."
         )
-
-    limits.check_samples(count, int(record["samples"] or 0))
-    stored = _stored(upload, signals, int(record["samples"] or 0))
-    channels = [
-        _channel(signal, row, float(record["rate"] or 0)) for signal, row in zip(signals, stored, strict=True)
-    ]
+    limits.check_samples(count, frame_count)
     warnings = []
+    if empty := [signal for signal in signals if signal.file == _NOTHING or not signal.storage]:
+        warnings.append(f"The record holds no samples of {listed([signal.label for signal in empty])}.")
+        signals = [signal for signal in signals if signal not in empty]
+    stored = list(zip(signals, _stored(upload, signals, frame_count), strict=True))
     if uncalibrated := [s.label for s in signals if mv_per_unit(s.unit) and not s.gain]:
         warnings.append(
             f"The header gives no gain for {listed(uncalibrated)}. WFDB's default of 200 steps per mV "
             "was used, so amplitudes may be wrong."
         )
-    return Draft.of(channels, Path(upload.name).stem, FORMAT, warnings)
+    if frame_count and (changed := [signal.label for signal, row in stored if _fails_checksum(signal, row)]):
+        warnings.append(
+            f"The header's checksum fails for {listed(changed)}: the signal file was changed, or is another "
+            "recording's. Check that the two belong together."
+        )
+    return [_channel(signal, row, float(record["rate"] or 0)) for signal, row in stored], warnings
+
+
+def _fails_checksum(signal: _Signal, samples: np.ndarray) -> bool:
+    """Writers that compute none put 0. A skewed signal's sum is of samples that we have dropped."""
+    return bool(
+        signal.checksum and not signal.skew and (samples.sum(dtype=np.int64) - signal.checksum) % 2**16
+    )
 
 
 def _lines(content: bytes) -> list[str]:
@@ -91,7 +164,10 @@ def _lines(content: bytes) -> list[str]:
 
 
 def _signal(line: str, number: int) -> _Signal:
-    file, layout_text, gain_text, _, zero, first_value, _, _, label = [*line.split(None, 8), *[""] * 7][:9]
+    file, layout_text, gain_text, _, zero, first_value, checksum, _, label = [
+        *line.split(None, 8),
+        *[""] * 7,
+    ][:9]
     layout, gain = _LAYOUT.fullmatch(layout_text), _GAIN.fullmatch(gain_text)
     if layout is None or gain is None:
         raise ReadError(_MISMATCH)
@@ -106,6 +182,7 @@ def _signal(line: str, number: int) -> _Signal:
         baseline=int(gain["baseline"] or zero or 0),
         unit=gain["unit"] or "mV",
         first_value=int(first_value or zero or 0),
+        checksum=int(checksum) if checksum.lstrip("-").isdigit() else 0,
     )
 
 
@@ -113,11 +190,7 @@ def _stored(upload: Upload, signals: list[_Signal], frame_count: int) -> list[np
     """Each signal's samples. A count of 0 means all that the file holds."""
     found = {}
     for file in dict.fromkeys(signal.file for signal in signals):
-        if (content := upload.companion(file)) is None:
-            raise ReadError(
-                f"The WFDB header needs its signal file {file}. Keep the two together: "
-                "drop both at once, or put them in one folder."
-            )
+        content = _needed(upload, file, "signal file")
         held = {n: signal for n, signal in enumerate(signals) if signal.file == file}
         first, widths = held[min(held)], [signal.per_frame for signal in held.values()]
         frames = wfdb_samples.frames(content, first.storage, first.offset, widths)

@@ -8,26 +8,24 @@ from statistics import mode
 
 import numpy as np
 
-from icdcore.errors import InputError
-from icdcore.intervals import LONGEST_MS, check_intervals
+from icdcore.errors import InputError, ReadError
+from icdcore.intervals import LONGEST_MS, SHORTEST_MS, check_intervals
+from icdcore.io.formats import excel
+from icdcore.io.readers import guarded
 from icdcore.io.text.encoding import decode
+from icdcore.io.text.markers import TOKEN, UNITS, VENTRICULAR, beside_their_intervals, is_known, values_of
 from icdcore.recording import Floats
 
 _MAX_CHARACTERS = 2_000_000
-_TOKEN = re.compile(
-    r"(?P<clock>\d+(?::\d\d)+(?:[.,]\d+)?)"
-    # A comma is a decimal mark only where no list of intervals in ms could be meant.
-    r"|(?P<number>(?<![\w)\]])-?(?:\d,\d+|\d+,\d\d?(?![\d.])|\d*\.\d+|\d+)(?:e[-+]?\d+)?|\d+)"
-    r"|(?P<word>[^\W\d_]+(?:-[^\W\d_](?![^\W\d_])|-?\d(?![\d.]))?)",
-    re.IGNORECASE,
-)
-_VENTRICULAR = re.compile(
-    r"(?:[RL]?V[SPRNTF]?|[TF][SFDP]?|[SPNRC]|PVC|BV|BP|CE|CD|VT[ABS]|FVT)(?:-?\d)?", re.I
-)
-_ATRIAL = re.compile(r"A[SPRBFN]?|PAC", re.IGNORECASE)
 _RR_NAME = re.compile(r"\b(?:r-?r|v-?v|nn|ibi|cl|cycle)(?:\b|_)", re.IGNORECASE)
-_LABEL = re.compile(r"r-?r|v-?v|intervals?|and", re.IGNORECASE)
-_UNITS = dict.fromkeys(("ms", "msec", "milliseconds"), 1) | dict.fromkeys(("s", "sec", "seconds"), 1000)
+_AA_NAME = re.compile(r"\b(?:a-?a|p-?p|atri\w+)(?:\b|_)", re.IGNORECASE)
+_RATE_WORDS = {"bpm", "hr", "rate", "rates", "heartrate", "pulse", "puls", "hf", "fc", "min"}
+_RATE_WORDS |= {"frequenz", "herzfrequenz", "fréquence", "frecuencia", "frequenza"}
+_MISSING = re.compile(
+    r"#(?:N/A|NV|[A-Z/0]+[!?])|(?i:\b(?:n/a|na|nan|null)\b)|(?<![^\s,;|])(?:-{2,3}|\?+)(?![^\s,;|])"
+)
+# Devices blank for longer than this, so no interval is shorter; and no heart is faster than this in bpm.
+_SHORTEST_SENSED_MS, _FASTEST_BPM = 100, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +40,8 @@ def read_intervals(content: str | bytes, *, atrial: bool = False) -> Intervals:
     """Read RR intervals from a list, a table's RR column, or a marker channel such as `VS 800 TS 320`.
 
     Args:
-        content: The text, or a text file's bytes. Values are in ms unless the text says seconds or all are
+        content: The text, or the bytes of a text file or workbook. Values are in ms unless the text says
+        seconds or all are
             under 6.
         atrial: Read the atrial intervals: those with an atrial marker, or all if none has one.
 
@@ -54,21 +53,25 @@ def read_intervals(content: str | bytes, *, atrial: bool = False) -> Intervals:
     """
     if len(content) > _MAX_CHARACTERS:
         raise InputError("This is too long for a list of RR intervals. Keep the last few hundred.")
-    text = decode(content) if isinstance(content, bytes) else content
+    text = _text_of(content) if isinstance(content, bytes) else content
     if "\0" in text:
         raise InputError("This is not text. Save the RR intervals as CSV or plain text, or paste them.")
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace('"', " ")
-    lines = [line.strip() for line in text.splitlines() if line.strip(" \t,;|`")]
+    _check_whole(text)
+    lines = beside_their_intervals([line.strip() for line in text.splitlines() if line.strip(" \t,;|`")])
     start = next((n for n, line in enumerate(lines) if _holds_intervals(line)), len(lines))
     head, body = lines[:start], [line for line in lines[start:] if line[0] != "#"]
 
-    title, body, warnings = _interval_column(head[-1] if head else "", body)
-    values, units, of_atria = _values(body)
+    title, body, warnings = _interval_column(head[-1] if head else "", body, _AA_NAME if atrial else _RR_NAME)
+    values, units, of_atria = values_of(body)
     values = (of_atria or values) if atrial else values
     words = {word.lower() for word in re.findall(r"[^\W\d_]+", title)}
-    if "bpm" in words and not words & _UNITS.keys():
-        raise InputError("These are rates in bpm. Give intervals in ms: 60000 divided by each rate.")
-    units |= {_UNITS[word] for word in words & _UNITS.keys()}
+    if not units and not words & UNITS.keys():
+        _check_not_rates(title, words, values)
+    if not atrial and _AA_NAME.search(title) and not _RR_NAME.search(title) and len(words) < 4:
+        raise InputError("By their title these intervals are atrial. Give the ventricular ones.")
+    warnings += _empty_cells(text) if len(values) > 2 else []
+    units |= {UNITS[word] for word in words & UNITS.keys()}
     if len(units) > 1:
         raise InputError("The list names both seconds and milliseconds. Give every interval in ms.")
     if not units and values and 0 < min(values) <= max(values) <= LONGEST_MS / 1000:
@@ -82,23 +85,65 @@ def read_intervals(content: str | bytes, *, atrial: bool = False) -> Intervals:
     return Intervals(check_intervals(np.round(np.array(values) * max(units, default=1), 6)), tuple(warnings))
 
 
-def _is_known(word: str) -> bool:
-    return word.lower() in _UNITS or any(kind.fullmatch(word) for kind in (_VENTRICULAR, _ATRIAL, _LABEL))
+def _text_of(content: bytes) -> str:
+    if not excel.recognises(content):
+        return decode(content)
+    try:
+        with guarded(excel.FORMAT):
+            return excel.as_text(content)[0]
+    except ReadError as error:
+        raise InputError(str(error)) from error
+
+
+def _check_whole(text: str) -> None:
+    """Without a missing interval, its neighbours would pass for consecutive beats."""
+    started, titled = False, _RR_NAME.search(text[:500]) and text.count("\n") > 2
+    for number, line in enumerate(text.splitlines(), 1):
+        started = started or (bool(line.strip()) and _holds_intervals(line.strip()))
+        is_comment = line.startswith("#") and not _MISSING.match(line)
+        # A table's other columns may have gaps; its column of intervals is checked once it is known.
+        in_table = titled and re.search(r"[,;\t|]", line)
+        if started and not is_comment and not in_table and (missing := _MISSING.search(line)):
+            raise InputError(f"Line {number} has {missing[0]} in place of an interval. Correct or remove it.")
+
+
+def _empty_cells(text: str) -> list[str]:
+    """Between two numbers of a row, or of a column that is not double-spaced."""
+    in_column = len(re.findall(r"^[\d.,]+[ \t]*\r?\n(?=\s*\n[\d.,]+\s*$)", text, re.MULTILINE))
+    in_row = len(re.findall(r"\d ?([,;]) ?\1 ?(?=\d)", text)) if text.strip().count("\n") < 2 else 0
+    count = in_row + (in_column if 4 * in_column < len(text.split()) else 0)
+    return (
+        [f"Empty cells in the list were skipped: {count}. Check that no interval is missing."]
+        if count
+        else []
+    )
+
+
+def _check_not_rates(title: str, words: set[str], values: list[float]) -> None:
+    cure = "Give intervals in ms: 60000 divided by each rate."
+    if "bpm" in words or (
+        words & _RATE_WORDS and not _RR_NAME.search(title) and max(values, default=0) < 400
+    ):
+        raise InputError(f"These are rates in bpm. {cure}")
+    if values and SHORTEST_MS / 3 < min(values) < _SHORTEST_SENSED_MS and max(values) <= _FASTEST_BPM:
+        raise InputError(f"These look like rates in bpm. {cure} If they are ms, write ms above them.")
 
 
 def _holds_intervals(line: str) -> bool:
     """A title may hold a number, such as a date or an episode's, but starts with a word and has as many."""
     if line[0] == "#" or re.search(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}", line):
         return False
-    tokens = [token for token in _TOKEN.finditer(line) if not token["clock"]]
+    tokens = [token for token in TOKEN.finditer(line) if not token["clock"]]
     words = [token["word"] for token in tokens if token["word"]]
     if len(words) == len(tokens):
         return False
-    opens_as_data = not tokens[0]["word"] or _VENTRICULAR.fullmatch(words[0])
-    return bool(opens_as_data) or len(tokens) - len(words) > sum(not _is_known(word) for word in words)
+    opens_as_data = not tokens[0]["word"] or VENTRICULAR.fullmatch(words[0])
+    return bool(opens_as_data) or len(tokens) - len(words) > sum(not is_known(word) for word in words)
 
 
-def _interval_column(title: str, body: list[str]) -> tuple[str, list[str], list[str]]:
+def _interval_column(
+    title: str, body: list[str], wanted: re.Pattern[str]
+) -> tuple[str, list[str], list[str]]:
     """A table's one column of intervals, with its title; any other text as it is."""
     for separator in ("\t", ";", "|", ",", None):
         rows = [[cell.strip() for cell in line.rstrip(separator).split(separator)] for line in body]
@@ -116,11 +161,14 @@ def _interval_column(title: str, body: list[str]) -> tuple[str, list[str], list[
         names = title.lstrip("# ").rstrip(separator).split(separator)
         if separator is None:
             names = re.findall(r"[^\s(\[]+(?:\s*[(\[].*?[)\]])?", title.lstrip("# "))
-        named = [n for n, name in enumerate(names) if _RR_NAME.search(name)]
+        named = [n for n, name in enumerate(names) if wanted.search(name)]
+        if wanted is _RR_NAME:  # an atrial cycle length is a cycle length too
+            named = [n for n in named if not _AA_NAME.search(names[n])]
         if len(names) == len(columns) and len(named) == 1 and not _is_counter(columns[named[0]]):
-            if "" in columns[named[0]]:
-                raise InputError(f"Row {columns[named[0]].index('') + 1} has no interval. Mend or remove it.")
-            markers = [c for c in columns if all(map(_is_known, c))][:1]
+            for row, cell in enumerate(columns[named[0]], 1):
+                if not re.search(r"\d", cell) or _MISSING.search(cell):
+                    raise InputError(f"Row {row} has no interval. Mend or remove it.")
+            markers = [c for c in columns if all(map(is_known, c)) and wanted is _RR_NAME][:1]
             return (
                 names[named[0]],
                 [" ".join(row) for row in zip(*markers, columns[named[0]], strict=True)],
@@ -130,6 +178,8 @@ def _interval_column(title: str, body: list[str]) -> tuple[str, list[str], list[
         numeric = [n for n, column in enumerate(columns) if re.fullmatch(r"[\d.,]+", column[0])]
         if separator == "," and all(re.fullmatch(r"[01],\d+|\d+,\d\d?", line) for line in body):
             break  # one column, with decimal commas
+        if 2 * len(numeric) == len(columns) > 2 and sum(map(is_known, rows[0])) == len(numeric):
+            break  # a marker channel, wrapped
         if len(numeric) == 2 and _is_counter(columns[numeric[0]]):
             kept = [" ".join(row[: numeric[0]] + row[numeric[0] + 1 :]) for row in rows]
             name = names[numeric[1]] if len(names) == len(columns) else ""
@@ -153,32 +203,3 @@ def _is_counter(column: list[str]) -> bool:
         return False
     steps = [b - a for a, b in pairwise(values)]
     return min(steps) > 0 and (set(steps) == {1} or values[-1] > 2.5 * values[0] or max(steps) < 3)
-
-
-def _values(lines: list[str]) -> tuple[list[float], set[int], list[float]]:
-    """The ventricular intervals, the units named among them, and the atrial ones."""
-    numbers: list[float] = []
-    units: set[int] = set()
-    markers: list[tuple[int, bool]] = []
-    for line in lines:
-        for token in _TOKEN.finditer(line):
-            word = token["word"]
-            if token["number"]:
-                numbers.append(float(token["number"].replace(",", ".")))
-            elif word is None or _LABEL.fullmatch(word):
-                continue
-            elif word != "S" and word.lower() in _UNITS:  # a capital S is the S-ICD's marker
-                units.add(_UNITS[word.lower()])
-            elif _is_known(word):
-                markers.append((len(numbers), bool(_ATRIAL.fullmatch(word))))
-            else:
-                raise InputError(
-                    f"'{word[:20]}', after interval {len(numbers)}, is neither a number nor a device's "
-                    "marker. Correct or remove it."
-                )
-    # Markers stand before their intervals if the text starts with one, and else after them.
-    shift = 0 if markers and markers[0][0] == 0 else 1
-    atrial = {at - shift for at, is_atrial in markers if is_atrial}
-    atrial -= {at - shift for at, is_atrial in markers if not is_atrial}
-    kept = [value for n, value in enumerate(numbers) if n not in atrial]
-    return kept, units, [value for n, value in enumerate(numbers) if n in atrial]

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from icdcore.errors import ReadError
 from icdcore.io.text.cells import SEPARATORS, Kind, kind, split
-from icdcore.leads import TWELVE, VECTORS, canonical
+from icdcore.leads import is_lead
 
 # What a wrong separator leaves: a cell in which another one stands beside a digit.
 _UNSPLIT = re.compile(r"\d\s*[\t;|,]|[\t;|]\s*-?\d|\d +-?\d|^[-+.\d]+ +\S+$")
@@ -31,8 +31,9 @@ def is_content(line: str) -> bool:
     return bool(line.strip(' \t;|,"')) and not _COMMENT.match(line)
 
 
-def find_layout(lines: list[str], separator: str | None = None) -> Layout:
-    content = {n: line for n, line in enumerate(lines) if is_content(line)}
+def find_layout(lines: dict[int, str], separator: str | None = None) -> Layout:
+    """`lines` are by their place in the file."""
+    content = {n: line for n, line in lines.items() if is_content(line)}
     separator = separator or _separator(list(content.values())[-200:])
     cells = {n: split(line, separator) for n, line in content.items()}
     rows = {n: [kind(cell) for cell in row] for n, row in cells.items()}
@@ -58,7 +59,7 @@ def find_layout(lines: list[str], separator: str | None = None) -> Layout:
 
     start = next((n for n, row in rows.items() if starts_body(row)), min(rows))
     body = [row for n, row in cells.items() if n >= start]
-    led_by_leads = sum(canonical(row[0].split("(")[0]) in TWELVE + VECTORS for row in body) > len(body) / 2
+    led_by_leads = sum(is_lead(row[0].split("(")[0]) for row in body) > len(body) / 2
     distinct = len({row[0] for row in body}) == len(body)
     return Layout(
         separator,

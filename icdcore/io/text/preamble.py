@@ -1,67 +1,54 @@
-"""What the lines above a table say: the rate, the unit, and the columns' names."""
+"""The columns' names and units, from the lines above a table. A line about the patient is never taken."""
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
-from icdcore.io.units import UNCALIBRATED, mv_per_unit, seconds_per_unit
-from icdcore.leads import TWELVE, VECTORS, canonical
-from icdcore.recording import MIN_RATE_HZ
+from icdcore.io import naming
+from icdcore.io.text import stated
+from icdcore.io.units import UNCALIBRATED, is_other_unit, mv_per_unit, seconds_per_unit
+from icdcore.leads import is_lead
 
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
-_RATE_LINE = re.compile(
-    rf"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|abtast\w+|messrate|chantillonnage|muestreo|campionamento)"
-    rf"[\W_]*(?:hz\W*)?{_NUMBER} ?(khz)?|{_NUMBER} ?hertz",
+TIME_NAME = re.compile(
+    r"t|elapsed|(?:\w+[ _])?time(?:[ _]?stamps?)?|elapsedtime|zeit|temps|tiempo|tempo|tijd|tid|czas",
     re.IGNORECASE,
+)
+COUNTER_NAME = re.compile(
+    r"|#|n|no\.?|id|idx|index|unnamed: 0|samples?(?:[ _](?:#|no|number|index))?", re.IGNORECASE
 )
 _UNIT_SUFFIX = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:\s+in\s+|[_ /,]+)(\w+))")
-_UNIT_KEY = re.compile(r"\b(?:unit\w*|einheit|unidad\w*|eenheid|values in)\b", re.IGNORECASE)
-# A line that starts so is about the patient or the device, and never a row of lead names.
+# A line that starts so is about the patient or the device.
 _KEY = re.compile(
-    r"(?:patient\w*|(?:first|last|full)? ?name|nom|nombre|id|mrn|dob|date of birth|birth\w*|geb\w+"
-    r"|sex|gender|age|device|software.*|classification|symptoms|sep)\b",
+    r"(?:pat(?:ient\w*)?|pt|subject|\w* ?name|\w*nom|nombre|id|mrn|dob|date\w*|birth\w*|geb\w+"
+    r"|sex|gender|age|device|software.*|classification|symptoms|sep|lead)\b",
     re.IGNORECASE,
 )
+_NOT_A_NAME = re.compile(r"^[^:]*[^\W\d]:\s*[^\s0]|\w\s*=|\w\^\w|\d+[-./]\d+[-./]\d+|\d:\d\d")
+_PERSON = re.compile(r"[^\W\d_]{2,}\.?,? [^\W\d_]{2,}(?: [^\W\d_]{2,})*")
+# This many filled cells, above as many columns, are their titles whatever the words.
+_SURELY_TITLES = 4
 
 
 @dataclass(frozen=True)
 class Preamble:
-    """`names` is None where the columns have none; `units` has an empty text for an unstated one."""
+    """`names` is None where the columns have none; `units` has an empty text for an unstated one.
 
-    rate_hz: float | None
+    `lines` are the others, which may state a rate or a unit.
+    """
+
     names: list[str] | None
     units: list[str]
+    lines: list[str]
 
 
 def read_preamble(lines: list[str], cells: list[list[str]], width: int) -> Preamble:
-    values = [re.split(r"[,;:=\t]+", line.replace('"', "").strip(" ,;\t"))[-1].strip() for line in lines]
-    stated = [
-        word
-        for line in lines
-        if _UNIT_KEY.search(line)
-        for word in re.findall(r"\w+", line)
-        if mv_per_unit(word)
-    ]
     names, units = _names_and_units(cells, width)
-    if len(set(stated)) == 1:
-        units = [unit or stated[0] for unit in units]
-    leads = [value for value in values if canonical(value) in TWELVE + VECTORS]
-    if names is None and width == 1 and leads:
+    values = [re.split(r"[,;:=\t]+", line.replace('"', "").strip(" ,;\t"))[-1].strip() for line in lines]
+    # With leads in rows, the names are in none of these lines.
+    others = lines[:-1] if names and lines and all(name in lines[-1] for name in names) else lines
+    if names is None and width == 1 and (leads := list(filter(is_lead, values))):
         names = leads[-1:]
-    return Preamble(_rate_hz(lines), names, units)
-
-
-def _rate_hz(lines: list[str]) -> float | None:
-    stated = next(filter(None, map(_RATE_LINE.search, lines)), None)
-    if stated is None:
-        return None
-    digits = stated[1] or stated[3]
-    rate_hz = float(digits.replace(",", "."))
-    # No ECG is sampled at 1.000 Hz: that is a thousand.
-    return (
-        rate_hz * 1000
-        if stated[2] or (rate_hz < MIN_RATE_HZ and re.search(r"[.,]\d{3}$", digits))
-        else rate_hz
-    )
+    return Preamble(names, units, [line[:2000] for line in others])
 
 
 def _is_unit(text: str) -> bool:
@@ -81,28 +68,54 @@ def _names_and_units(head: list[list[str]], width: int) -> tuple[list[str] | Non
         known = sum(_is_unit(cell) and len(cell) < 14 for cell in given)
         if known == len(given) or (len(rows) == 2 and rows[0] and known > len(given) / 2):
             units = [cell.strip("()[]") for cell in rows.pop() or []]
-    names = rows[-1] if rows else None
-    if names is None or _is_about_something_else(names):
+    if not rows or not rows[-1] or _states_something(rows[-1]):
         return None, units
-    names = list(names)
-    for n, name in enumerate(names):
-        if parts := _UNIT_SUFFIX.fullmatch(name):
-            unit = parts[2] or parts[3] or ""
-            if _is_unit(unit) or unit.lower() in ("mmhg", "%", "bpm", UNCALIBRATED):
-                names[n], units[n] = parts[1], unit
-    return names, units
+    names, own_units = map(list, zip(*map(_without_unit, rows[-1]), strict=True))
+    if not _are_titles(names, own_units):
+        return None, units
+    units = [own or below for own, below in zip(own_units, units, strict=True)]
+    if rows[-1][0] == "time_s":  # a signal CSV, whose names the user chose
+        return names, units
+    return ["" if _is_personal(name) else name for name in names], units
 
 
-def _is_about_something_else(cells: list[str]) -> bool:
-    line = " ".join(cells)
-    is_pair = len([cell for cell in cells if cell]) <= 2
-    keyed = bool(_KEY.match(line) or _UNIT_KEY.match(line) or re.match(r"lead[,;:\t]", line, re.IGNORECASE))
-    return (
-        bool(_RATE_LINE.search(line))
-        or "=" in line.lstrip("'=")
-        or (is_pair and keyed and not _is_lead(cells[-1], len(cells)))
+def _without_unit(title: str) -> tuple[str, str]:
+    if parts := _UNIT_SUFFIX.fullmatch(title):
+        unit = parts[2] or parts[3] or ""
+        if _is_unit(unit) or unit == UNCALIBRATED or (parts[2] and is_other_unit(unit)):
+            return parts[1], unit
+    return title, ""
+
+
+def _states_something(cells: list[str]) -> bool:
+    """A key and its value."""
+    line, filled = " ".join(cells), [cell for cell in cells if cell]
+    if stated.rates_hz([line]) or stated.UNIT_KEY.match(line):
+        return True
+    keyed = (
+        _KEY.match(line) and not is_lead(_without_unit(cells[0])[0]) and not re.match(r"(?i)lead ?\d", line)
+    )
+    rest = [_without_unit(cell)[0] for cell in filled[1:]]
+    return bool(keyed) and len(filled) < _SURELY_TITLES and not any(map(_is_known, rest))
+
+
+def _is_known(name: str) -> bool:
+    return naming.is_familiar(name) or bool(
+        TIME_NAME.fullmatch(name) or (name and COUNTER_NAME.fullmatch(name))
     )
 
 
-def _is_lead(cell: str, width: int) -> bool:
-    return width > 1 and canonical(cell) in TWELVE + VECTORS
+def _are_titles(names: list[str], units: list[str]) -> bool:
+    if any(units) or any(map(is_lead, names)):
+        return True
+    if any(map(_NOT_A_NAME.search, names)):
+        return False
+    return any(map(_is_known, names)) or (
+        len(names) >= _SURELY_TITLES and all(names[1:]) and not _KEY.match(names[0])
+    )
+
+
+def _is_personal(name: str) -> bool:
+    """Two or more words, of which two in a row are none that name channels."""
+    strange = [not naming.is_familiar(word) for word in name.split()]
+    return bool(_PERSON.search(name)) and any(a and b for a, b in pairwise(strange)) and not _is_known(name)

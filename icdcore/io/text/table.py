@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BytesIO
 from itertools import islice, zip_longest
 
@@ -17,6 +17,7 @@ from icdcore.io.text.layout import Layout, find_layout, is_content
 from icdcore.recording import Floats
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_ALL_GAPS = re.compile(r'[\s,;|"]*(?:(?:-?nan|#?n/?a|null|none)[\s,;|"]*)+', re.IGNORECASE)
 _PROBE_LINES, _LONGEST_LINE = 400, 20 * limits.MB
 _LARGE_BYTES = 100_000
 
@@ -24,27 +25,35 @@ _LARGE_BYTES = 100_000
 @dataclass(frozen=True)
 class Table:
     """`columns` has a row for each column of the file, and `kinds` what each holds: a clock is in seconds,
-    and text is NaN. `head` has each line above them, and `head_cells` those lines' cells."""
+    and text is NaN. `head` has each line above them, and `head_cells` those lines' cells. `empty_rows`
+    counts the rows of nothing but separators among the numbers."""
 
     head: list[str]
     head_cells: list[list[str]]
     columns: Floats
     kinds: tuple[Kind, ...]
+    empty_rows: int = 0
 
 
 def parse(content: bytes, separator: str | None = None) -> Table:
     if wide_encoding(content) or b"\n" not in content[:_LONGEST_LINE]:
         content = decode(content).replace("\r\n", "\n").replace("\r", "\n").encode()
-    probe = list(islice(_lines(content), _PROBE_LINES))
+    # A recording may open with a long gap, which shows nothing of the layout.
+    telling = ((n, line) for n, line in enumerate(_lines(content)) if not _ALL_GAPS.fullmatch(line))
+    probe = dict(islice(telling, _PROBE_LINES))
     layout = find_layout(probe, separator)
-    head = [line.lstrip("#% ") for line in probe[: layout.start] if line.strip(' \t;|,"`')]
+    above = {n: line for n, line in probe.items() if n < layout.start}
+    layout = replace(layout, start=max(above, default=-1) + 1)
+    head = [line.lstrip("#% ") for line in above.values() if line.strip(' \t;|,"`')]
     cells = [split(line, layout.separator) for line in head]
     if layout.leads_in_rows:
         return _transposed(content, layout, head)
 
     limits.check_samples(len(layout.kinds), content.count(b"\n"))
-    columns, kinds = _quickly(content, probe, layout), layout.kinds
+    columns, kinds = _quickly(content, [probe[n] for n in probe if n not in above], layout), layout.kinds
+    empty_rows = 0
     if columns is None:
+        empty_rows = _empty_rows(content, layout.start)
         numbered = islice(enumerate(_lines(content), 1), layout.start, None)
         rows = ((n, split(line, layout.separator)) for n, line in numbered if is_content(line))
         columns, kinds = _carefully(rows, layout.kinds, "Line {}, column {}")
@@ -53,7 +62,12 @@ def parse(content: bytes, separator: str | None = None) -> Table:
     named = max((n + 1 for row in cells[-1:] for n, cell in enumerate(row) if cell), default=0)
     while count > max(named, 1) and kinds[count - 1] == Kind.GAP:
         count -= 1
-    return Table(head, cells, columns[:count], kinds[:count])
+    return Table(head, cells, columns[:count], kinds[:count], empty_rows)
+
+
+def _empty_rows(content: bytes, start: int) -> int:
+    body = content.split(b"\n", start)[-1].strip(b",;\t\r\n ")
+    return len(re.findall(rb"\n[,;\t]+(?=\r?\n)", body))
 
 
 def _lines(content: bytes) -> Iterator[str]:
@@ -64,13 +78,13 @@ def _lines(content: bytes) -> Iterator[str]:
         yield normalised(line.decode() if line.isascii() else decode(line + b"\n")).rstrip("\r\n\x1a")
 
 
-def _quickly(content: bytes, probe: list[str], layout: Layout) -> Floats | None:
+def _quickly(content: bytes, first_rows: list[str], layout: Layout) -> Floats | None:
     """A large table of nothing but plain numbers, by pandas. None leaves it to the careful reader."""
     if len(content) < _LARGE_BYTES or set(layout.kinds) != {Kind.NUMBER}:
         return None
     import pandas as pd
 
-    seen = [cell for line in probe[layout.start :] for cell in split(line, layout.separator)]
+    seen = [cell for line in first_rows for cell in split(line, layout.separator)]
     marked = [cell for cell in seen if "." in cell or "," in cell]
     if marked and all(map(_GROUPED.fullmatch, marked)):
         return None
@@ -90,7 +104,7 @@ def _quickly(content: bytes, probe: list[str], layout: Layout) -> Floats | None:
         return None
     # pandas takes 1.000 as a whole number, where it may be a thousand.
     if frame.shape[1] != len(layout.kinds) or (
-        not marked and content.find(b".", content.find(probe[layout.start].encode())) >= 0
+        not marked and content.find(b".", content.find(first_rows[0].encode())) >= 0
     ):
         return None
     columns: Floats = frame.to_numpy(np.float64).T

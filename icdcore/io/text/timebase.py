@@ -65,8 +65,18 @@ def _places(steps: Floats) -> Ints | None:
     if places[-1] > 3 * len(steps):
         raise _uneven()
     times = np.append(0, np.cumsum(steps))
+    if _only_rounded(times, float(usual.mean()), len(steps) - len(usual)):
+        return None
     # A recorder's jitter also makes long steps, but the short ones after them make up for it.
     return None if rises_evenly(times) and np.ptp(usual) > 0.6 * usual.mean() else places.astype(np.intp)
+
+
+def _only_rounded(times: Floats, step: float, long_steps: int) -> bool:
+    """977 Hz, timed to the ms, steps by 1 and now and then by 2, yet keeps to a straight line."""
+    last_digit = abs(np.log10(step) - round(np.log10(step))) < 1e-3
+    rows = np.arange(len(times))
+    off_line = times - np.polyval(np.polyfit(rows, times, 1), rows)
+    return bool(last_digit and long_steps > 2 and np.ptp(off_line) < 1.1 * step)
 
 
 def _coarse_step(times: Floats) -> float:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from icdcore.leads import TWELVE, canonical
+from icdcore.leads import MINUS_AVR, TWELVE, canonical
 from icdcore.printout.drawn.pages import Word
 from icdcore.recording import Floats
 
@@ -57,7 +57,7 @@ def label_traces(traces: list[Floats], words: list[Word]) -> list[Trace]:
 def _lead(text: str) -> str | None:
     name = canonical(text.rstrip(":"))
     # A lone i is a letter, not a lead.
-    if name in TWELVE and not text.islower():
+    if name in (*TWELVE, MINUS_AVR) and not text.islower():
         return name
     return name.upper() if _EXTRA_LEAD.fullmatch(name) else None
 

@@ -16,6 +16,8 @@ from icdcore.recording import Floats
 MM_PER_POINT = 25.4 / 72
 _MAX_POINTS, _MAX_CHARACTERS = 1_000_000, 50_000
 _TOUCH_MM = 0.02
+# Only long strokes are worth the look at their clipping path, and only a plain frame is followed.
+_FEWEST_CLIPPED, _MOST_CORNERS = 20, 50
 # PDFium must not run in two threads at once, and each visitor has a thread.
 _LOCK = threading.RLock()
 
@@ -55,10 +57,10 @@ def opened(content: bytes) -> Iterator[Any]:
 def read_page(page: Any) -> tuple[list[Floats], list[Word]]:
     """Strokes, each with a row a point; and words."""
     words, turn = _words(page)
-    return [stroke @ turn for stroke in _chained(_strokes(page))], words
+    return _chained(_strokes(page, turn)), words
 
 
-def _strokes(page: Any) -> Iterator[Floats]:
+def _strokes(page: Any, turn: Floats) -> Iterator[Floats]:
     from pypdfium2 import raw
 
     x, y, count = ctypes.c_float(), ctypes.c_float(), 0
@@ -78,11 +80,43 @@ def _strokes(page: Any) -> Iterator[Floats]:
             if not controls and raw.FPDFPathSegment_GetPoint(segment, x, y):
                 starts += [len(points)] * (kind == raw.FPDF_SEGMENT_MOVETO)
                 points.append((x.value, y.value))
-        placed, holder = np.array(points).reshape(-1, 2), path
-        while holder is not None:
-            a, b, c, d, e, f = holder.get_matrix().get()
-            placed, holder = placed @ [[a, b], [c, d]] + [e, f], holder.container
-        yield from (part for part in np.split(placed * MM_PER_POINT, starts) if len(part) > 1)
+        placed = _on_page(np.array(points).reshape(-1, 2), path) @ turn
+        parts = [part for part in np.split(placed, starts) if len(part) > 1]
+        yield from _visible(parts, path, turn) if size > _FEWEST_CLIPPED else parts
+
+
+def _on_page(points: Floats, holder: Any) -> Floats:
+    """From an object's own coordinates, through the forms that hold it, to millimetres."""
+    while holder is not None:
+        a, b, c, d, e, f = holder.get_matrix().get()
+        points, holder = points @ [[a, b], [c, d]] + [e, f], holder.container
+    return points * MM_PER_POINT
+
+
+def _visible(parts: list[Floats], path: Any, turn: Floats) -> list[Floats]:
+    """Some programs draw ten seconds in each column, and hide the rest. A peak that is cut off is kept."""
+    from pypdfium2 import raw
+
+    x, y = ctypes.c_float(), ctypes.c_float()
+    while path is not None:
+        clip = raw.FPDFPageObj_GetClipPath(path)
+        for n in range(raw.FPDFClipPath_CountPaths(clip) if clip else 0):
+            corners = [
+                (x.value, y.value)
+                for k in range(min(raw.FPDFClipPath_CountPathSegments(clip, n), _MOST_CORNERS))
+                if raw.FPDFPathSegment_GetPoint(raw.FPDFClipPath_GetPathSegment(clip, n, k), x, y)
+            ]
+            if 2 < len(corners) < _MOST_CORNERS:
+                frame = _on_page(np.array(corners), path.container) @ turn
+                low, high = frame.min(axis=0) - _TOUCH_MM, frame.max(axis=0) + _TOUCH_MM
+                inside = [(part >= low) & (part <= high) for part in parts]
+                parts = [
+                    part[own[:, 0]]
+                    for part, own in zip(parts, inside, strict=True)
+                    if own.all(axis=1).sum() > 1
+                ]
+        path = path.container
+    return parts
 
 
 def _chained(strokes: Iterator[Floats]) -> list[Floats]:

@@ -56,7 +56,9 @@ def _results(cohort: Cohort, batch: Batch) -> None:
     show.answer(summary.sentence(batch.analysis, batch.rows))
     if batch.simulated:
         st.markdown(":orange-badge[Simulated] These recordings describe no patient.")
-    rows, warnings = cohort.joined()
+    rows, how, warnings = cohort.joined()
+    if how:
+        st.markdown(show.plain(how))
     show.warnings(warnings)
     show.chart(counts_figure(summary.counts(batch.analysis, batch.rows)), on_paper=False)
 

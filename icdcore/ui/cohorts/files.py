@@ -56,7 +56,7 @@ def recordings(cohort: Cohort, table_label: str) -> Reading:
         box, key = st.container(), f"cohort-files-{cohort.rounds['files']}"
         with st.container(horizontal=True, vertical_alignment="center"):
             folder = st.toggle("Choose a folder", key="cohort-folder", persist_state="session")
-            with st.popover("If files state no rate or unit"):
+            with st.popover("Rate and unit"):
                 details = _details()
         box.file_uploader(
             "Recordings: many files, or one zip",
@@ -73,6 +73,16 @@ def recordings(cohort: Cohort, table_label: str) -> Reading:
             )
     with table:
         table_box(cohort, "outcomes", table_label)
+        if "outcomes" in cohort.tables:
+            cohort.join_on = st.selectbox(
+                "Column that names the files",
+                list(map(str, cohort.tables["outcomes"][1])),
+                None,
+                placeholder="Found automatically",
+                help="Each row is joined to the recording that this column names.",
+                key=f"cohort-join-{cohort.rounds['outcomes']}",
+                persist_state="session",
+            )
     return details
 
 
@@ -95,6 +105,22 @@ def _details() -> Reading:
             units.__getitem__,
             help="Of the numbers in the file. An R wave is about 1 mV, or 1000 µV.",
             key="cohort-unit",
+            **kept,
+        ),
+        override_rate_hz=st.number_input(
+            "Override every file’s rate (Hz)",
+            help="Only if the files state a rate that you know to be wrong.",
+            value=None,
+            format="%g",
+            key="cohort-override",
+            **kept,
+        ),
+        gain_factor=st.number_input(
+            "Multiply amplitudes by",
+            help="Only if the files’ gain is wrong, or they hold a converter’s counts.",
+            value=None,
+            format="%g",
+            key="cohort-gain",
             **kept,
         ),
         screening_ecg=st.checkbox(

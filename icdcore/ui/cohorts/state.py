@@ -12,7 +12,7 @@ from icdcore import IcdError
 from icdcore.case.opening import Reading
 from icdcore.cohorts import Training
 from icdcore.cohorts.discovery import Collected
-from icdcore.cohorts.outcomes import Outcomes
+from icdcore.cohorts.outcomes import Outcomes, joined_sentence
 from icdcore.cohorts.rows import Job, Row, columns
 from icdcore.cohorts.running import make_job
 from icdcore.cohorts.simulated import simulated_jobs
@@ -36,9 +36,12 @@ class Cohort:
     batch: Batch | None = None
     trained: dict[str, Training] = field(default_factory=dict)
     rounds: Counter[str] = field(default_factory=Counter)
+    join_on: str | None = None
 
     def outcomes(self, names: list[str], taken: tuple[str, ...] = ()) -> Outcomes | None:
-        return Outcomes.join(self.tables["outcomes"][1], names, taken) if "outcomes" in self.tables else None
+        if "outcomes" not in self.tables:
+            return None
+        return Outcomes.join(self.tables["outcomes"][1], names, taken, self.join_on)
 
     def start(self, analysis: str, reading: Reading) -> None:
         assert self.collected is not None
@@ -50,16 +53,17 @@ class Cohort:
         jobs = {job.name: job for job in simulated_jobs(analysis)}
         self.batch = Batch(analysis, list(jobs), jobs.__getitem__, simulated=True)
 
-    def joined(self) -> tuple[list[Row], tuple[str, ...]]:
-        """The batch's rows with their outcomes, and what did not match."""
+    def joined(self) -> tuple[list[Row], str | None, tuple[str, ...]]:
+        """The batch's rows with their outcomes, how they were joined, and what did not match."""
         assert self.batch is not None
         try:
             outcomes = self.outcomes(self.batch.names, columns(self.batch.analysis))
         except IcdError as error:
-            return self.batch.rows, (str(error),)
+            return self.batch.rows, None, (str(error),)
         if outcomes is None:
-            return self.batch.rows, ()
-        return [row | outcomes.values(row["file"]) for row in self.batch.rows], outcomes.warnings
+            return self.batch.rows, None, ()
+        rows = [row | outcomes.values(row["file"]) for row in self.batch.rows]
+        return rows, joined_sentence(outcomes.by, len(outcomes.rows), len(rows)), outcomes.warnings
 
 
 def current_cohort() -> Cohort:

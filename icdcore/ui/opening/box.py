@@ -22,7 +22,6 @@ UPLOAD_LABEL = (
     "Drop an ECG or electrogram (XML, DICOM, PDF, SCP, EDF, Holter, WFDB, MATLAB, Excel, text or a zip), "
     "or a saved case"
 )
-_DETAILS = {"rate_hz": "sampling rate", "unit": "amplitude unit", "leads": "lead names"}
 
 
 @dataclass
@@ -69,10 +68,10 @@ class Opener:
                 self.accept(Desk(from_files(files, Reading()), saved=True))
                 return
             draft = self._read(files)
-            if draft.missing or minutes(draft, None) > LONGEST_MIN or _may_be_screening_ecg(draft):
+            if _needs_asking(draft) or (desk := _desk(draft, Reading())).case.scale_doubts():
                 self.ask(draft)
             else:
-                self.accept(_desk(draft, Reading()))
+                self.accept(desk)
         except IcdError as error:
             self.problem, self.is_picture = str(error), isinstance(error, PictureError) and len(files) == 1
             if self.is_picture:
@@ -89,12 +88,11 @@ class Opener:
         draft = self.pending
         assert draft is not None
         with st.container(border=True):
-            missing = [_DETAILS[detail] for detail in draft.missing]
-            show.answer(
-                f"{draft.name} does not state its {' or '.join(missing)}. Check our suggestion below."
-                if missing
-                else f"Check how {draft.name} is read."
-            )
+            if asked := [*draft.missing, *(["channels"] if "channels" in draft.conflicts else [])]:
+                question = draft.question(asked).replace("The file", draft.name, 1)
+                show.answer(f"{question} Check our suggestion below.")
+            else:
+                show.answer(f"Check how {draft.name} is read.")
             self._channel_picker(draft)
             self._questions(draft).show()
             reading = self._questions(draft).reading()
@@ -169,7 +167,10 @@ def _desk(draft: io.Draft, reading: Reading) -> Desk:
     return Desk(Case(recording), draft, reading)
 
 
-def _may_be_screening_ecg(draft: io.Draft) -> bool:
+def _needs_asking(draft: io.Draft) -> bool:
+    if draft.missing or "channels" in draft.conflicts or minutes(draft, None) > LONGEST_MIN:
+        return True
+    # Limb leads alone may be a screening ECG.
     recording = draft.complete(end_s=min(1, 60 * minutes(draft, None)))
     return recording.has("I", "II") and not any(map(recording.has, CHEST))
 

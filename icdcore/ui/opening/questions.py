@@ -58,6 +58,7 @@ class Questions:
                 help="I to V6; primary, secondary and alternate for S-ICD vectors; "
                 "a1, a2 and a3 for their electrodes.",
             )
+        self._overrides()
         self._stretch()
         st.checkbox(
             "This is an S-ICD screening ECG: I is the alternate vector, II the secondary, III the primary",
@@ -67,8 +68,37 @@ class Questions:
             persist_state="session",
         )
 
+    def _overrides(self) -> None:
+        given, stated_hz = self.answers, self.draft.rate_hz
+        with st.container(horizontal=True):
+            if stated_hz:
+                st.number_input(
+                    "Sampling rate (Hz)",
+                    help=f"The file states {stated_hz:g} Hz. Change it only if you know that to be wrong.",
+                    value=float(given.override_rate_hz or stated_hz),
+                    step=50.0,
+                    format="%g",
+                    width=190,
+                    key=self.key("override_rate_hz"),
+                    persist_state="session",
+                )
+            st.number_input(
+                "Multiply amplitudes by",
+                help=(
+                    "For a wrong gain, or a converter’s counts: for 4.88 µV a count, "
+                    "choose µV and enter 4.88."
+                ),
+                value=given.gain_factor or 1.0,
+                step=0.5,
+                format="%g",
+                width=190,
+                key=self.key("gain_factor"),
+                persist_state="session",
+            )
+
     def _stretch(self) -> None:
-        whole = minutes(self.draft, st.session_state.get(self.key("rate_hz")))
+        state = st.session_state
+        whole = minutes(self.draft, state.get(self.key("override_rate_hz")) or state.get(self.key("rate_hz")))
         if whole * 60 <= _STRETCH_FROM_S:
             return
         start = self.answers.start_s / 60
@@ -98,13 +128,16 @@ class Questions:
     def reading(self) -> Reading:
         """What the widgets say."""
         state, missing = st.session_state, self.draft.missing
+        override_hz = state.get(self.key("override_rate_hz"))
         reading = Reading(
+            override_rate_hz=None if override_hz == self.draft.rate_hz else override_hz,
+            gain_factor=None if (factor := state[self.key("gain_factor")]) == 1 else factor,
             rate_hz=state[self.key("rate_hz")] if "rate_hz" in missing else None,
             unit=state[self.key("unit")] if "unit" in missing else None,
             screening_ecg=state[self.key("screening_ecg")],
             leads=tuple(name.strip() for name in state[self.key("leads")].split(",")),
         )
-        whole = minutes(self.draft, reading.rate_hz)
+        whole = minutes(self.draft, override_hz or reading.rate_hz)
         if whole * 60 > _STRETCH_FROM_S and self.key("start") in state:
             start = state[self.key("start")]
             return replace(
@@ -115,5 +148,5 @@ class Questions:
 
 def minutes(draft: io.Draft, rate_hz: float | None) -> float:
     """0 while the rate is unknown."""
-    rate_hz = draft.rate_hz or rate_hz
+    rate_hz = rate_hz or draft.rate_hz
     return draft.values.shape[1] / rate_hz / 60 if rate_hz else 0.0

@@ -1,0 +1,83 @@
+"""Analyse many jobs in order: here, on this computer's cores, or on a Dask cluster."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import suppress
+from typing import Any
+
+from icdcore.cohorts.rows import Job, Row, analyse_job
+from icdcore.errors import AnalysisError, InputError
+
+_AHEAD_A_THREAD = 4
+# A worker that restarts is back within this time.
+_PATIENCE_S = 15
+_GOES_ON = "The rows so far are kept, and the same command goes on from there."
+
+
+def run_jobs(
+    analysis: str, jobs: Iterable[Job], workers: int | None = 1, scheduler: str | None = None
+) -> Iterator[Row]:
+    """`workers` None uses every core."""
+    if scheduler:
+        return _on_cluster(analysis, jobs, scheduler)
+    if workers == 1:
+        return (analyse_job(analysis, job) for job in jobs)
+    return _on_cores(analysis, jobs, workers)
+
+
+def _on_cores(analysis: str, jobs: Iterable[Job], workers: int | None) -> Iterator[Row]:
+    from joblib import Parallel, delayed
+
+    pool = Parallel(n_jobs=workers or -1, return_as="generator", max_nbytes=None)
+    try:
+        yield from pool(delayed(analyse_job)(analysis, job) for job in jobs)
+    except BrokenExecutor as error:
+        raise AnalysisError(
+            f"A worker process was ended, most often for lack of memory. Use fewer jobs. {_GOES_ON}"
+        ) from error
+
+
+def _on_cluster(analysis: str, jobs: Iterable[Job], scheduler: str) -> Iterator[Row]:
+    """The files' content is sent, so the workers need no shared disk."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A cluster needs Dask. Install it with: pip install 'icdcore[cluster]'") from None
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler}. Start one, or check the address."
+        ) from error
+    with client:
+        if not (threads := sum(client.nthreads().values())):
+            raise InputError(
+                f"The scheduler at {scheduler} has no workers. Start one with: dask worker {scheduler}"
+            )
+        waiting: deque[Any] = deque()
+        for job in jobs:
+            waiting.append(client.submit(analyse_job, analysis, job, pure=False))
+            if len(waiting) >= _AHEAD_A_THREAD * threads:
+                yield _awaited(waiting.popleft(), client)
+        while waiting:
+            yield _awaited(waiting.popleft(), client)
+
+
+def _awaited(future: Any, client: Any) -> Row:
+    """Dask would wait for ever for a worker to come."""
+    from distributed import KilledWorker
+
+    lost = AnalysisError(
+        f"The cluster lost its workers or its scheduler. Check their memory, and start them again. {_GOES_ON}"
+    )
+    try:
+        idle = 0
+        while idle < 2:
+            with suppress(TimeoutError):
+                row: Row = future.result(timeout=_PATIENCE_S)
+                return row
+            idle = 0 if client.status == "running" and client.nthreads() else idle + 1
+    except (KilledWorker, CancelledError, OSError) as error:
+        raise lost from error
+    raise lost

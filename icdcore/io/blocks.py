@@ -1,0 +1,132 @@
+"""Files that store their leads in several blocks, or with their own start times, on one clock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from icdcore import limits
+from icdcore.io.channels import Channel, in_mv
+from icdcore.leads import canonical, some_listed
+
+# A block that begins later than this after the others have ended is another recording.
+_APART_S = 60.0
+# Leads that share this much of their time are cut to it.
+_SHARED = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A stretch of one channel. `start_s` is None where the file does not say when it begins."""
+
+    channel: Channel
+    start_s: float | None = None
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        start_s = self.start_s or 0.0
+        return start_s, start_s + len(self.channel.stored) / (self.channel.rate_hz or 1)
+
+
+Block = Sequence[Piece]
+
+
+@dataclass(frozen=True, eq=False)
+class Gathered:
+    """The first `count` channels are the ECG; the rest can be picked in their place."""
+
+    channels: list[Channel]
+    count: int
+    warnings: list[str]
+
+
+def gather(blocks: Sequence[Block]) -> Gathered:
+    """The fullest block, joined by those that continue it or hold other leads at its rate."""
+    blocks = [block for block in blocks if block]
+    if not blocks:
+        return Gathered([], 0, [])
+    main = max(blocks, key=lambda block: (len(_leads(block)), _span_s(block)[1] - _span_s(block)[0]))
+    alike = [
+        block
+        for block in blocks
+        if block[0].channel.rate_hz == main[0].channel.rate_hz and _leads(block) and _near(block, main)
+    ]
+    if all(_leads(block) <= _leads(main) for block in alike):
+        alike = [block for block in alike if not _overlap(block, main)]
+    joined = [block for block in blocks if block is main or any(block is one for one in alike)]
+
+    warnings = []
+    if len(joined) > 1 and any(piece.start_s is None for block in joined for piece in block):
+        warnings.append(
+            "The leads are stored in several blocks without start times, and were taken as simultaneous. "
+            "Check that their beats line up."
+        )
+    pieces = [piece for block in joined for piece in block]
+    channels = on_one_clock(pieces, trim=len(joined) == 1)
+    if len(joined) == 1 and (late := [p.channel.label for p in pieces if p.span_s[0] > _span_s(main)[0]]):
+        warnings.append(f"{some_listed(late)} begin later than the other leads, as the file states.")
+    aside = [
+        replace(piece.channel, label=f"{piece.channel.label} (block {n})")
+        for n, block in enumerate(blocks, 1)
+        if not any(block is one for one in joined)
+        for piece in block
+    ]
+    return Gathered(channels + aside, len(channels), warnings)
+
+
+def _leads(block: Block) -> set[str]:
+    return {canonical(piece.channel.label) for piece in block if not piece.channel.other}
+
+
+def _span_s(block: Block) -> tuple[float, float]:
+    return min(piece.span_s[0] for piece in block), max(piece.span_s[1] for piece in block)
+
+
+def _apart_s(first: Block, second: Block) -> float:
+    starts, ends = zip(_span_s(first), _span_s(second), strict=True)
+    return max(starts) - min(ends)
+
+
+def _near(first: Block, second: Block) -> bool:
+    return _apart_s(first, second) < _APART_S
+
+
+def _overlap(first: Block, second: Block) -> bool:
+    return _apart_s(first, second) < -0.01
+
+
+def on_one_clock(pieces: Sequence[Piece], trim: bool = False) -> list[Channel]:
+    """A channel a name, with gaps where it was not recorded. Where two pieces overlap, the longer stands.
+
+    With `trim`, the pieces are one block's: each stays a channel of its own, and ragged ends are cut off.
+    """
+    rate_hz, first_s = pieces[0].channel.rate_hz or 1, _span_s(pieces)[0]
+    starts = [round((piece.span_s[0] - first_s) * rate_hz) for piece in pieces]
+    ends = [start + len(piece.channel.stored) for start, piece in zip(starts, pieces, strict=True)]
+    if trim and min(ends) - max(starts) >= _SHARED * max(ends):
+        return [
+            replace(piece.channel, stored=piece.channel.stored[max(starts) - start : min(ends) - start])
+            for start, piece in zip(starts, pieces, strict=True)
+        ]
+
+    by_name: dict[str, list[tuple[int, Channel]]] = {}
+    for start, piece in zip(starts, pieces, strict=True):
+        by_name.setdefault(canonical(piece.channel.label), []).append((start, piece.channel))
+    limits.check_samples(len(by_name), max(ends))
+    return [_laid_out(parts, max(ends)) for parts in by_name.values()]
+
+
+def _laid_out(parts: list[tuple[int, Channel]], length: int) -> Channel:
+    values = np.full(length, np.nan, "f4" if length > limits.SAMPLES / 100 else "f8")
+    for start, channel in sorted(parts, key=lambda part: len(part[1].stored)):
+        values[start : start + len(channel.stored)] = in_mv(channel)
+    channels = [channel for _, channel in parts]
+    return replace(
+        channels[0],
+        stored=values,
+        mv_per_value=1.0 if all(channel.mv_per_value for channel in channels) else None,
+        gain=1.0,
+        offset=0.0,
+        gap=None,
+        fault=max(channel.fault for channel in channels),
+    )
