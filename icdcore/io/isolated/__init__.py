@@ -6,7 +6,6 @@ through a pipe, and never to disk.
 
 import os
 import pickle
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -45,7 +44,7 @@ def run(script: str, content: bytes, limit: int) -> Any:
         check=False,
     )
     # Rust ends the process where Python would raise.
-    if done.returncode and re.search(b"memory allocation of|capacity overflow|OutOfMem", done.stderr):
+    if done.returncode and b"memory allocation of" in done.stderr:
         raise MemoryError
     if done.returncode:
         raise ValueError("the parser failed")

@@ -4,14 +4,19 @@ from datetime import date, time, timedelta
 from io import BytesIO
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook
 
 
 def parse(content: bytes, most_cells: int) -> list[tuple[int, str]] | None:
     """Each sheet's count of numbers, and its text from its first filled column. None if there are too many."""
     book, sheets = CalamineWorkbook.from_filelike(BytesIO(content)), []
     for name in book.sheet_names:
-        sheet = book.get_sheet_by_name(name)
+        try:
+            sheet = book.get_sheet_by_name(name)
+        except CalamineError as error:
+            if "limit" in str(error):
+                return None
+            raise
         if (most_cells := most_cells - sheet.height * sheet.width) < 0:
             return None
         rows = sheet.to_python()
