@@ -24,7 +24,7 @@ class MissingDetailsError(ReadError):
 
 
 class PictureError(ReadError):
-    """A file is a picture of an ECG, which has to be traced."""
+    """A file is a picture in which no ECG could be traced, or that waits for the user to check its tracing."""
 
 
 class AnalysisError(IcdError):

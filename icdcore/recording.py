@@ -45,7 +45,8 @@ class Recording:
     `computed_leads` follow exactly from other leads and were not in the file. `warnings` holds what
     reading had to assume; `icdcore.ecg.check_quality` judges the signal itself. `device_values` are the
     recording machine's own `hr_bpm`, `pr_ms`, `qrs_ms`, `qt_ms` and `qtc_ms`, as far as the file has them.
-    Without `calibrated`, the gain is unknown and the signals are in no unit.
+    Without `calibrated`, the gain is unknown and the signals are in no unit. One that was `traced` from a
+    picture may have `doubtful_leads`, which may not follow the print.
     """
 
     signals_mv: Floats
@@ -59,6 +60,8 @@ class Recording:
     warnings: tuple[str, ...] = ()
     device_values: Mapping[str, float] = field(default_factory=dict)
     calibrated: bool = True
+    traced: bool = False
+    doubtful_leads: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         signals = self.signals_mv

@@ -7,6 +7,7 @@ from icdcore.alternans import features_csv, wording
 from icdcore.alternans.sections import WAVES
 from icdcore.alternans.table import windows_csv
 from icdcore.case import Analysis, warnings
+from icdcore.case.headlines import headline
 from icdcore.case.sentences import sentence
 from icdcore.plots.alternans_beats import MEASURES, even_odd_figure, heat_map
 from icdcore.plots.alternans_time import enhanced_figure, spectrum_figure, trend_figure
@@ -39,16 +40,16 @@ with answer:
     if chosen.add_uv is not None:
         with teaching:
             results.readings(as_opened, result, chosen.add_to, chosen.add_uv)
-    show.answer(sentence(case, Analysis.ALTERNANS))
-    show.warnings(warning for warning in warnings(case, Analysis.ALTERNANS) if warning != result.problem)
+    found = [warning for warning in warnings(case, Analysis.ALTERNANS) if warning != result.problem]
+    show.verdict(headline(case, Analysis.ALTERNANS), sentence(case, Analysis.ALTERNANS), found)
     if result.problem:
+        show.caveats(found)
         with st.container(horizontal=True):
             for name in EXAMPLES:
                 example_button(name)
         if result.windows:
             show.chart(trend_figure(result, next(iter(result.leads)), "t"), on_paper=False)
         st.stop()
-    results.method_row(result)
 
 with pictures:
     beat, overview = st.columns([3, 2], gap="medium")
@@ -84,6 +85,8 @@ with pictures:
             **desk.view("alternans-map", next(iter(MEASURES)), MEASURES),
         )
         show.chart(heat_map(result, measure), on_paper=False)
+    show.caveats(found)
+    results.method_row(result)
 
 st.subheader("Over time, and inside the methods", anchor=False)
 show.chart(trend_figure(result, lead, wave), on_paper=False)

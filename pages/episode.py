@@ -2,6 +2,9 @@ import streamlit as st
 
 from icdcore import IcdError
 from icdcore.case import Analysis, warnings
+from icdcore.case.headlines import headline
+from icdcore.case.sentences import sentence
+from icdcore.episodes.wording import waiting_sentence
 from icdcore.examples import EPISODES
 from icdcore.ui import show
 from icdcore.ui.banner import example_button, name_and_origin
@@ -9,10 +12,8 @@ from icdcore.ui.episode import inputs, intervals, replay, score_space, verdict
 from icdcore.ui.frame import begin_page
 from icdcore.ui.opening.box import UPLOAD_LABEL, opener
 
-desk = begin_page(
-    "Episode review", "Was this therapy appropriate, and what would other programming have done?"
-)
-box, case = opener("episode", intervals.open_with_intervals), desk.case
+desk = begin_page("Episode review", "Was this therapy appropriate?")
+box, case = opener("episode", intervals.open_with_intervals, page="episode"), desk.case
 if box.pending is not None:
     box.details_form()
     st.stop()
@@ -29,33 +30,41 @@ with st.container(horizontal=recording is not None, vertical_alignment="center")
                 example_button(name)
     with st.popover("Device’s intervals") if recording else st.container():
         intervals.interval_fields(desk)
-answer, signal, evidence = st.container(), st.container(), st.container()
+answer, strip, fields, evidence = st.container(), st.container(), st.container(), st.container()
 
-st.subheader("The paper’s RR–NLD score space", anchor=False)
-model, window, method = score_space.model_fields(desk)
+has_episode = bool(recording or chosen.rr_ms)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.subheader("The paper’s RR–NLD score space", anchor=False, width="content")
+    in_use = not has_episode or st.toggle("Show it", **desk.view("score-space", False, (False, True)))
+model, window, method = score_space.model_fields(desk) if in_use else (None, None, None)
 
 if recording and not (chosen.alone and chosen.rr_ms):
-    with signal:
+    with fields:
         inputs.signal_fields(desk)
 review = None
 with answer:
     if problem := intervals.problem(desk):
         show.error(problem)
-    elif recording or chosen.rr_ms:
+    elif has_episode:
         try:
-            review = case.review()
+            with st.spinner("Reviewing the episode"):
+                review = case.review()
         except IcdError as error:
             show.error(error)
 
 if review:
+    found = warnings(case, Analysis.EPISODE)
     with answer:
-        verdict.headline(review)
-        show.warnings(warnings(case, Analysis.EPISODE))
-    if review.episode.channel:
-        with signal:
+        words = " ".join(filter(None, (sentence(case, Analysis.EPISODE), waiting_sentence(review))))
+        show.verdict(headline(case, Analysis.EPISODE), words, found)
+    with strip:
+        if review.episode.channel:
             inputs.trace_panel(desk, review.episode, window)
     with evidence:
+        verdict.reasons(review)
         verdict.findings_panel(review)
+        show.caveats(found)
         verdict.details(review)
         replay.panel(desk, review)
-score_space.explorer(model, window, method, review.episode if review else None)
+if model and window and method:
+    score_space.explorer(model, window, method, review.episode if review else None)

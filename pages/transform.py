@@ -6,6 +6,7 @@ import streamlit as st
 
 from icdcore import IcdError, Origin, io
 from icdcore.case import Analysis, warnings
+from icdcore.case.headlines import headline
 from icdcore.case.sentences import sentence
 from icdcore.leads import VECTORS, listed
 from icdcore.models.model_file import TO_TWELVE_LEAD
@@ -18,12 +19,12 @@ from icdcore.ui.position import position_fields
 DIRECTIONS = {"sicd": "12-lead to S-ICD", "12-lead": "S-ICD to 12-lead"}
 PAIRS = list(combinations(VECTORS, 2))
 
-desk = begin_page("Lead transform", "What would the S-ICD see, and what did the 12-lead ECG look like?")
+desk = begin_page("Lead transform", "What would the S-ICD see?")
 case = desk.case
 require_recording(case)
 
-headline = st.container()
-controls, picture = st.container(horizontal=True, gap="medium"), st.container()
+answer, picture = st.container(), st.container()
+controls = st.container(horizontal=True, gap="medium")
 model = models.picker(desk, "transforms", {"published": "Wang et al., as published"}, "published")
 with controls:
     to = st.radio(
@@ -60,13 +61,16 @@ except IcdError as error:
     st.stop()
 
 derived, (side, posture) = result.derived, case.position()
-with headline:
-    show.answer(sentence(case, Analysis.TRANSFORM))
+found = warnings(case, Analysis.TRANSFORM)
+with answer:
+    show.verdict(headline(case, Analysis.TRANSFORM), sentence(case, Analysis.TRANSFORM), found)
     if model:
         st.markdown(f"{models.badge(model.origin)} {show.plain(model.limits)}")
 with picture:
-    show.warnings(warnings(case, Analysis.TRANSFORM))
+    paper = st.container()
     start_s = show.start_time(derived, desk)
+    show.caveats(found)
+with paper:
     show.chart(
         ecg_figure(derived, start_s, three_by_four=to == "12-lead", overlay=result.recorded), key="sheet"
     )

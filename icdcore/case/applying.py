@@ -13,6 +13,7 @@ from icdcore.errors import AnalysisError, IcdError
 _FASTEST_AT_REST_BPM = 140
 # A recording this slow and uniform holds no tachycardia, which spares the episode review.
 _CALM_BPM, _CALM_RUN, _CALM_SHARE_ALIKE = 100, 4, 0.8
+_STEADY_RUN, _STEADY_BPM, _NARROW_MS, _NO_LEAP = 6, 180, 110, 0.75
 _TACHYCARDIA_SHARE = 0.2
 _NO_EPISODE = "No therapy was marked, and the recording holds no fast tachycardia."
 
@@ -63,7 +64,7 @@ def check_choices(case: Case) -> None:
 
 def holds_tachycardia(case: Case) -> bool:
     """So that the measurements of a resting ECG do not describe the recording."""
-    if case.recording is None or case.examined()[1] or (_calm(case) and not _marked(case)):
+    if case.recording is None or case.examined()[1] or ((_calm(case) or _steady(case)) and not _marked(case)):
         return False
     with suppress(IcdError):
         episode, whole_s = case.episode(), case.recording.duration_s
@@ -107,6 +108,26 @@ def _calm(case: Case) -> bool:
         slow = len(runs_s) > 0 and np.min(runs_s) > _CALM_RUN * 60 / _CALM_BPM
         return bool(
             slow and beats.dominant.mean() >= _CALM_SHARE_ALIKE and case.examined()[0] is case.recording
+        )
+    return False
+
+
+def _steady(case: Case) -> bool:
+    """Slow but for single ectopic beats, or narrow and alike with no leap in the rate."""
+    with suppress(AnalysisError):
+        measured = case.automatic().require_sound()
+        times_s, dominant = measured.beats.times_s, measured.beats.dominant
+        in_runs = not dominant[1:][~dominant[:-1]].all() and dominant.mean() < _CALM_SHARE_ALIKE
+        if len(times_s) <= _STEADY_RUN or in_runs:
+            return False
+        runs_s = times_s[_STEADY_RUN:] - times_s[:-_STEADY_RUN]
+        if runs_s.min() > _STEADY_RUN * 60 / _CALM_BPM:
+            return True
+        is_narrow = (measured.qrs_ms or np.inf) <= _NARROW_MS and dominant.mean() >= _CALM_SHARE_ALIKE
+        return bool(
+            is_narrow
+            and runs_s.min() > _NO_LEAP * runs_s.max()
+            and runs_s.min() > _STEADY_RUN * 60 / _STEADY_BPM
         )
     return False
 

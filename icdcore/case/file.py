@@ -21,7 +21,8 @@ from icdcore.io.formats.unsupported import CASE_MANIFEST, is_case
 from icdcore.models.model_file import load_model
 from icdcore.recording import Recording, Source
 
-FORMAT, VERSION, SUFFIX = "icdcore case", 1, ".icdcase"
+# Version 2 added each signal's `traced` and `doubtful_leads`.
+FORMAT, VERSION, SUFFIX = "icdcore case", 2, ".icdcase"
 _SAMPLE = np.dtype("<f8")
 _DAMAGED = "The case file is damaged, cut short or was edited. Copy it again, or save the case anew."
 
@@ -49,6 +50,8 @@ class _Signal:
     warnings: tuple[str, ...]
     device_values: Mapping[str, float]
     calibrated: bool
+    traced: bool = False
+    doubtful_leads: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,27 @@ from icdcore.ecg.device import disagreement
 from icdcore.ecg.quantities import quantity
 from icdcore.episodes.wording import NOT_AT_REST
 from icdcore.errors import AnalysisError, IcdError
+from icdcore.io.draft import IN_TURN
 from icdcore.leads import listed
 from icdcore.models.wording import cautions
 from icdcore.sicd.scores import device_inputs
+from icdcore.sicd.screening import PRE_SCREEN
+
+_METHOD_NOTES = (
+    IN_TURN,
+    PRE_SCREEN,
+    "Only the supine recording",
+    "Ectopic or distorted beats left out",
+    "Beats set aside for noise",
+    "Mains hum",
+    "Set aside:",
+    "Left out, since it only counts",
+    "Calibration pulses were left out",
+    "Traced from a picture",
+    "Strips were joined",
+    "The ECG was read up to page",
+    "The file states no sampling rate. CARTO",
+)
 
 
 def warnings(case: Case, analysis: Analysis | None = None) -> tuple[str, ...]:
@@ -95,3 +113,8 @@ def _of_models(case: Case, task: str) -> tuple[str, ...]:
         return tuple(text for model, one in case.predictions(task) for text in cautions(model, one))
     except IcdError as error:
         return (f"Your model gave no prediction. {error}",)
+
+
+def is_method_note(warning: str) -> bool:
+    """It says how the answer was reached, and casts no doubt on it."""
+    return warning.startswith(_METHOD_NOTES)

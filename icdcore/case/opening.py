@@ -12,6 +12,7 @@ from icdcore.io.channels import Channel
 from icdcore.io.formats.unsupported import CASE_START_BYTES, is_case
 from icdcore.io.readers import open_draft
 from icdcore.io.upload import read_bytes
+from icdcore.printout.paper import Paper
 from icdcore.recording import Recording
 
 
@@ -28,13 +29,21 @@ class Reading:
     end_s: float | None = None
     override_rate_hz: float | None = None
     gain_factor: float | None = None
+    speed_mm_s: float | None = None
+    gain_mm_per_mv: float | None = None
+    layout: str | None = None
+    pages: tuple[int, ...] | None = None
+
+    @property
+    def paper(self) -> Paper:
+        return Paper(self.speed_mm_s, self.gain_mm_per_mv, self.layout, self.pages)
 
     def of(self, draft: io.Draft) -> Recording:
         return (draft if self.channels is None else draft.pick(self.channels)).complete(
             rate_hz=self.rate_hz,
             unit=self.unit,
             leads=self.leads,
-            screening_ecg=self.screening_ecg,
+            screening_ecg=self.screening_ecg or self.layout == "screening",
             start_s=self.start_s,
             end_s=self.end_s,
             override_rate_hz=self.override_rate_hz,
@@ -58,13 +67,13 @@ def names_a_saved_case(path: Path) -> bool:
 def from_path(path: Path, reading: Reading) -> Case:
     if names_a_saved_case(path):
         return _read_anew(file.load(read_bytes(path), path.name), reading)
-    return Case(reading.of(open_draft(path)))
+    return Case(reading.of(open_draft(path, reading.paper)))
 
 
 def from_files(files: Mapping[str, bytes], reading: Reading) -> Case:
     """Files by name, which together hold one recording or one case."""
     if not any(is_saved(*item) for item in files.items()):
-        return Case(reading.of(io.read_draft(files)))
+        return Case(reading.of(io.read_draft(files, reading.paper)))
     if len(files) > 1:
         raise ReadError("A saved case opens by itself. Leave out the other files.")
     ((name, content),) = files.items()
@@ -88,7 +97,9 @@ def _read_anew(case: Case, reading: Reading) -> Case:
     draft = io.Draft.of(
         channels, saved.name, saved.file_format, saved.warnings, saved.device_values, all_channels=True
     )
-    read = reading.of(replace(draft, calibrated=saved.calibrated))
+    read = reading.of(
+        replace(draft, calibrated=saved.calibrated, traced=saved.traced, doubtful_leads=saved.doubtful_leads)
+    )
     computed = tuple(name for name in read.leads if name in (*saved.computed_leads, *read.computed_leads))
     case.recording = replace(read, source=saved.source, simulated=saved.simulated, computed_leads=computed)
     if read.rate_hz != saved.rate_hz or reading.gain_factor not in (None, 1):

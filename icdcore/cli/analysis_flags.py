@@ -31,6 +31,22 @@ def overrides(parser: ArgumentParser) -> None:
     )
 
 
+def paper(parser: ArgumentParser, *gain_flags: str) -> None:
+    """`screen` and `save` have a --gain-mm-per-mv of their own."""
+    parser.add_argument("--speed-mm-s", type=number, help="a printout's speed; default: found, or 25")
+    parser.add_argument(
+        *gain_flags,
+        "--paper-gain-mm-per-mv",
+        dest="paper_gain",
+        type=number,
+        help="its gain; default: by its pulse",
+    )
+    parser.add_argument(
+        "--layout", help="such as 3x4+1, 6x2-cabrera, 12x1, screening or report; default: found"
+    )
+    parser.add_argument("--pages", type=_pages, metavar="7-8", help="the printout's pages to read, from 1")
+
+
 def reading(parser: ArgumentParser) -> None:
     scale(parser)
     overrides(parser)
@@ -90,7 +106,12 @@ def screening(parser: ArgumentParser) -> None:
         "--derived", action=BooleanOptionalAction, help="derive vectors even if some are recorded"
     )
     parser.add_argument("--profile", type=str.upper, choices=tuple("ABCDEF"), help="default: by the QRS peak")
-    parser.add_argument("--gain-mm-per-mv", type=int, choices=(5, 10, 20), help="default: by the QRS peak")
+    parser.add_argument(
+        "--gain-mm-per-mv",
+        type=int,
+        choices=(5, 10, 20),
+        help="the profile's; default: by the QRS peak. For a picture, the paper's",
+    )
     parser.add_argument("--shift-ms", type=number, help="slide the profile later")
     parser.add_argument("--filter", choices=("none", "device", "high-pass"), help="default: none")
     parser.add_argument("--high-pass-hz", type=number, help="for --filter high-pass; default: 9")
@@ -158,6 +179,14 @@ def label_and_models(parser: ArgumentParser) -> None:
 
 def _names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
+
+
+def _pages(text: str) -> tuple[int, ...]:
+    spans = [re.fullmatch(r"(\d{1,4})(?:[-–](\d{1,4}))?", part.strip()) for part in text.split(",")]
+    pages = [n for span in spans if span for n in range(int(span[1]), int(span[2] or span[1]) + 1)]
+    if not pages or None in spans:
+        raise ArgumentTypeError(f"'{text}' is not like 7-8 or 2,3")
+    return tuple(pages)
 
 
 def _correction(text: str) -> tuple[str, float | None]:

@@ -38,6 +38,8 @@ def batch(options: Namespace, folder: str) -> Answer:
             "gain_factor",
         )
     }
+    given |= {name: getattr(options, name) for name in ("speed_mm_s", "layout", "pages")}
+    given["gain_mm_per_mv"] = options.paper_gain
     done = cohorts.batch(options.kind, folder, options.out, progress=show_progress, **given)
     resumed = f" {done.resumed} were there from an earlier run." if done.resumed else ""
     lines = [f"Wrote {done.files} rows to {options.out}; {len(done.failures)} files failed.{resumed}"]

@@ -17,11 +17,20 @@ from icdcore.sicd import scores
 
 # The task of the model that each command takes. The others take any.
 _TASKS = {"score": "eligibility", "transform": "transforms", "episode": "episodes", "alternans": "alternans"}
-_OVERRIDES = ("override_rate_hz", "gain_factor")
+_OVERRIDES = ("override_rate_hz", "gain_factor", "speed_mm_s", "layout", "pages")
 
 
 def open_case(options: Namespace, file: str | None) -> Case:
     case = Case() if file is None else opening.from_path(Path(file), _reading(options))
+    if (
+        file
+        and _is_picture(case, file)
+        and getattr(options, "gain_mm_per_mv", None)
+        and not options.paper_gain
+    ):
+        # Beside a picture the flag means the paper's gain, as in every other command.
+        options = Namespace(**vars(options) | {"paper_gain": options.gain_mm_per_mv, "gain_mm_per_mv": None})
+        case = opening.from_path(Path(file), _reading(options))
     for apply in (
         _ecg_flags,
         _model_flags,
@@ -32,6 +41,10 @@ def open_case(options: Namespace, file: str | None) -> Case:
     ):
         apply(case, options)
     return case
+
+
+def _is_picture(case: Case, file: str) -> bool:
+    return bool(case.recording and case.recording.traced) and not opening.names_a_saved_case(Path(file))
 
 
 def _given(options: Namespace, *names: str, **renamed: str) -> dict[str, Any]:
@@ -45,7 +58,17 @@ def _reading(options: Namespace) -> opening.Reading:
     """Alternans picks its own stretch, and keeps the file's times."""
     stretch = () if options.command == "alternans" else ("start_s", "end_s")
     return opening.Reading(
-        **_given(options, "rate_hz", "unit", "leads", "screening_ecg", "channels", *_OVERRIDES, *stretch)
+        **_given(
+            options,
+            "rate_hz",
+            "unit",
+            "leads",
+            "screening_ecg",
+            "channels",
+            *_OVERRIDES,
+            *stretch,
+            gain_mm_per_mv="paper_gain",
+        )
     )
 
 

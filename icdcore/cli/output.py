@@ -11,7 +11,8 @@ from icdcore.errors import NO_MEMORY, IcdError, MissingDetailsError
 _FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit", "channels": "--channels"}
 _HINTS = {
     "as a screening ECG": "--screening-ecg",
-    "Trace a printout": "icdcore trace",
+    "Choose the pages": "--pages",
+    "Give its paper speed": "--speed-mm-s",
     "length in seconds": "--seconds",
     "which is the positive class": "--positive",
     "override its rate": "--override-rate-hz",

@@ -23,11 +23,15 @@ def build_parser() -> ArgumentParser:
     ) -> ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.add_argument(
-            "files", nargs=files, metavar="FILE", help="a recording or a saved case; WFDB by its .hea"
+            "files",
+            nargs=files,
+            metavar="FILE",
+            help="a recording, a picture or a saved case; WFDB by its .hea",
         )
         sub.add_argument("--json", action="store_true", help="print one JSON object a line")
         for add in (flags.reading, *groups):
             add(sub)
+        flags.paper(sub, *([] if flags.screening in groups else ["--gain-mm-per-mv"]))
         return sub
 
     resting = flags.stretch, flags.corrections
@@ -74,9 +78,9 @@ def build_parser() -> ArgumentParser:
 
     add_cohort_commands(commands)
 
-    summary = "Get a signal out of a PDF report or a picture of a printout."
+    summary = "Trace a picture or a PDF of an ECG or a device report: whole, or box by box."
     trace = commands.add_parser("trace", help=summary, description=summary, allow_abbrev=False)
-    trace.add_argument("files", nargs=1, metavar="FILE", help="a PDF, PNG or JPEG")
+    trace.add_argument("files", nargs=1, metavar="FILE", help="a picture or a PDF")
     trace.add_argument("--json", action="store_true", help="print one JSON object")
     trace.add_argument("--page", type=int, help="from 1; default: 1")
     trace.add_argument(
@@ -86,10 +90,9 @@ def build_parser() -> ArgumentParser:
         metavar="[PAGE:]x0,y0,x1,y1",
         help="around one channel, in fractions of the page from its top left; repeat it to join strips",
     )
-    trace.add_argument("--speed-mm-s", type=flags.number, help="paper speed; default: 25, with a warning")
     trace.add_argument("--seconds", type=flags.number, help="each box's length in time, in place of the grid")
-    trace.add_argument("--gain-mm-per-mv", type=flags.number, help="without it, the signal is uncalibrated")
-    trace.add_argument("--name", default="Traced", help="the channel's name")
+    flags.paper(trace, "--gain-mm-per-mv")
+    trace.add_argument("--name", help="the channels' names from the top, such as A,V")
     trace.add_argument("--out", required=True, metavar="F.csv")
     return parser
 

@@ -10,6 +10,7 @@ from icdcore.io.formats.unsupported import is_case
 from icdcore.io.readers import header_of, open_draft
 from icdcore.io.upload import Upload
 from icdcore.models.model_file import FORMAT as MODEL_FORMAT
+from icdcore.printout.sheet import is_picture
 
 _INPUTS = ("files", "model", "standing", "rr_file", "atrial_file", "second_table", "patients")
 _FEWEST_SAMPLES, _START_BYTES = 100, 64 * limits.MB
@@ -31,13 +32,15 @@ def _in_the_way(out: Path, options: Namespace, content: bytes) -> str | None:
     if any(path.exists() and out.samefile(path) for path in inputs):
         return "the input file"
     with out.open("rb") as file:
-        held = _ours(file.read(_START_BYTES))
+        held = _ours(start := file.read(_START_BYTES))
     if held:
         return None if held == _ours(content) else held
+    if is_picture(start):
+        return "a picture"
     with suppress(IcdError):
         if header_of(Upload.from_path(out)):
             return "a recording's signal file"
-        if open_draft(out).values.shape[1] >= _FEWEST_SAMPLES:
+        if open_draft(out, traces_pictures=False).values.shape[1] >= _FEWEST_SAMPLES:
             return "a recording"
     return None
 

@@ -1,5 +1,6 @@
 """When a measured value should not be relied on. The limits were tuned on half of the patients."""
 
+from collections.abc import Sequence
 from statistics import geometric_mean
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from icdcore.ecg import delineation, filters
 from icdcore.ecg.prepare import MS_PER_SAMPLE, samples
 from icdcore.ecg.results import GLOBAL_VALUES, Doubt, Measurements
-from icdcore.leads import TWELVE
+from icdcore.leads import TWELVE, listed
 from icdcore.recording import Bools, Floats, Ints
 
 NOT_ORGANISED = Doubt(
@@ -30,13 +31,13 @@ _HIDDEN_P = Doubt(
 _TIMES = ("hr_bpm", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
 _TOO_SLOW = Doubt(
     _TIMES,
-    "Check the sampling rate: the heart is slow and every interval is long, "
+    "Check the sampling rate or paper speed: the heart is slow and every interval is long, "
     "as when the rate used is too low. "
     "If the file is wrong, override its rate.",
 )
 _TOO_FAST = Doubt(
     _TIMES,
-    "Check the sampling rate: the heart is fast and every interval is short, "
+    "Check the sampling rate or paper speed: the heart is fast and every interval is short, "
     "as in an infant or when the rate "
     "used is too high. If the file is wrong, override its rate.",
 )
@@ -115,3 +116,14 @@ def of_time_scale(result: Measurements) -> tuple[Doubt, ...]:
     is_surface = result.pr_ms or any(lead in TWELVE for lead in result.qrs_mv)
     is_shrunk = result.qrs_ms <= _SHRUNK_QRS_MS and stretch < _SHRUNK and result.hr_bpm > _FAST_BPM
     return (_TOO_FAST,) if is_surface and is_shrunk else ()
+
+
+def of_tracing(doubtful_leads: Sequence[str], leads: int) -> tuple[Doubt, ...]:
+    """One lead can hold the tallest T wave; the intervals rest on all of them."""
+    if not doubtful_leads:
+        return ()
+    names = ("t_max_mv", "r_over_t_max")
+    if 2 * len(doubtful_leads) >= leads:
+        reason = "The values are doubtful, since much of the tracing is. Check it against the picture."
+        return (Doubt((*names, *_TIMES), reason),)
+    return (Doubt(names, f"The amplitudes are doubtful, since the tracing of {listed(doubtful_leads)} is."),)

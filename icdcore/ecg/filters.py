@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -113,7 +114,10 @@ def remove_baseline(signals: Floats, knots: Ints, half_width: int) -> Floats:
     spline = scipy.interpolate.CubicSpline(knots, levels, axis=1, bc_type="natural")
     # Past the outer knots the drift goes on straight for one interval, to cover the last T wave.
     position = np.arange(signals.shape[-1])
-    baseline = spline(np.clip(position, knots[0], knots[-1]))
+    baseline = np.empty_like(signals)
+    for piece, (first, last) in zip(spline.c.transpose(1, 2, 0), pairwise(knots), strict=True):
+        baseline[:, first:last] = piece @ np.vander(np.arange(last - first, dtype=float), 4).T
+    baseline[:, : knots[0]], baseline[:, knots[-1] :] = levels[:, :1], levels[:, -1:]
     for outer, inner, part in ((0, 1, np.s_[: knots[0]]), (-1, -2, np.s_[knots[-1] :])):
         reach = np.minimum((position[part] - knots[outer]) / (knots[outer] - knots[inner]), 1)
         baseline[:, part] += np.outer(levels[:, outer] - levels[:, inner], reach)
@@ -125,6 +129,13 @@ def median(values: Floats, axis: int = -1) -> Floats:
     ordered = np.sort(values if axis == -1 else np.moveaxis(values, axis, -1))
     count = ordered.shape[-1]
     return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
+
+
+def quantile(values: Floats, share: float) -> Floats:
+    """Along the last axis, as numpy's, whose set-up outweighs the work on short rows."""
+    ordered, place = np.sort(values), share * (values.shape[-1] - 1)
+    low, high = ordered[..., int(place)], ordered[..., min(int(place) + 1, values.shape[-1] - 1)]
+    return np.asarray(low + (high - low) * (place % 1))
 
 
 def across_leads(signals: Floats) -> Floats:

@@ -77,6 +77,7 @@ def measure(recording: Recording) -> Measurements:
         found = (doubts.RAGGED,)
     elif not doubts.is_organised(level[rows], median[rows], onset, beats, dominant):
         found = (doubts.NOT_ORGANISED,)
+    found += doubts.of_tracing(recording.doubtful_leads, len(recording.leads))
     times_ms = np.arange(-onset, median.shape[1] - onset, dtype=np.float64) * MS_PER_SAMPLE
     result = replace(
         result,

@@ -15,6 +15,7 @@ from icdcore.recording import Bools, Floats, Ints, Recording
 
 IMPLAUSIBLE_AMPLITUDE = "Implausible amplitude"
 
+_AT_ONCE = 1_000_000  # samples
 _FLAT_SHARE = 0.02
 _NOISY_MV = 0.04
 _WANDER_MV_PER_S = 0.5
@@ -41,12 +42,17 @@ def check_quality(recording: Recording, measured: Measurements | None = None) ->
         recording = aligned(recording)
     signals, rate_hz = filters.bridge_gaps(recording.signals_mv), recording.rate_hz
     spans = _usual_spans(signals, rate_hz)
-    flat = spans <= _FLAT_SHARE * np.median(spans)
+    flat = spans <= _FLAT_SHARE * filters.median(spans)
     gaps = np.isnan(recording.signals_mv).any(axis=1)
 
-    def live_leads_where(test: Callable[[Floats, float], bool]) -> Bools:
+    def live_leads_where(test: Callable[[Floats, float], Bools]) -> Bools:
+        """Leads with gaps are closed up, and so tested one by one."""
+        if not gaps.any() and signals.size < _AT_ONCE:
+            return test(signals, rate_hz) & ~flat
         rows = zip(recording.signals_mv, flat, strict=True)
-        return np.array([not is_flat and test(row[np.isfinite(row)], rate_hz) for row, is_flat in rows])
+        return np.array(
+            [not is_flat and test(row[None, np.isfinite(row)], rate_hz)[0] for row, is_flat in rows]
+        )
 
     faults = {
         "Flat: {}. Check the electrodes; results that use a flat lead are wrong.": flat,
@@ -74,7 +80,7 @@ def _seconds(signals: Floats, rate_hz: float, length_s: float = 1.0) -> Floats:
 
 
 def _usual_spans(signals: Floats, rate_hz: float) -> Floats:
-    return np.asarray(np.quantile(np.ptp(_seconds(signals, rate_hz, 2), axis=-1), 0.6, axis=-1))
+    return filters.quantile(np.ptp(_seconds(signals, rate_hz, 2), axis=-1), 0.6)
 
 
 def _runs(mask: Bools) -> tuple[Ints, Ints]:
@@ -82,12 +88,25 @@ def _runs(mask: Bools) -> tuple[Ints, Ints]:
     return edges[::2], edges[1::2]
 
 
-def _stalls(row: Floats, rate_hz: float) -> bool:
-    starts, stops = _runs(np.diff(row) == 0)
-    return bool(np.any(stops - starts > 2 * rate_hz))
+def _stalls(rows: Floats, rate_hz: float) -> Bools:
+    def stalls(still: Bools) -> bool:
+        starts, stops = _runs(still)
+        return bool(np.any(stops - starts > 2 * rate_hz))
+
+    return np.array(
+        [np.count_nonzero(row) > 2 * rate_hz and stalls(row) for row in rows[:, 1:] == rows[:, :-1]]
+    )
 
 
-def _clipped(row: Floats, rate_hz: float) -> bool:
+def _clipped(rows: Floats, rate_hz: float) -> Bools:
+    at_extremes = ((rows == rows.min(axis=1)[:, None]) | (rows == rows.max(axis=1)[:, None])).sum(axis=1)
+    fewest = 3 * max(2, 0.008 * rate_hz)
+    return np.array(
+        [count >= fewest and _is_clipped(row, rate_hz) for row, count in zip(rows, at_extremes, strict=True)]
+    )
+
+
+def _is_clipped(row: Floats, rate_hz: float) -> bool:
     """The signal runs into its extreme value and stays there, where a true peak would round off."""
     span, centre, lag = np.ptp(row), np.median(row), max(1, round(0.004 * rate_hz))
     for extreme in (row.min(), row.max()):
@@ -100,15 +119,17 @@ def _clipped(row: Floats, rate_hz: float) -> bool:
     return False
 
 
-def _noisy(row: Floats, rate_hz: float) -> bool:
+def _noisy(rows: Floats, rate_hz: float) -> Bools:
     """Noise above 20 Hz, from the median deviation so that the QRS does not count."""
-    fast = np.abs(_seconds(filters.band(row, rate_hz, 20, None), rate_hz))
-    return bool(1.48 * np.quantile(filters.median(fast), 0.75) > _NOISY_MV)
+    fast = np.abs(_seconds(filters.band(rows, rate_hz, 20, None), rate_hz), dtype=np.float32)
+    return np.asarray(1.48 * filters.quantile(filters.median(fast), 0.75) > _NOISY_MV)
 
 
-def _wanders(row: Floats, rate_hz: float) -> bool:
-    levels = filters.median(_seconds(row, rate_hz))
-    return len(levels) > 2 and bool(np.quantile(np.abs(np.diff(levels)), 0.75) > _WANDER_MV_PER_S)
+def _wanders(rows: Floats, rate_hz: float) -> Bools:
+    levels = filters.median(_seconds(rows, rate_hz).astype(np.float32))
+    if levels.shape[1] < 3:
+        return np.zeros(len(rows), bool)
+    return filters.quantile(np.abs(np.diff(levels)), 0.75) > _WANDER_MV_PER_S
 
 
 def _missing(recording: Recording) -> str | None:
@@ -133,9 +154,16 @@ def _limb_law(recording: Recording) -> str | None:
     names = [n for n in LIMB if recording.has(n) and n not in recording.computed_leads]
     if len(names) < 3:
         return None
-    limb = filters.band(filters.bridge_gaps(recording.take(names)), recording.rate_hz, 1, 20)
-    weights = np.array([LIMB_WEIGHTS[name] for name in names])
-    error = (limb[2:] - weights[2:] @ np.linalg.solve(weights[:2], limb[:2])).std(axis=1)
+    weights, limb = (
+        np.array([LIMB_WEIGHTS[name] for name in names]),
+        filters.bridge_gaps(recording.take(names)),
+    )
+    mixing = weights[2:] @ np.linalg.inv(weights[:2])
+    # Most carts compute these leads, and then there is nothing to filter.
+    if np.max((limb[2:] - mixing @ limb[:2]).std(axis=1)) < min(_LIMB_ERROR_MV, np.diff(limb).std() / 3):
+        return None
+    limb = filters.band(limb, recording.rate_hz, 1, 20)
+    error = (limb[2:] - mixing @ limb[:2]).std(axis=1)
     size = np.sqrt(np.mean(limb**2))
     broken = error > max(_LIMB_ERROR_SHARE * size, min(_LIMB_ERROR_MV, size / 3))
     if not broken.any():

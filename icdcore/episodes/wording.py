@@ -115,3 +115,11 @@ def replay_sentences(review: Review) -> list[str]:
 
 def _subject(titles: list[str], of: int) -> str:
     return "All these settings" if len(titles) == of else listed(titles)
+
+
+def waiting_sentence(review: Review) -> str | None:
+    """For the headline: how many other settings would not yet have treated it."""
+    waiting = sum(one.outcome != Outcome.DETECTED for one in review.replay.values())
+    if review.episode.criteria is None or review.basis == Basis.NO_TACHYCARDIA or not waiting:
+        return None
+    return f"Of the {len(review.replay)} settings replayed below, {waiting} would not yet have treated it."

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib.resources import files
 
+import numpy as np
+
 from icdcore.examples.arrhythmias import simulate_episode
 from icdcore.examples.simulator import Heart, simulate_ecg
 from icdcore.io import read_draft
@@ -30,6 +32,22 @@ def _simulated(what: str, story: str, heart: Heart, duration_s: float = 10.0) ->
     return Example(f"Simulated: {what}", story, lambda: simulate_ecg(heart, duration_s=duration_s).recording)
 
 
+def _exercise() -> Recording:
+    """Three minutes, in which the rate and the T waves rise and fall again."""
+    efforts = (0, 0, 0.3, 0.7, 1, 1, 0.7, 0.3, 0)
+    hearts = (
+        Heart(hr_bpm=66 + 42 * e, qt_ms=395 - 60 * e, t_scale=1.2 + 1.7 * e, t_turn_degrees=-15)
+        for e in efforts
+    )
+    parts = [simulate_ecg(heart, duration_s=20, seed=n).recording for n, heart in enumerate(hearts)]
+    return replace(parts[0], signals_mv=np.hstack([part.signals_mv for part in parts]))
+
+
+def _early_shock() -> Recording:
+    whole = simulate_episode("vt", hr_bpm=192).recording
+    return whole.between(0, 16.5)
+
+
 EXAMPLES = {
     "real": Example("Real 12-lead ECG", "An anonymous resting ECG that ships with pydicom.", _pydicom_ecg),
     "sinus": _simulated("sinus rhythm", "Narrow QRS and modest T waves.", Heart()),
@@ -41,6 +59,10 @@ EXAMPLES = {
         "A tall T wave that points forwards.",
         Heart(t_scale=3.6, t_turn_degrees=85),
     ),
+    "borderline": _simulated(
+        "a borderline patient", "T waves at the very edge of the profile.", Heart(t_scale=2.3, t_turn_degrees=-15)
+    ),
+    "over-time": Example("Simulated: screening over time", "The T waves grow with exercise.", _exercise),
     "af-lbbb": _simulated(
         "AF with LBBB", "No P wave, and a wide QRS.", Heart("af", hr_bpm=84, qrs_ms=150, qt_ms=430)
     ),
@@ -85,4 +107,7 @@ EPISODES = dict(
             "lead-fracture", "lead fracture", "The sensing channel crackles while the far-field stays normal."
         ),
     ]
+)
+EPISODES["early-shock"] = Example(
+    "Simulated: a shock too soon", "VT at 192 bpm, treated after a few seconds.", _early_shock
 )

@@ -9,6 +9,7 @@ from icdcore.recording import Floats, Recording
 _HEIGHTS_MV = np.array([0.5, 1.0, 2.0])
 _EDGE_S, _LEVEL_S, _WIDEST_S = 0.008, 0.03, 0.55
 _RIPPLE, _HEIGHT_ERROR = 0.04, 0.08
+_UNEVEN_MV = _RIPPLE * (1 + _HEIGHT_ERROR) * _HEIGHTS_MV.max()
 
 
 def find_pulses(lead_mv: Floats, rate_hz: float) -> list[tuple[int, int]]:
@@ -22,6 +23,15 @@ def find_pulses(lead_mv: Floats, rate_hz: float) -> list[tuple[int, int]]:
             for at in range(0, len(lead_mv), 2**20)
         ]
     )
+    if len(steep) < 2:
+        return []
+    # A QRS complex is steep too, but not level on both sides.
+    steep = steep[np.abs(lead_mv[steep] - lead_mv[np.maximum(steep - level, 0)]) < _UNEVEN_MV]
+    steep = steep[
+        np.abs(lead_mv[steep + edge] - np.take(lead_mv, steep + edge + level, mode="clip")) < _UNEVEN_MV
+    ]
+    if len(steep) < 2:
+        return []
     before, after = (
         np.take(lead_mv, steep[:, None] + offsets, mode="clip")
         for offsets in (np.linspace(-level, 0, 6).astype(int), np.linspace(edge, edge + level, 6).astype(int))
@@ -49,9 +59,11 @@ def _rise(values: Floats, lag: int) -> Floats:
 
 def without_pulses(recording: Recording) -> Recording:
     """Pulses that at least half of the leads share become gaps, with a warning."""
-    found = [find_pulses(lead, recording.rate_hz) for lead in recording.signals_mv]
-    if 2 * sum(map(bool, found)) < len(found):
-        return recording
+    found = []
+    for lead in recording.signals_mv:
+        found.append(find_pulses(lead, recording.rate_hz))
+        if 2 * found.count([]) > len(recording.leads):
+            return recording
     signals, pulses = recording.signals_mv.copy(), max(found, key=len)
     for first, last in pulses:
         signals[:, first:last] = np.nan

@@ -49,6 +49,8 @@ class Draft:
     picked: tuple[int, ...] = ()
     calibrated: bool = True
     conflicts: Mapping[str, str] = field(default_factory=dict)
+    traced: bool = False
+    doubtful_leads: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.values.shape[1] < 2 or not any(np.isfinite(row).any() for row in self.values):
@@ -294,6 +296,8 @@ class Draft:
             warnings=tuple(warnings),
             device_values={} if is_part else self.device_values,
             calibrated=self.calibrated,
+            traced=self.traced,
+            doubtful_leads=self.doubtful_leads,
         )
 
 

@@ -32,6 +32,7 @@ from icdcore.io.formats import (
     opensignals,
     pdf,
     philips,
+    picture,
     prucka,
     schiller,
     scp,
@@ -40,6 +41,7 @@ from icdcore.io.formats import (
 )
 from icdcore.io.upload import Upload
 from icdcore.leads import listed
+from icdcore.printout.paper import Paper
 from icdcore.printout.wrapped import unwrapped
 from icdcore.recording import Recording
 
@@ -65,6 +67,7 @@ READERS: tuple[Reader, ...] = (
     excel,
     numpy_array,
     pdf,
+    picture,
     muse,
     cardiosoft,
     philips,
@@ -93,6 +96,7 @@ def read(
     end_s: float | None = None,
     override_rate_hz: float | None = None,
     gain_factor: float | None = None,
+    paper: Paper | None = None,
 ) -> Recording:
     """Open a recording. Its format is told from its content.
 
@@ -108,6 +112,7 @@ def read(
         end_s: Its end; by default the file's.
         override_rate_hz: The rate to use whatever the file states, with a warning.
         gain_factor: Multiplies every amplitude, with a warning.
+        paper: For a picture or a PDF: its speed, gain, layout and pages, as far as you know them.
 
     Returns:
         The recording, in mV. Its `warnings` say what reading had to assume.
@@ -118,7 +123,7 @@ def read(
         ReadError: The file is absent, damaged, too large, or in a format that does not open.
         InputError: An argument does not fit the file.
     """
-    draft = open_draft(path)
+    draft = open_draft(path, paper)
     draft = draft if channels is None else draft.pick(channels)
     return draft.complete(
         rate_hz=rate_hz,
@@ -132,8 +137,10 @@ def read(
     )
 
 
-def open_draft(path: str | PathLike[str]) -> Draft:
-    upload = Upload.from_path(Path(path))
+def open_draft(
+    path: str | PathLike[str], paper: Paper | None = None, *, traces_pictures: bool = True
+) -> Draft:
+    upload = replace(Upload.from_path(Path(path)), paper=paper or Paper(), traces_pictures=traces_pictures)
     return _read_one(header_of(upload) or upload)
 
 
@@ -148,12 +155,16 @@ def header_of(upload: Upload) -> Upload | None:
     return None
 
 
-def read_draft(files: Mapping[str, bytes]) -> Draft:
+def read_draft(
+    files: Mapping[str, bytes], paper: Paper | None = None, *, traces_pictures: bool = True
+) -> Draft:
     """Open a recording from memory, before supplying what its file leaves out.
 
     Args:
         files: Each file's name and content. Together they hold one recording, such as a header and its
-            signal file, or one zip.
+            signal file, or one zip. Several pictures are the pages of one printout.
+        paper: For a picture or a PDF: its speed, gain, layout and pages, as far as you know them.
+        traces_pictures: If false, a picture raises PictureError in place of being traced.
 
     Returns:
         A draft: `missing` says what is not stated, and `complete` gives the recording.
@@ -164,9 +175,8 @@ def read_draft(files: Mapping[str, bytes]) -> Draft:
     if not files:
         raise ReadError("No file was given. Choose a recording.")
     limits.check_bytes(sum(map(len, files.values())))
-    if len(files) == 1:
-        return _read_one(Upload(*next(iter(files.items())), files.get))
-    return _read_among(files)
+    first = Upload(*next(iter(files.items())), files.get, paper or Paper(), traces_pictures)
+    return _read_one(first) if len(files) == 1 else _read_among(files, first)
 
 
 def _read_one(upload: Upload) -> Draft:
@@ -178,14 +188,21 @@ def _read_one(upload: Upload) -> Draft:
         raise _unrecognised(upload.content)
     unsupported.check(upload.content)
     # The names inside may be a patient's.
-    return replace(_read_among(archive.unpack(upload.content), in_zip=True), name=upload.name)
+    return replace(_read_among(archive.unpack(upload.content), upload, in_zip=True), name=upload.name)
 
 
-def _read_among(files: Mapping[str, bytes], in_zip: bool = False) -> Draft:
-    found = {name: reader for name, content in files.items() if (reader := reader_of(content))}
-    uploads = {name: Upload(name, files[name], files.get) for name in found}
+def _read_among(files: Mapping[str, bytes], like: Upload, in_zip: bool = False) -> Draft:
+    """Each is read with the settings of `like`."""
     described = signal_files(files)
-    names = [name for name in found if name not in described] or list(found)
+    own = {name: content for name, content in files.items() if name not in described} or files
+    found = {name: reader for name, content in own.items() if (reader := reader_of(content))}
+    uploads = {name: replace(like, name=name, content=files[name], companion=files.get) for name in found}
+    if pictures := sorted(name for name in found if found[name] is picture):
+        found = {name: reader for name, reader in found.items() if reader is not picture}
+        if not found:
+            with guarded(picture.FORMAT):
+                return picture.read(uploads[pictures[0]], [files[name] for name in pictures[1:]])
+    names = list(found)
     if len(names) > 1:
         names = [
             name for name in names if found[name] is not delimited or _holds_a_signal(uploads[name])

@@ -1,19 +1,24 @@
 """What a reader is handed: one file's bytes, and a way to ask for the files beside it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from icdcore import limits
 from icdcore.errors import NO_MEMORY, ReadError
+from icdcore.printout.paper import Paper
 
 
 @dataclass(frozen=True)
 class Upload:
+    """`paper` is what the user says of a printout. Without `traces_pictures`, a picture raises PictureError."""
+
     name: str
     content: bytes
     companion: Callable[[str], bytes | None]
+    paper: Paper = field(default_factory=Paper)
+    traces_pictures: bool = True
 
     @classmethod
     def from_path(cls, path: Path) -> Self:

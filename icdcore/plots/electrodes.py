@@ -46,7 +46,7 @@ def electrodes_figure(side: str, result: SideResult) -> go.Figure:
     layout = {
         "template": "none",
         "title": {"text": f"{side.capitalize()} of the sternum", "font": {"size": 14}},
-        "height": 330,
+        "height": 400,
         "margin": {"l": 0, "r": 0, "t": 30, "b": 0},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",

@@ -9,7 +9,7 @@ from icdcore.plots import style
 from icdcore.recording import Floats
 from icdcore.sicd.scores import ScoreModel, input_quantity, probability
 
-_USUAL = {
+USUAL_RANGES = {
     "hr_bpm": (40, 130),
     "qt_ms": (280, 560),
     "t_max_mv": (0.05, 1.8),
@@ -20,7 +20,7 @@ _USUAL = {
 
 def _grid(name: str, *include: float | None) -> Floats:
     """The input's usual range, widened to hold the given values."""
-    ends = [*_USUAL[name], *(value for value in include if value is not None)]
+    ends = [*USUAL_RANGES[name], *(value for value in include if value is not None)]
     pad, limits = 0.04 * np.ptp(ends), input_quantity(name)
     return np.linspace(max(min(ends) - pad, limits.low), min(max(ends) + pad, limits.high), 61)
 

@@ -24,12 +24,14 @@ def trace_figure(
     recording: Recording,
     episode: Episode,
     start_s: float,
-    window: str = "1",
+    window: str | None = "1",
     *,
     seconds: float = STRIP_S,
     highest_gain: float = 80,
 ) -> go.Figure:
-    """A strip of the episode's channels, each at the largest usual gain that fits. `window` is shaded."""
+    """A strip of the episode's channels, each at the largest usual gain that fits. `window` is shaded;
+    without one, the paper's windows are not drawn.
+    """
     assert episode.channel is not None
     end_s = min(start_s + seconds, recording.duration_s)
     trace, gain = _channel(recording, episode.channel, start_s, end_s, 0, _HALF_HEIGHT, highest_gain)
@@ -38,11 +40,13 @@ def trace_figure(
     if recording.calibrated:
         traces.append(style.line(start_s - MARGIN_S + PULSE_S, PULSE_MV * pulse_mv * gain / 10, style.INK))
     labels, shapes, levels = [], [], {episode.channel: 0.0}
+    zones = [{"y": (-_HALF_HEIGHT, _TOP), "mv": 10 / gain}]
     for row, name in enumerate(_other_channels(episode)):
         levels[name] = level = -_HALF_HEIGHT - _OTHER_HALF * (2 * row + 1)
         trace, own_gain = _channel(recording, name, start_s, end_s, level, _OTHER_HALF, highest_gain)
         note = f"{name}, {own_gain:g} mm/mV" if recording.calibrated else name
         traces.append(trace)
+        zones.append({"y": (level - _OTHER_HALF, level + _OTHER_HALF), "mv": 10 / own_gain})
         labels.append(
             style.label(
                 start_s - MARGIN_S,
@@ -55,14 +59,15 @@ def trace_figure(
         )
     traces += _other_marks(episode, levels, start_s, end_s)
     first_lane = _FIRST_LANE - 2 * _OTHER_HALF * (len(levels) - 1)
-    bottom = first_lane - _LANE * len(episode.windows) - 0.1
+    windows = episode.windows if window else {}
+    bottom = first_lane - _LANE * len(windows) - 0.1
     if episode.onset_s is not None and start_s <= episode.onset_s <= end_s:
         traces.append(
             style.line(
                 [episode.onset_s] * 2, [first_lane, _BEAT_ROW], style.PURPLE, 1.5, "dash", name="Onset"
             )
         )
-    for lane, (name, span) in enumerate(episode.windows.items()):
+    for lane, (name, span) in enumerate(windows.items()):
         top = first_lane - lane * _LANE
         shapes.append(_box(span.start_s, span.end_s, top - 0.85 * _LANE, top, 0.3))
         if name == window:
@@ -88,6 +93,7 @@ def trace_figure(
         (bottom, _TOP),
         note=f"{episode.channel} · 25 mm/s, {height} · {origin}",
         width_px=1100,
+        calipers={"mv": None, "zones": zones if recording.calibrated else []},
         time_axis=True,
         legend=True,
     )

@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from icdcore.ecg.corrections import BOUNDARY_LABELS
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import Measurements
 from icdcore.leads import TWELVE
@@ -69,7 +70,14 @@ def intervals_figure(measured: Measurements) -> go.Figure:
         (1000 * times_s[0], 1000 * times_s[-1]),
         (low - step, high + 3.4 * step),
         note=_note(measured),
+        calipers={"ms": 1, "mv": 1 if measured.calibrated else None},
     )
+    handles = [
+        {"name": name, "title": title, "x": at}
+        for name, title in BOUNDARY_LABELS.items()
+        if (at := getattr(bounds, name)) is not None
+    ]
+    figure.update_layout(meta=figure.layout.meta | {"handles": handles})
     figure.update_layout(height=430, margin={"l": 48, "b": 44})
     figure.update_yaxes(visible=measured.calibrated)
     figure.update_xaxes(

@@ -1,19 +1,28 @@
 """A page to draw boxes on, and a tracing over its original."""
 
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from io import BytesIO
 
 import numpy as np
 import plotly.graph_objects as go
 import scipy
+from numpy.typing import NDArray
 from PIL import Image
 
 from icdcore.plots import style
-from icdcore.printout import Sheet, Strip
-from icdcore.printout.tracing import Box
+from icdcore.printout import Sheet, Strip, Tracing
+from icdcore.printout.paper import Box
+from icdcore.printout.rows import STEPS_A_MM
 
 _SHOWN_PX, _WIDTH_PX = 2200, 1000
+_TRACING, _MARGIN_MM = "#0090ff", 12
+
+
+def jpeg_address(picture: Image.Image, longest_px: int) -> str:
+    picture.thumbnail((longest_px, longest_px))
+    picture.save(buffer := BytesIO(), "JPEG", quality=85)
+    return f"data:image/jpeg;base64,{b64encode(buffer.getvalue()).decode()}"
 
 
 def picture_figure(sheet: Sheet, box: Box = (0, 0, 1, 1)) -> go.Figure:
@@ -22,9 +31,6 @@ def picture_figure(sheet: Sheet, box: Box = (0, 0, 1, 1)) -> go.Figure:
     left, top, right, bottom = (
         round(edge * size) for edge, size in zip(box, (width, height) * 2, strict=True)
     )
-    picture = Image.fromarray(sheet.pixels[top:bottom, left:right])
-    picture.thumbnail((_SHOWN_PX, _SHOWN_PX))
-    picture.save(buffer := BytesIO(), "JPEG", quality=88)
     place = {
         "x": left - 0.5,
         "y": top - 0.5,
@@ -33,7 +39,7 @@ def picture_figure(sheet: Sheet, box: Box = (0, 0, 1, 1)) -> go.Figure:
         "xref": "x",
         "yref": "y",
     }
-    source = f"data:image/jpeg;base64,{b64encode(buffer.getvalue()).decode()}"
+    source = jpeg_address(Image.fromarray(sheet.pixels[top:bottom, left:right]), _SHOWN_PX)
     layout = {
         "template": "none",
         "height": round(np.clip(_WIDTH_PX * (bottom - top) / (right - left), 50, 1400)) + 30,
@@ -76,3 +82,55 @@ def overlay_figure(sheet: Sheet, strip: Strip) -> go.Figure:
             style.line(strip.x_px, np.where(wide, strip.y_px, np.nan), style.ORANGE, 4, name="Doubtful")
         )
     return figure
+
+
+def tracing_figure(flat: NDArray[np.uint8], page: int, tracing: Tracing | None, boxable: bool) -> go.Figure:
+    """A flattened page in millimetres, with its leads drawn over it, and opened on them."""
+    figure = picture_figure(Sheet(flat, None))
+    height_mm, width_mm = (size / STEPS_A_MM for size in flat.shape[:2])
+    figure.update_layout_images(x=0, y=0, sizex=width_mm, sizey=height_mm, opacity=0.85)
+    across, down = (0.0, width_mm), (0.0, height_mm)
+    if lines := [line for line in tracing.lines if line.page == page] if tracing else []:
+        x, y = style.strokes(line.x_mm for line in lines), style.strokes(line.y_mm for line in lines)
+        unsure = scipy.ndimage.binary_dilation(style.strokes(line.unsure for line in lines) == 1)
+        figure.add_trace(style.line(x, y, _TRACING, 1.2, name="Tracing"))
+        if np.isfinite(y[unsure]).any():
+            figure.add_trace(style.line(x, np.where(unsure, y, np.nan), style.ORANGE, 2.5, name="Unsure"))
+        across, down = ((np.nanmin(one) - _MARGIN_MM, np.nanmax(one) + _MARGIN_MM) for one in (x, y))
+    labels = []
+    for line in lines:
+        doubtful = tracing is not None and line.lead.lstrip("-") in tracing.doubtful_leads
+        look: style.Item = {
+            "bgcolor": style.PURPLE if doubtful else style.BLUE,
+            "yanchor": "bottom",
+            "yshift": 12,
+        }
+        name = f"{line.lead} ?" if doubtful else line.lead
+        labels.append(
+            style.label(
+                line.x_mm[0] + 12, float(np.nanmedian(line.y_mm)), name, colour="white", size=11, **look
+            )
+        )
+    height_px = np.clip(760 * np.ptp(down) / np.ptp(across), 120, 900) + 30
+    figure.update_layout(
+        annotations=labels, xaxis_range=across, yaxis_range=down[::-1], height=round(height_px)
+    )
+    if boxable:
+        figure.add_trace(style.markers(across, down, style.INK, "circle", opacity=0))
+        return figure.update_layout(dragmode="select", selectdirection="d")
+    if tracing is None:
+        return figure
+    # Chest leads may have another gain, so heights are left to the ECG on Home.
+    return figure.update_layout(meta={"calipers": {"ms": 1000 / tracing.scale.speed_mm_s, "mv": None}})
+
+
+def corners_figure(sheet: Sheet, corners: Sequence[tuple[float, float]]) -> go.Figure:
+    """The picture as it was taken, with a handle on each corner."""
+    height, width = sheet.pixels.shape[:2]
+    x, y = (np.array([*corners, corners[0]]) * (width, height)).T
+    figure = picture_figure(sheet).add_traces(
+        [style.line(x, y, _TRACING, 2), style.markers(x, y, _TRACING, "circle", 16)]
+    )
+    handles = [{"name": str(n), "x": float(x[n]), "y": float(y[n])} for n in range(len(corners))]
+    ranges = {"xaxis_range": (-0.03 * width, 1.03 * width), "yaxis_range": (1.03 * height, -0.03 * height)}
+    return figure.update_layout(meta={"handles": handles}, height=520, **ranges)

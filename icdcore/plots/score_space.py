@@ -24,11 +24,11 @@ def score_space_figure(
     method: str,
     miss_cost: float = 1.0,
     episode: Episode | None = None,
-    what_if: tuple[float, float] | None = None,
 ) -> go.Figure:
+    """Its first trace is the appropriate zone, by which the browser judges a dragged point."""
     fitted = model.windows[window]
     own = {n: (w.rr_score, w.nld_score) for n, w in episode.windows.items()} if episode else {}
-    shown = [point for point in (*own.values(), what_if) if point]
+    shown = list(own.values())
     x, y = (_axis(fitted.reference.scores[:, n], [point[n] for point in shown]) for n in (0, 1))
     grid = np.stack(np.meshgrid(x, y), axis=-1)
 
@@ -50,8 +50,7 @@ def score_space_figure(
     if window != "2D" and "2D" in model.windows:
         traces += boundary("2D", style.INK, "dash")
     traces += [*_reference(fitted.reference), *_this_episode(own, window, y)]
-    if what_if:
-        traces.append(_point(what_if, "What if", "diamond", "#F0E442", 15))
+    handles = [{"x": rr, "y": nld} for name, (rr, nld) in own.items() if name == window and nld is not None]
 
     layout = {
         "template": "none",
@@ -76,6 +75,7 @@ def score_space_figure(
             "hoverformat": ".1f",
         },
         "annotations": _labels(model, window, method, miss_cost, grid),
+        "meta": {"probe": {"inside": "appropriate", "outside": "inappropriate"}, "handles": handles},
     }
     return go.Figure(traces, layout)
 

@@ -10,6 +10,7 @@ from icdcore.sicd.complexes import TIMES_MS
 from icdcore.sicd.profiles import LENGTH_MS, QRS_BOX_MS
 from icdcore.sicd.screening import Cell, Screening
 from icdcore.sicd.template import PASSING_SHARE, Fit
+from icdcore.sicd.wording import margin_text
 
 _FROM_MS, _PITCH_S, _REACH = -300, 1.0, 2.0
 _MAX_DRAWN = 40
@@ -43,9 +44,55 @@ def profiles_figure(screening: Screening, cells: Sequence[Cell]) -> go.Figure:
     origin = style.provenance(screening.source, screening.simulated)
     note = f"{cells[0].side.capitalize()}, {cells[0].posture_text} · 25 mm/s · {origin}"
     width_px = 480 if len({cell.posture for cell in screening.cells}) > 1 else 700
-    return style.paper(
-        traces, labels, (0, 3 * _PITCH_S), (-_REACH - 0.2, _REACH + 0.4), note=note, width_px=width_px
+    zones = [
+        {"x": (n * _PITCH_S, (n + 1) * _PITCH_S), "mv": 10 / cell.fit.profile.gain_mm_per_mv}
+        for n, cell in enumerate(cells)
+    ]
+    spans = (0, 3 * _PITCH_S), (-_REACH - 0.2, _REACH + 0.4)
+    return style.paper(traces, labels, *spans, note=note, width_px=width_px, calipers={"zones": zones})
+
+
+def deciding_cell(screening: Screening) -> Cell:
+    """The leading vector of the side with the best outlook, in the posture that leaves it the least room."""
+    name, side = max(screening.sides.items(), key=lambda item: item[1].outlook.rank)
+    own = (cell for cell in screening.cells if (cell.side, cell.vector) == (name, side.leading_vector))
+    return min(own, key=lambda cell: (cell.weighed()[0].rank, cell.predicted, cell.fit.margin_mv))
+
+
+def deciding_figure(screening: Screening, cell: Cell) -> go.Figure:
+    """One vector, stretched in time to fill its place."""
+    fit, traces = cell.fit, _panel(cell.fit, 0.0)
+    scale = fit.profile.gain_mm_per_mv / 10
+    reach = min(1.1 * max(float(np.nanmax(np.abs(trace.y), initial=0)) for trace in traces), 2 * _REACH)
+    verdict = "✓ fits" if fit.passed else f"✗ {', '.join(fit.reasons)}"
+    words = (
+        f"{cell.side.capitalize()} {cell.vector}, {cell.posture_text}\n{verdict}, "
+        f"margin {margin_text(fit.margin_mv)}"
     )
+    colour, right_s = style.BLUE if fit.passed else style.ORANGE, LENGTH_MS / 1000 + 0.03
+    title = style.label(
+        right_s,
+        reach,
+        words,
+        colour=colour,
+        size=17,
+        xanchor="right",
+        yanchor="top",
+        align="right",
+        bgcolor="rgba(255,255,255,0.8)",
+    )
+    origin = style.provenance(screening.source, screening.simulated)
+    note = (
+        f"{len(fit.complexes.beats_mv)} beats in profile {fit.profile.name} · a square is 40 ms by "
+        f"{0.1 / scale:g} mV · {origin}"
+    )
+    figure = style.paper(
+        traces, [title], (_FROM_MS / 1000, right_s), (-reach, reach), note=note, calipers={"mv": 1 / scale}
+    )
+    for trace in figure.data:
+        if trace.mode == "lines":
+            trace.line.width *= 1.6
+    return figure.update_layout(height=400, yaxis_scaleanchor=False)
 
 
 def _panel(fit: Fit, zero_s: float) -> list[go.Scatter]:

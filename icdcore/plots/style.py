@@ -33,8 +33,13 @@ def paper(
     width_px: int = 980,
     time_axis: bool = False,
     legend: bool = False,
+    calipers: Item | None = None,
 ) -> go.Figure:
-    """Seconds across and mV up on a square millimetre grid; the height suits a plot `width_px` wide."""
+    """Seconds across and mV up on a square millimetre grid; the height suits a plot `width_px` wide.
+
+    `calipers` tells the browser's calipers the `ms` and `mv` in one unit, and the `zones` that have another
+    gain.
+    """
     grid = {
         "gridcolor": "#efb4b4",
         "zeroline": False,
@@ -63,6 +68,7 @@ def paper(
         "showlegend": legend,
         "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
         "hovermode": False,
+        "meta": {"calipers": {"ms": 1000, "mv": 1} | (calipers or {})},
     }
     return go.Figure(list(traces), layout)
 

@@ -22,6 +22,7 @@ def ecg_figure(
     beats: Beats | None = None,
     overlay: Recording | None = None,
     widest_pitch_mv: float = 5.0,
+    width_px: int = 980,
 ) -> go.Figure:
     """Ten seconds from `start_s`. `overlay` is the recorded counterpart of a derived recording."""
     first = round(start_s * recording.rate_hz)
@@ -69,6 +70,8 @@ def ecg_figure(
         (bottom, top),
         note=f"25 mm/s, {gain} · {style.provenance(recording.source, recording.simulated)}",
         time_axis=True,
+        width_px=width_px,
+        calipers={"mv": 1 if recording.calibrated else None},
         legend=overlay is not None or beats is not None,
     )
 

@@ -1,6 +1,9 @@
-"""Trace a signal out of a picture of a printout: a scan, a photograph or a page of a device's report."""
+"""Get the signal out of a picture of a printout: a photograph, a scan or a page of a device's report."""
 
+from icdcore.printout.paper import Paper
+from icdcore.printout.reading import read_printout
+from icdcore.printout.result import Tracing
 from icdcore.printout.sheet import Sheet, read_sheet
 from icdcore.printout.tracing import Strip, join, trace
 
-__all__ = ["Sheet", "Strip", "join", "read_sheet", "trace"]
+__all__ = ["Paper", "Sheet", "Strip", "Tracing", "join", "read_printout", "read_sheet", "trace"]

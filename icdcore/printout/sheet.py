@@ -1,6 +1,8 @@
-"""A page of a PDF, or a PNG or JPEG, as pixels."""
+"""A page of a PDF, or a picture, as pixels."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
@@ -10,12 +12,14 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
 from icdcore import limits
-from icdcore.errors import InputError, ReadError
+from icdcore.errors import IcdError, InputError, ReadError
 from icdcore.printout.drawn import pages as pdf_pages
 from icdcore.printout.wrapped import unwrapped
 
 MAX_PIXELS = 50_000_000
 _DRAWN_DPI = 300
+_STARTS = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
+_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP")
 _DAMAGED_PAGE = "That page of the PDF is damaged. Export it again."
 # Programs write 72 or 96 dpi when they do not know the size.
 _LOWEST_TRUE_DPI = 100
@@ -35,7 +39,7 @@ def read_sheet(content: bytes, page: int = 1) -> Sheet:
     """Open one page of a printout as pixels.
 
     Args:
-        content: The bytes of a PNG, JPEG or PDF.
+        content: The bytes of a JPEG, PNG, HEIC, TIFF, BMP or PDF.
         page: Counted from 1.
 
     Returns:
@@ -50,6 +54,23 @@ def read_sheet(content: bytes, page: int = 1) -> Sheet:
     return _from_pdf(content, page) if pdf_pages.is_pdf(content) else _from_picture(content, page)
 
 
+def is_picture(content: bytes) -> bool:
+    is_bitmap = content.startswith(b"BM") and content[6:10] == bytes(4) and content[14:15] in b"\x0c(48l|"
+    return content.startswith(_STARTS) or is_bitmap or _is_heif(content) or content[8:15] == b"WEBPVP8"
+
+
+def _is_heif(content: bytes) -> bool:
+    return content[4:8] == b"ftyp" and content[8:12] in (b"heic", b"heix", b"hevc", b"heim", b"mif1", b"msf1")
+
+
+def count_pages(content: bytes) -> int:
+    if pdf_pages.is_pdf(content := unwrapped(content)):
+        with pdf_pages.opened(content) as document:
+            return len(document)
+    with _opened(content) as (_, pages):
+        return pages
+
+
 def _check(page: int, pages: int, width: float = 0, height: float = 0) -> None:
     if not 1 <= page <= pages:
         raise InputError(f"There is no page {page}. Choose one from 1 to {pages}.")
@@ -60,30 +81,47 @@ def _check(page: int, pages: int, width: float = 0, height: float = 0) -> None:
         )
 
 
-def _from_picture(content: bytes, page: int) -> Sheet:
+@contextmanager
+def _opened(content: bytes) -> Iterator[tuple[Image.Image, int]]:
+    """The picture and its number of pages. Only a TIFF's further frames are pages."""
+    if is_heif := _is_heif(content):
+        from pi_heif import register_heif_opener
+
+        register_heif_opener()
     try:
         with (
             warnings.catch_warnings(action="ignore"),
-            Image.open(BytesIO(content), formats=("PNG", "JPEG")) as image,
+            Image.open(BytesIO(content), formats=("HEIF",) if is_heif else _FORMATS) as image,
         ):
-            _check(page, 1, *image.size)
-            dpi = float(image.info.get("dpi", (0, 0))[0])
-            upright = ImageOps.exif_transpose(image)
-            if upright.mode.startswith("I"):  # 16-bit grey, which Pillow would clip
-                upright = Image.fromarray((np.asarray(upright) >> 8).astype(np.uint8))
-            on_white = Image.alpha_composite(
-                Image.new("RGBA", upright.size, "white"), upright.convert("RGBA")
-            )
+            yield image, getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
     except Image.DecompressionBombError:
-        _check(page, 1, MAX_PIXELS, 2)
+        _check(1, 1, MAX_PIXELS, 2)
         raise
-    except InputError:
+    except (IcdError, MemoryError):
         raise
-    except (OSError, ValueError, SyntaxError) as error:
+    except Exception as error:  # each decoder has errors of its own
         raise ReadError(
-            "The file is not a whole PNG, JPEG or PDF. Save or scan the printout as one of these."
+            "The file is not a whole PNG, JPEG, HEIC, TIFF, BMP or PDF. "
+            "Save or scan the printout as one of these."
         ) from error
-    return Sheet(np.asarray(on_white.convert("RGB")), dpi / 25.4 if dpi > _LOWEST_TRUE_DPI else None)
+
+
+def _from_picture(content: bytes, page: int) -> Sheet:
+    with _opened(content) as (image, pages):
+        _check(page, pages)
+        if page > 1:
+            image.seek(page - 1)
+        _check(page, pages, *image.size)
+        dpi, dpi_down = map(float, image.info.get("dpi", (0, 0)))
+        upright = ImageOps.exif_transpose(image)
+        if upright.mode.startswith("I"):  # 16-bit grey, which Pillow would clip
+            upright = Image.fromarray((np.asarray(upright) >> 8).astype(np.uint8))
+        if upright.has_transparency_data:
+            upright = Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright.convert("RGBA"))
+        if 1.5 < dpi / max(dpi_down, 1) < 2.5:  # a fax has oblong pixels
+            upright = upright.resize((upright.width, round(upright.height * dpi / dpi_down)))
+        pixels = np.asarray(upright if upright.mode == "RGB" else upright.convert("RGB"))
+    return Sheet(pixels, dpi / 25.4 if dpi > _LOWEST_TRUE_DPI else None, page, pages)
 
 
 def _from_pdf(content: bytes, number: int) -> Sheet:

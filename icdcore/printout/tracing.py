@@ -10,13 +10,13 @@ from icdcore.errors import AnalysisError, InputError
 from icdcore.printout import ink
 from icdcore.printout.follow import Path, follow
 from icdcore.printout.grid import grid_px_per_mm
+from icdcore.printout.paper import Box
+from icdcore.printout.pieces import RATE_HZ
+from icdcore.printout.scale import USUAL_SPEED_MM_S
 from icdcore.printout.sheet import Sheet
 from icdcore.recording import Bools, Floats, Recording
 
-Box = tuple[float, float, float, float]
 WHOLE: Box = (0.0, 0.0, 1.0, 1.0)
-RATE_HZ = 500
-USUAL_SPEED_MM_S = 25.0
 
 _SMALLEST_PX, _LARGEST_PX = (12, 60), 16_000_000
 _MOST_INK, _LEAST_SEEN, _LEAST_WIDTH = 0.18, 0.6, 0.4
@@ -284,4 +284,5 @@ def join(strips: Sequence[Strip], channel: str = "Traced", name: str = "") -> Re
         "traced from a picture",
         warnings=tuple(dict.fromkeys(warnings)),
         calibrated=calibrated,
+        traced=True,
     )

@@ -12,6 +12,7 @@ from reportlab.platypus import Flowable, KeepTogether, PageBreak, SimpleDocTempl
 
 from icdcore import __version__
 from icdcore.case import Analysis
+from icdcore.case.headlines import headline
 from icdcore.episodes.wording import replay_sentences
 from icdcore.plots.style import GREY, ORANGE
 from icdcore.report import marks, sections, summary, text
@@ -80,7 +81,10 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
         text.heading("Answers"),
     ]
     for title, sentence in summary.answers(found).items():
-        parts.append(text.paragraph(sentence, title, 11))
+        parts += [
+            text.answer(headline(found.case, Analysis(title)), title),
+            text.paragraph(sentence, size=10),
+        ]
         if found.screening and title == Analysis.SCREENING:
             parts += [text.paragraph(line) for line in time_sentences(found.screening)]
             parts += [text.paragraph(line, "Caution") for line in found.screening.cautions]

@@ -12,11 +12,13 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics, ttfonts
 from reportlab.platypus import Flowable, Paragraph, Table
 
+from icdcore.case.headlines import Headline, Tone
 from icdcore.errors import InputError
-from icdcore.plots.style import BLUE, GREY, INK
+from icdcore.plots.style import BLUE, GREY, INK, ORANGE, PURPLE
 
 FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 LONGEST_LABEL = 120
+_COLOURS = {Tone.YES: BLUE, Tone.DOUBT: PURPLE, Tone.NO: ORANGE, Tone.FOUND: ORANGE, Tone.PLAIN: INK}
 
 
 @cache
@@ -95,3 +97,10 @@ def side_by_side(*parts: Flowable | list[Flowable], widths: Sequence[float]) -> 
         ("RIGHTPADDING", (0, 0), (-1, -1), 0),
     ]
     return Table([parts], widths, style=style, hAlign="LEFT")
+
+
+def answer(headline: Headline, title: str) -> Flowable:
+    words = f"{headline.tone.value} {escape(headline.phrase)}"
+    return _paragraph(
+        f'{escape(title)}: <font color="{_COLOURS[headline.tone]}"><b>{words}</b></font>', 13, spaceBefore=5
+    )

@@ -116,6 +116,7 @@ def screen(
     if standing or len(strips) > 1:
         cells = _cells(pool.beats(), _standing_beats(standing, plan) if standing else {}, plan, settings)
 
+    cells = _allowing_for_tracing(cells, {"supine": recording, "standing": standing or recording}, settings)
     warnings = [PRE_SCREEN] if plan.derived else [SIDE_ASSUMED] * (side is None)
     return Screening(
         cells,
@@ -126,6 +127,19 @@ def screen(
         cautions=cautions.gathered(noted),
         over_time=Timeline.of(strips) if len(strips) > 1 else None,
     )
+
+
+def _allowing_for_tracing(
+    cells: tuple[Cell, ...], by_posture: Mapping[str, Recording], settings: ScreeningSettings
+) -> tuple[Cell, ...]:
+    def allowed(cell: Cell) -> Cell:
+        if not (recording := by_posture[cell.posture]).traced:
+            return cell
+        doubtful = set(recording.doubtful_leads)
+        mistraced = bool(doubtful & set(INDEPENDENT) if cell.derived else doubtful)
+        return replace(cell, fit=fit(cell.fit.complexes, settings, traced=True), mistraced=mistraced)
+
+    return tuple(map(allowed, cells))
 
 
 def _held(recording: Recording) -> tuple[str, ...]:

@@ -20,7 +20,9 @@ from icdcore.sicd.settings import ScreeningSettings
 T_OVER_R_LIMIT = 1 / 3
 PASSING_SHARE = 0.9
 GAIN_DOUBT, ONSET_DOUBT_MS, T_END_DOUBT_MS = 0.05, 8.0, 16.0
-_GAINS = 1 + GAIN_DOUBT * np.linspace(-1, 1, 5)[:, None, None]
+# A tracing's amplitudes are this many times less sure.
+TRACED_DOUBT = 2.0
+_STEPS = np.linspace(-1, 1, 5)[:, None, None]
 # The outline closes at its end, where a signal at rest would fail on noise alone.
 _TIP_MS = 10.0
 
@@ -78,7 +80,7 @@ class Fit:
         )
 
 
-def fit(complexes: Complexes, settings: ScreeningSettings) -> Fit:
+def fit(complexes: Complexes, settings: ScreeningSettings, traced: bool = False) -> Fit:
     """Each beat under the roomiest of the profiles whose peak zone its own peak lies in."""
     heights = np.abs(complexes.beats_mv)
     in_qrs = (TIMES_MS >= 0) & (complexes.qrs_ms >= TIMES_MS)
@@ -122,7 +124,9 @@ def fit(complexes: Complexes, settings: ScreeningSettings) -> Fit:
         usual_beat_fits=bool(median(least) >= 0),
         profiles=tuple(allowed[n] for n in chosen),
         fitting=least >= 0,
-        share_range=_share_range(complexes, heights, peaks, on_profile, limits),
+        share_range=_share_range(
+            complexes, heights, peaks, on_profile, limits, TRACED_DOUBT if traced else 1
+        ),
     )
 
 
@@ -157,17 +161,18 @@ def _filled(heights: Floats, on_profile: Floats, limits: _Limits, *, with_box: b
 
 
 def _share_range(
-    complexes: Complexes, heights: Floats, peaks: Floats, on_profile: Floats, limits: _Limits
+    complexes: Complexes, heights: Floats, peaks: Floats, on_profile: Floats, limits: _Limits, doubt: float
 ) -> tuple[float, float]:
     """The least and the most beats that fit, over small changes of gain, QRS onset and T end."""
     ends = TIMES_MS[-1 - complexes.judged[:, ::-1].argmax(axis=1), None]
+    gains = 1 + doubt * GAIN_DOUBT * _STEPS
 
     def shares(later: int) -> Floats:
         """A later outline and an earlier T end both leave more room, so they are tried together."""
         judged = np.where(TIMES_MS > 0, ends - later * T_END_DOUBT_MS >= TIMES_MS, complexes.judged)
         moved = np.where(on_profile < 0, on_profile, np.maximum(on_profile - later * ONSET_DOUBT_MS, 0))
         filled = _filled(heights * judged, moved, limits)
-        fits = (filled * _GAINS <= 1) & (peaks[:, None] * _GAINS >= limits.zone)
+        fits = (filled * gains <= 1) & (peaks[:, None] * gains >= limits.zone)
         return np.asarray(fits.any(axis=2).mean(axis=1))
 
     tight = shares(-1)

@@ -34,6 +34,7 @@ class Why(StrEnum):
     NARROW = "the verdict turns on a few beats or a small change of gain"
     PREDICTED = "the doubt is in a standing posture that was predicted, not recorded"
     ALTERNATE = "the derived alternate vector is the least reliable"
+    TRACING = "the tracing of the picture is in doubt"
 
 
 def _of_shares(least: float, most: float) -> Outlook:
@@ -47,7 +48,7 @@ class Cell:
     """One vector on one side in one posture. `user_verdict`, when set, overrules the fit.
 
     A `predicted` posture was computed from the supine ECG. `reshaped` says that a recorded standing QRS is
-    unlike the supine one.
+    unlike the supine one, and `mistraced` that a lead behind it may not follow its picture.
     """
 
     side: str
@@ -58,6 +59,7 @@ class Cell:
     derived: bool = False
     predicted: bool = False
     reshaped: bool = False
+    mistraced: bool = False
 
     @property
     def position(self) -> Position:
@@ -77,6 +79,8 @@ class Cell:
             return Outlook.LIKELY if self.user_verdict else Outlook.UNLIKELY, None
         if not self.fit.complexes.enough:
             return Outlook.BORDERLINE, Why.NOISE
+        if self.mistraced:
+            return Outlook.BORDERLINE, Why.TRACING
         outlook = _of_shares(*self.fit.share_range)
         if self.predicted and outlook != Outlook.LIKELY:
             return Outlook.BORDERLINE, Why.PREDICTED

@@ -23,6 +23,7 @@ def example_button(
 
 def name_and_origin(recording: Recording) -> str:
     badge = ":orange-badge[Simulated]" if recording.simulated else ":blue-badge[Recorded]"
+    badge += " :violet-badge[Traced from a picture]" if recording.traced else ""
     badge += "" if recording.calibrated else " :gray-badge[Uncalibrated]"
     return f"**{show.plain(recording.name.strip())}** {badge}"
 

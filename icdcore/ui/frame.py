@@ -1,4 +1,4 @@
-"""What every page has: its title, an example that its link names, and the sidebar."""
+"""What every page has: its title, the gallery, an example that its link names, and the sidebar."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +7,7 @@ import streamlit as st
 
 from icdcore import IcdError
 from icdcore.case import file
-from icdcore.ui import libraries, links, session, show
+from icdcore.ui import gallery, hands, libraries, links, presenter, session, show
 from icdcore.ui.desk import Desk, current
 from icdcore.ui.navigation import ensure_navigation, script
 
@@ -16,9 +16,15 @@ def begin_page(title: str, question: str) -> Desk:
     ensure_navigation()
     session.release_on_leaving()
     st.html(Path(__file__).with_name("layout.css"))
-    st.title(title, anchor=False)
-    st.caption(f"{question} For research and teaching; not a medical device.")
+    hands.install()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, anchor=False, width="content")
+        st.caption(f"{question} For research and teaching; not a medical device.", width="stretch")
+        tools = st.container(horizontal=True, vertical_alignment="center", width="content")
     links.follow()
+    with tools:
+        gallery.menu()
+        presenter.controls()
     with st.sidebar:
         if not current().case.is_empty:
             _label_field()

@@ -3,8 +3,10 @@
 import streamlit as st
 
 from icdcore.examples import EPISODES, EXAMPLES
+from icdcore.examples.gallery import PHOTOGRAPH
 from icdcore.ui import show
 from icdcore.ui.desk import Desk, current, make_current
+from icdcore.ui.trace.state import open_example_photograph
 
 _EXAMPLE, _IN_PLACE_OF = "example", "instead"
 # Streamlit would add a step to the browser's history, which Back could then never get past.
@@ -14,6 +16,10 @@ _RENAME = "<script>history.replaceState(history.state, '', location.pathname + '
 def to_example(name: str) -> dict[str, str]:
     """The query of a link that opens this example."""
     return {_EXAMPLE: name, _IN_PLACE_OF: current().key("case")} if _is_history(name) else {_EXAMPLE: name}
+
+
+def shown_example() -> str | None:
+    return st.session_state.get("linked")
 
 
 def _is_history(name: str) -> bool:
@@ -28,12 +34,14 @@ def follow() -> None:
     # A name opens its example only when it is new, or each rerun would undo the visitor's work.
     is_new = name not in (st.session_state.get("linked"), current().example)
     if name is not None and is_new and (meant or not _is_history(name)):
-        if name in EXAMPLES | EPISODES:
+        if name == PHOTOGRAPH:
+            open_example_photograph()
+        elif name in EXAMPLES | EPISODES:
             make_current(Desk.of_example(name))
         else:
             show.error("This link names an example that does not exist. Choose one on Home.")
 
-    example, slot = current().example, st.sidebar.empty()
+    example, slot = PHOTOGRAPH if name == PHOTOGRAPH else current().example, st.sidebar.empty()
     if example is None:
         for key in (_EXAMPLE, _IN_PLACE_OF):
             st.query_params.pop(key, None)

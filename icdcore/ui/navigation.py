@@ -16,6 +16,13 @@ PAGES = {
     "cohorts": "Cohorts",
     "evidence": "Evidence",
 }
+_GROUPS = {
+    "": ("home", "trace"),
+    "A subcutaneous ICD?": ("screening", "calculator", "transform"),
+    "An appropriate shock?": ("episode",),
+    "Alternans?": ("alternans",),
+    "Research": ("cohorts", "evidence"),
+}
 _FLAG = "navigated"
 # Inline, because Streamlit fetches its own icons from outside.
 _ICON = (
@@ -32,7 +39,13 @@ def navigate() -> None:
     server.keep_private()  # for a start by `streamlit run`
     st.set_page_config(page_icon=_ICON, layout="wide")
     st.session_state[_FLAG] = True
-    page = st.navigation([st.Page(script(name), title=title) for name, title in PAGES.items()])
+    page = st.navigation(
+        {
+            group: [st.Page(script(name), title=PAGES[name]) for name in names]
+            for group, names in _GROUPS.items()
+        },
+        expanded=True,
+    )
     if page.title != PAGES["home"]:
         libraries.load()
     page.run()

@@ -7,11 +7,21 @@ from contextlib import contextmanager
 import plotly.graph_objects as go
 import streamlit as st
 
+from icdcore.case.headlines import Headline, Tone
+from icdcore.case.notices import is_method_note
 from icdcore.plots.traces import PAGE_S
 from icdcore.recording import Recording
+from icdcore.ui import hands
 from icdcore.ui.desk import Desk
 
 _CHART = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
+_TONES = {
+    Tone.YES: ("blue", "check_circle"),
+    Tone.DOUBT: ("violet", "help"),
+    Tone.NO: ("orange", "cancel"),
+    Tone.FOUND: ("orange", "error"),
+    Tone.PLAIN: ("", "info"),
+}
 
 
 def plain(text: object) -> str:
@@ -32,12 +42,35 @@ def warnings(messages: Iterable[str]) -> None:
         )
 
 
+def caveats(messages: Iterable[str]) -> None:
+    """What bears on the answer stands open, and notes on the method fold away."""
+    found = list(dict.fromkeys(messages))
+    warnings(message for message in found if not is_method_note(message))
+    if notes := [f"- {plain(message)}" for message in found if is_method_note(message)]:
+        st.expander(f"Notes on the method: {len(notes)}").markdown("\n".join(notes))
+
+
+def toned(headline: Headline) -> str:
+    colour, icon = _TONES[headline.tone]
+    phrase = f":material/{icon}: {plain(headline.phrase)}"
+    return f":{colour}[{phrase}]" if colour else phrase
+
+
+def verdict(headline: Headline, sentence: str, messages: Iterable[str] = ()) -> None:
+    """The answer, with a count of the caveats that stand under its picture."""
+    count = sum(not is_method_note(message) for message in set(messages))
+    below = (
+        f" :yellow-badge[:material/warning: {count} caveat{'s' if count > 1 else ''} below]" if count else ""
+    )
+    with st.container(gap=None, key="verdict"):
+        st.markdown(f"### {toned(headline)}", anchors=False)
+        st.markdown(plain(sentence) + below)
+
+
 def cautions(sentences: Sequence[str]) -> None:
-    """A screening's. The last holds for every patient, so it is the quietest."""
-    *found, always = map(plain, sentences)
-    if found:
-        st.warning("  \n".join(f"**{line}**" for line in found), icon=":material/cardiology:")
-    st.caption(always)
+    """A screening's, without the last, which holds for every patient."""
+    if found := list(map(plain, sentences[:-1])):
+        st.warning("  \n".join(found), icon=":material/cardiology:")
 
 
 def answer(sentence: str) -> None:
@@ -69,6 +102,12 @@ def chart(figure: go.Figure, *, on_paper: bool = True, key: str | None = None, t
     """Paper stays white in the dark theme."""
     config = _CHART if tools else _CHART | {"staticPlot": True}
     st.plotly_chart(figure, theme=None if on_paper else "streamlit", config=config, key=key)
+
+
+def draggable_chart(figure: go.Figure, key: str, on_move: hands.OnMove) -> None:
+    """For a figure with handles."""
+    hands.listen(key, on_move)
+    chart(figure.update_layout(meta=figure.layout.meta | {"chart": key}), key=key)
 
 
 def charts(*figures: go.Figure, on_paper: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""MFER (ISO 22077), as Nihon Kohden and Fukuda Denshi write it: tags that describe, then frames of samples."""
+"""MFER (ISO 22077), as Nihon Kohden and Fukuda Denshi write it: tags, then frames of samples."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field

@@ -1,6 +1,6 @@
 """Name a format that does not open here, and say what to export in its place."""
 
-from icdcore.errors import PictureError, ReadError
+from icdcore.errors import ReadError
 from icdcore.io.formats import safe_xml as xml
 
 _UNPACK = "Unpack it, or make it a zip."
@@ -36,8 +36,6 @@ def is_case(content: bytes) -> bool:
 
 def check(content: bytes) -> None:
     """Raises ReadError if the content is in a format that we know and do not read."""
-    if content.startswith((b"\x89PNG", b"\xff\xd8\xff")):
-        raise PictureError("The file is a picture. Open it with Trace a printout.")
     if is_case(content):
         raise ReadError("The file is a saved case. Open it by itself, on Home or with icdcore.case.load.")
     known = next((found for start, found in _SIGNATURES.items() if content.startswith(start)), None)

@@ -52,6 +52,8 @@ class _Signal:
 
 
 def recognises(content: bytes) -> bool:
+    if b"\0" in content[:512]:
+        return False
     lines = _lines(content[:65536])
     if len(lines) < 2 or not (record := _RECORD_LINE.fullmatch(lines[0])):
         return False

@@ -14,6 +14,8 @@ def wide_encoding(content: bytes) -> str | None:
     """UTF-16 or UTF-32, by the byte-order mark or by a zero beside each letter and digit."""
     if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
         return marked
+    if b"\0" not in content[:200]:
+        return None
     even, odd = content[:200:2], content[1:200:2]
     for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if len(zeros) > 3 and zeros.count(0) > 0.9 * len(zeros) and min(letters) >= 9:

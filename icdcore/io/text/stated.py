@@ -60,7 +60,7 @@ _UNIT = re.compile(rf"(?:{_SIZE} ?[x×*]? ?|(?<![\w/])){_VOLTS}(?! ?/ ?[cm]m)", 
 
 @dataclass(frozen=True)
 class Amplitudes:
-    """In mV: what the lines give as the numbers' `units`, and as the converter's `steps`. `gain` has no unit."""
+    """In mV: the numbers' stated `units`, and the converter's `steps`. `gain` has no unit."""
 
     units: list[float]
     steps: list[float]

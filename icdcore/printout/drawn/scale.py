@@ -1,11 +1,14 @@
 """The scale of a drawn ECG, from its printed speed and gain, its grid and its calibration pulse."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from icdcore.errors import PictureError
+from icdcore.errors import InputError
+from icdcore.printout.paper import Paper
+from icdcore.printout.rows import Pulse
+from icdcore.printout.scale import Printed, Scale, settle
 from icdcore.recording import Floats
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
@@ -13,43 +16,29 @@ _SPEED = re.compile(rf"({_NUMBER}) ?mm ?/ ?s", re.IGNORECASE)
 _GAIN = re.compile(rf"({_NUMBER})(?: ?/ ?({_NUMBER}))? ?mm ?/ ?mV", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Scale:
-    """In millimetres of this page, which may have been shrunk to fit. Gains are None if unknown."""
-
-    mm_per_s: float
-    limb_mm_per_mv: float | None
-    chest_mm_per_mv: float | None
-    warnings: tuple[str, ...]
-
-
-def find_scale(strokes: list[Floats], text: str) -> Scale:
-    if not (speeds := _numbers(_SPEED, text)):
-        raise PictureError(
-            "The PDF does not state its paper speed. Use Trace a printout, where you can give it."
-        )
-    gains, pulse_mm, zoom = _numbers(_GAIN, text), _pulse_mm(strokes), _grid_mm(strokes)
-    warnings = [f"The page names several speeds; {speeds[0]:g} mm/s was used."] * (len(speeds) > 1)
-    if zoom is None and gains and pulse_mm and 0.6 < pulse_mm / gains[0] < 1.5:
-        zoom = pulse_mm / gains[0]
+def find_scale(strokes: list[Floats], text: str, paper: Paper) -> tuple[Scale, float]:
+    """And the size of the paper's millimetre on this page, which may have been shrunk to fit."""
+    printed = Printed(_numbers(_SPEED, text), _numbers(_GAIN, text))
+    pulses, zoom = _pulses(strokes), _grid_mm(strokes)
+    if not (printed.speeds or paper.speed_mm_s or pulses or zoom):
+        raise InputError("The PDF has no paper speed, grid or pulse. Give its paper speed.")
+    tallest_mm = max((pulse.height_mm for pulse in pulses), default=0.0)
+    grid, warnings = zoom is not None, []
+    if zoom is None and printed.gains and 0.6 < tallest_mm / printed.gains[0] < 1.5:
+        zoom = tallest_mm / printed.gains[0]
     if zoom is None:
         zoom = 1.0
         warnings.append(
             "No grid or pulse confirms the page's scale, so it was taken to be printed at full size."
         )
-    if not gains:
-        return Scale(speeds[0] * zoom, pulse_mm, pulse_mm, tuple(warnings))
-
-    if pulse_mm and all(abs(pulse_mm / (gain * zoom) - 1) > 0.05 for gain in gains):
-        warnings.append(
-            f"The calibration pulse is {pulse_mm / zoom:.1f} mm tall, but the page states {gains[0]:g} "
-            "mm/mV, which was used. Check the amplitudes."
-        )
-    if len(gains) > 1:
-        warnings.append(
-            f"{gains[0]:g} mm/mV was used for the limb leads and {gains[1]:g} for the chest leads."
-        )
-    return Scale(speeds[0] * zoom, gains[0] * zoom, gains[:2][-1] * zoom, tuple(warnings))
+    # The tallest is the calibration; a lower one may be a mark of another kind.
+    true = [
+        replace(pulse, width_mm=pulse.width_mm / zoom, height_mm=pulse.height_mm / zoom)
+        for pulse in pulses
+        if pulse.height_mm > 0.9 * tallest_mm
+    ]
+    scale = settle(paper, printed, true, [], grid)
+    return replace(scale, warnings=(*warnings, *scale.warnings)), zoom
 
 
 def _numbers(pattern: re.Pattern[str], text: str) -> list[float]:
@@ -59,9 +48,9 @@ def _numbers(pattern: re.Pattern[str], text: str) -> list[float]:
     return [value for value in dict.fromkeys(found) if value > 0]
 
 
-def _pulse_mm(strokes: list[Floats]) -> float | None:
-    """The height of a narrow stroke that starts and ends low, and has only one other level."""
-    heights = []
+def _pulses(strokes: list[Floats]) -> list[Pulse]:
+    """Narrow strokes that start and end low, and have only one other level."""
+    found = []
     for x, y in (stroke.T for stroke in strokes if 4 <= len(stroke) <= 500):
         height = np.ptp(y)
         low, high = y < y.min() + 0.02 * height, y > y.max() - 0.02 * height
@@ -74,8 +63,8 @@ def _pulse_mm(strokes: list[Floats]) -> float | None:
             and (low | high).all()
             and np.ptp(x[high]) > 1
         ):
-            heights.append(float(height))
-    return max(heights, default=None)
+            found.append(Pulse(float(x[0]), float(-y[0]), float(np.ptp(x[high])), float(height)))
+    return found
 
 
 def _grid_mm(strokes: list[Floats]) -> float | None:

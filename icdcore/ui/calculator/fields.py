@@ -9,6 +9,7 @@ from icdcore.case import editing
 from icdcore.ecg import WANG_INPUTS
 from icdcore.ecg.quantities import quantity
 from icdcore.leads import listed
+from icdcore.plots.eligibility import USUAL_RANGES
 from icdcore.sicd.scores import INPUTS, device_inputs
 from icdcore.ui.desk import Desk
 
@@ -32,21 +33,33 @@ _STEPS = {"hr_bpm": 1.0, "qt_ms": 5.0}
 
 def input_fields(desk: Desk) -> None:
     case = desk.case
-    if case.recording and (machine := device_inputs(case.recording.device_values)):
-        _source_field(desk, list(machine))
     recorded = case.recorded_values()
     values = recorded | dict(case.choices.typed)
-    columns = st.columns(len(INPUTS), vertical_alignment="bottom")
-    for column, (name, flat) in zip(columns, INPUTS.items(), strict=True):
-        what = quantity(flat)
-        column.number_input(
+    for name, flat in INPUTS.items():
+        what, value, step = quantity(flat), values.get(flat), _STEPS.get(name, 0.05)
+        title, form = (
             f"{what.label.replace(' amplitude', '')} ({what.unit})",
-            value=None,
-            step=_STEPS.get(name, 0.05),
-            format="%.2f" if what.unit == "mV" else "%.4g",
-            help=_HELP[name],
-            **desk.bound(f"typed-{name}", values.get(flat), partial(editing.type_value, case, flat)),
+            "%.2f" if what.unit == "mV" else "%.4g",
         )
+        keep = partial(editing.type_value, case, flat)
+        low, high = map(float, USUAL_RANGES[name])
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="medium", wrap=False):
+            field = desk.bound(f"typed-{name}", value, keep)
+            st.number_input(title, value=None, step=step, format=form, help=_HELP[name], width=170, **field)
+            slider = desk.bound(
+                f"slid-{name}", low if value is None else min(max(float(value), low), high), keep
+            )
+            st.slider(
+                title,
+                low,
+                high,
+                step=step / 5 if what.unit == "mV" else 1.0,
+                format=form,
+                label_visibility="collapsed",
+                **slider,
+            )
+    if case.recording and (machine := device_inputs(case.recording.device_values)):
+        _source_field(desk, list(machine))
 
     def refill() -> None:
         case.choices = replace(case.choices, typed={})
@@ -55,7 +68,7 @@ def input_fields(desk: Desk) -> None:
         if case.choices.typed:
             st.button("Refill from the recording", on_click=refill)
         else:
-            st.caption("Filled from the recording. Type over a value to see what would change.")
+            st.caption("Filled from the recording. Change a value to see what would change.")
 
 
 def _source_field(desk: Desk, names: list[str]) -> None:
@@ -66,7 +79,7 @@ def _source_field(desk: Desk, names: list[str]) -> None:
         case.choices = replace(case.choices, device_values=source == sources[1], typed=typed)
 
     st.radio(
-        f"{listed([quantity(name).label for name in names])} from",
+        f"{listed([quantity(name).label for name in sorted(names)])} from",
         sources,
         horizontal=True,
         help="The machine’s own values are in the file.",

@@ -110,7 +110,7 @@ def _run_field(desk: Desk, episode: Episode, runs: Sequence[Tachycardia]) -> Non
         )
 
 
-def trace_panel(desk: Desk, episode: Episode, window: str) -> None:
+def trace_panel(desk: Desk, episode: Episode, window: str | None) -> None:
     case, recording = desk.case, desk.case.signal()
 
     def mark(time_s: float) -> None:

@@ -13,7 +13,7 @@ from icdcore.episodes.metrics import METRICS, NLD_WEIGHTS, RR_WEIGHTS
 from icdcore.episodes.newell import TABLE_1
 from icdcore.episodes.score_model import BUNDLED
 from icdcore.plots.score_space import score_space_figure
-from icdcore.ui import models, show
+from icdcore.ui import hands, models, show
 from icdcore.ui.desk import Desk, current
 from icdcore.ui.episode import tables
 
@@ -66,14 +66,15 @@ def explorer(model: ScoreModel, window: str, method: str, episode: Episode | Non
     with controls:
         _what_if_fields(desk, model, window, episode)
     with picture:
-        _picture(model, window, method, miss_cost, episode)
+        _what_if(model, window, method, miss_cost, episode)
+        show.chart(score_space_figure(model, window, method, miss_cost, episode))
     tables.tabs(model, window, miss_cost, episode)
 
 
 @st.fragment(key="score-picture")
-def _picture(model: ScoreModel, window: str, method: str, miss_cost: float, episode: Episode | None) -> None:
-    """A changed metric redraws this alone."""
-    what_if, text = None, "Change a metric to see where the episode would move."
+def _what_if(model: ScoreModel, window: str, method: str, miss_cost: float, episode: Episode | None) -> None:
+    """A changed metric reruns this alone, and the browser moves the point."""
+    what_if, text = None, "Drag the star, or change a metric, to see where the episode would move."
     if changed := _changed(current()):
         values = _metrics(model, window, episode) | changed
         rr_score, nld_score = episodes.rr_score(values), episodes.nld_score(values)
@@ -82,7 +83,7 @@ def _picture(model: ScoreModel, window: str, method: str, miss_cost: float, epis
         verdict = model.windows[window].discriminant.verdict(*what_if, method, miss_cost)
         text = f"**What if: {verdict}** (RR score {rr_score:.0f}, NLD score {nld_score:.2f})"
     st.markdown(text)
-    show.chart(score_space_figure(model, window, method, miss_cost, episode, what_if))
+    hands.place_probe(what_if)
 
 
 def _error_counts(model: ScoreModel, window: str, method: str, miss_cost: float) -> None:

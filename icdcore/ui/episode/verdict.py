@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from icdcore.episodes import Review, wording
+from icdcore.episodes import Review
 from icdcore.episodes.atria import DIFFERENCE_BPM
 from icdcore.episodes.criteria import MATCHING, STABLE_MS, SUDDEN_ONSET
 from icdcore.episodes.headline import Basis, Decider
@@ -27,9 +27,8 @@ _HELP = {
 }
 
 
-def headline(review: Review) -> None:
+def reasons(review: Review) -> None:
     """The findings have their own row, so only what decided is said here."""
-    show.answer(wording.verdict_sentence(review))
     if review.episode.from_device:
         alone = "" if review.episode.channel else ", without a recording"
         st.markdown(f":violet-badge[From the {len(review.episode.rr_ms)} intervals that you gave{alone}]")

@@ -1,5 +1,7 @@
 """Widgets that correct a boundary or a value."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from icdcore.case import editing
@@ -7,8 +9,11 @@ from icdcore.case.choices import Corrections, overlaid
 from icdcore.ecg.corrections import BOUNDARY_LABELS
 from icdcore.ecg.quantities import quantity
 from icdcore.errors import IcdError
+from icdcore.plots.median_beat import intervals_figure
 from icdcore.ui import show
 from icdcore.ui.desk import Desk
+
+Field = Callable[[str, str, float | None, float, int, str], None]
 
 _HINTS = {
     "p_onset_ms": "The earliest start of the P wave. Empty the field if there is none.",
@@ -18,7 +23,7 @@ _HINTS = {
 }
 
 
-def correction_panel(desk: Desk) -> None:
+def panel(desk: Desk) -> None:
     case = desk.case
     measured = case.measured()
     assert measured.boundaries is not None
@@ -47,7 +52,21 @@ def correction_panel(desk: Desk) -> None:
             on_change=lambda: attempt(overlaid(case.choices.corrections, {name: st.session_state[key]})),
         )
 
-    st.markdown("**Move a boundary** (ms)")
+    def dragged(name: str, time_ms: float, _: float) -> None:
+        if name in BOUNDARY_LABELS:
+            attempt(overlaid(case.choices.corrections, {name: float(round(time_ms))}))
+
+    picture, controls = st.columns([3, 2])
+    with picture:
+        show.draggable_chart(intervals_figure(measured), "median-beat", dragged)
+    with controls:
+        _fields(desk, field, attempt)
+
+
+def _fields(desk: Desk, field: Field, attempt: Callable[[Corrections], None]) -> None:
+    case = desk.case
+    measured = case.measured()
+    st.markdown("**Drag a dotted boundary**, or type it (ms)")
     columns = st.columns(2) + st.columns(2)
     for column, (name, text) in zip(columns, BOUNDARY_LABELS.items(), strict=True):
         with column:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import streamlit as st
 
 from icdcore.case import Analysis, Case, answers, skipped, warnings
+from icdcore.case.headlines import headline
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
 from icdcore.ecg.device import compare
 from icdcore.ecg.quantities import quantity
@@ -38,7 +39,7 @@ def what_was_read(recording: Recording) -> str:
 def value_row(measured: Measurements, device_values: Mapping[str, float]) -> None:
     """Under each value, the ECG machine's own if the file has it."""
     machine = {one.name: one for one in compare(device_values, measured)}
-    with st.container(horizontal=True, horizontal_alignment="distribute"):
+    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xxsmall", key="values"):
         for name in GLOBAL_VALUES:
             what, value, other = quantity(name), getattr(measured, name), machine.get(name)
             yours = {name, INTERVAL_BOUNDARIES.get(name)} & set(measured.corrected)
@@ -61,31 +62,17 @@ def analysis_cards(case: Case) -> None:
             case.screening(progress)
         with suppress(IcdError), show.progress("Measuring alternans") as progress:
             case.alternans(progress)
-    cards = {analysis: text for analysis, text in answers(case).items() if analysis in _PAGES}
-    if next(iter(cards), None) == Analysis.SCREENING:
-        _one_answer(case, cards.pop(Analysis.SCREENING))
-    for column, (analysis, text) in zip(
-        st.columns(len(cards), border=True) if cards else (), cards.items(), strict=True
-    ):
-        with column:
-            _link(analysis)
-            st.markdown(show.plain(text))
-            if analysis == Analysis.SCREENING:
-                show.cautions(case.screening().cautions)
+    for analysis, text in answers(case).items():
+        if analysis in _PAGES:
+            with st.container(border=True, gap="xxsmall"):
+                st.page_link(script(_PAGES[analysis]), label=str(analysis), icon=":material/arrow_forward:")
+                st.markdown(f"#### {show.toned(headline(case, analysis))}", anchors=False)
+                st.caption(show.plain(text))
+                if analysis == Analysis.SCREENING:
+                    show.cautions(case.screening().cautions)
     if others := [f"**{one}:** {show.plain(why)}" for one, why in skipped(case).items() if one in _PAGES]:
         with st.expander(f"Analyses that do not apply: {len(others)}"):
             st.markdown("  \n".join(others))
-
-
-def _one_answer(case: Case, sentence: str) -> None:
-    with st.container(border=True):
-        _link(Analysis.SCREENING)
-        show.answer(sentence)
-        show.cautions(case.screening().cautions)
-
-
-def _link(analysis: Analysis) -> None:
-    st.page_link(script(_PAGES[analysis]), label=f"**{analysis}**", icon=":material/arrow_forward:")
 
 
 def typed_case(case: Case) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 from icdcore import io
 from icdcore.case import Case
 from icdcore.case.opening import Reading, from_files, is_saved
-from icdcore.errors import IcdError, PictureError, ReadError
+from icdcore.errors import IcdError, InputError, PictureError, ReadError
 from icdcore.io.readers import are_a_pair
 from icdcore.leads import CHEST
 from icdcore.plots.traces import ecg_figure
@@ -18,18 +18,20 @@ from icdcore.ui.navigation import script
 from icdcore.ui.opening.questions import LONGEST_MIN, Questions, minutes
 from icdcore.ui.trace.state import open_printout
 
-UPLOAD_LABEL = (
-    "Drop an ECG or electrogram (XML, DICOM, PDF, SCP, EDF, Holter, WFDB, MATLAB, Excel, text or a zip), "
-    "or a saved case"
-)
+UPLOAD_LABEL = "Drop an ECG’s file, a photograph or scan of it, a device’s report, or a saved case"
 
 
 @dataclass
 class Opener:
-    """One upload box. A failed or cancelled upload never reaches `on_open`, so nothing open is lost."""
+    """One upload box. A failed or cancelled upload never reaches `on_open`, so nothing open is lost.
+
+    `page` is where to return to once a picture's tracing has been confirmed; by default, the one that suits
+    it.
+    """
 
     name: str
     on_open: Callable[[Desk], None]
+    page: str | None = None
     round: int = 0
     pending: io.Draft | None = None
     answers: Reading = field(default_factory=Reading)
@@ -51,11 +53,19 @@ class Opener:
         self.on_open(desk)
 
     def upload_box(self, label: str) -> None:
+        self.drop_zone(label)
+        self.outcome()
+
+    def drop_zone(self, label: str) -> None:
         st.file_uploader(label, accept_multiple_files=True, key=self.key("files"), on_change=self._receive)
+
+    def outcome(self) -> None:
+        """Of the last upload: a picture goes on to have its tracing checked."""
+        if self.is_picture:
+            self.is_picture = False
+            st.switch_page(script("trace"))
         if self.problem:
             show.error(self.problem)
-            if self.is_picture:
-                st.page_link(script("trace"), label="**Trace a printout**", icon=":material/arrow_forward:")
 
     def _receive(self) -> None:
         files = session.taken(st.session_state.get(self.key("files")) or [])
@@ -72,17 +82,27 @@ class Opener:
                 self.ask(draft)
             else:
                 self.accept(desk)
+        except (PictureError, InputError) as error:
+            self._hand_over(files, error)
         except IcdError as error:
-            self.problem, self.is_picture = str(error), isinstance(error, PictureError) and len(files) == 1
-            if self.is_picture:
-                open_printout(*next(iter(files.items())))
+            self.problem = str(error)
+
+    def _hand_over(self, files: dict[str, bytes], error: IcdError) -> None:
+        """To Trace a printout, if these are pictures or a PDF."""
+        try:
+            work = open_printout(min(files), [files[name] for name in sorted(files)])
+        except IcdError as other:
+            self.problem = str(other if isinstance(error, PictureError) else error)
+            return
+        work.on_open, work.then = self.accept, self.page
+        self.is_picture, self.unused = True, {}
 
     def _read(self, files: dict[str, bytes]) -> io.Draft:
         """A header and its signal file may come in two drops, in either order."""
         earlier, self.unused = self.unused, files
         # A signal file may open by itself, but its header knows better.
         paired = len(earlier) == len(files) == 1 and are_a_pair(earlier | files)
-        return io.read_draft(earlier | files if paired else files)
+        return io.read_draft(earlier | files if paired else files, traces_pictures=False)
 
     def details_form(self) -> None:
         draft = self.pending
@@ -153,10 +173,12 @@ class Opener:
         return Questions(draft, self.answers, self.key)
 
 
-def opener(slot: str, on_open: Callable[[Desk], None], owner: Desk | None = None) -> Opener:
+def opener(
+    slot: str, on_open: Callable[[Desk], None], owner: Desk | None = None, page: str | None = None
+) -> Opener:
     """The session's box in this slot. One that belongs to a case is kept on it, and goes with it."""
     name, home = (owner.key(slot), owner.upload_boxes) if owner else (slot, st.session_state)
-    box: Opener = home.setdefault(f"opener-{slot}", Opener(name, on_open))
+    box: Opener = home.setdefault(f"opener-{slot}", Opener(name, on_open, page))
     return box
 
 

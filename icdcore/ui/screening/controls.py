@@ -109,7 +109,9 @@ def settings_panel(desk: Desk) -> None:
 
 def standing_panel(desk: Desk) -> None:
     case = desk.case
-    box = opener("standing", lambda opened: editing.set_standing(case, opened.case.signal()), desk)
+    box = opener(
+        "standing", lambda opened: editing.set_standing(case, opened.case.signal()), desk, "screening"
+    )
     if box.pending is not None:
         box.details_form()
     elif case.standing is not None:

@@ -1,4 +1,4 @@
-"""Home's cases: the gallery, the other examples, and real ones from PhysioNet."""
+"""Cases beyond the gallery: the other examples, and real ones from PhysioNet."""
 
 from collections.abc import Callable
 
@@ -7,27 +7,10 @@ import streamlit as st
 from icdcore import IcdError, physionet
 from icdcore.case import Case
 from icdcore.examples import EPISODES, EXAMPLES
-from icdcore.examples.gallery import GALLERY
-from icdcore.ui import links, show
+from icdcore.ui import show
 from icdcore.ui.banner import example_button
 from icdcore.ui.desk import Desk
 from icdcore.ui.navigation import script
-
-_COLUMNS = 4
-
-
-def cards() -> None:
-    cases = list(GALLERY.items())
-    for first in range(0, len(cases), _COLUMNS):
-        for column, (name, case) in zip(st.columns(_COLUMNS), cases[first:], strict=False):
-            with column.container(border=True, height="stretch", gap="xxsmall"):
-                st.page_link(
-                    script(case.page),
-                    label=f"**{case.title}**",
-                    icon=":material/play_circle:",
-                    query_params=links.to_example(name),
-                )
-                st.markdown(case.line + " :orange-badge[Simulated]" * (name != "real"))
 
 
 def more(on_open: Callable[[Desk], None]) -> None:

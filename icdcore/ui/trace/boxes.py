@@ -1,57 +1,70 @@
-"""The widgets of Trace a printout: open a picture, draw boxes on it, and set its scale."""
+"""Tracing by hand: draw boxes on a page, and set their scale."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from icdcore import IcdError, printout
-from icdcore.examples.printouts import EXAMPLE_BOXES, example_printout
+from icdcore.case import Case
 from icdcore.plots.printout import overlay_figure, page_figure, picture_figure
-from icdcore.printout import Sheet, Strip
-from icdcore.printout.tracing import USUAL_SPEED_MM_S
+from icdcore.printout import Strip
+from icdcore.printout.scale import USUAL_SPEED_MM_S
 from icdcore.ui import show
-from icdcore.ui.trace.state import Printout, open_printout
+from icdcore.ui.desk import Desk, make_current
+from icdcore.ui.navigation import script
+from icdcore.ui.trace.files import download
+from icdcore.ui.trace.state import Printout
 
 _DRAGS = {"strip": "boxes a strip", "time": "marks a known time", "height": "marks a known height"}
 
 
-def _sheet(work: Printout, page: int) -> Sheet:
-    return work.memo.get("sheet", page, lambda: printout.read_sheet(work.content, page))
+def panel(work: Printout) -> None:
+    answer, result = st.container(), st.container()
+    try:
+        page_panel(work)
+    except IcdError as error:
+        show.error(error)
+    if not work.boxes:
+        with answer:
+            show.answer("Drag a box around one channel. Add further rows and pages in their order.")
+        return
+    with result:
+        strips = strips_panel(work, scale_fields(work))
+    with answer:
+        if strips:
+            _send(work, strips)
+        else:
+            show.answer("A box could not be traced. Mend its scale, or remove it and drag another.")
 
 
-def upload_box() -> None:
-    """A file that cannot be read leaves the open printout as it is."""
-    uploads = st.session_state.setdefault("printout-uploads", 0)
-
-    def receive() -> None:
-        if file := st.session_state[f"printout-{uploads}"]:
-            st.session_state["printout-uploads"] += 1
-            try:
-                printout.read_sheet(file.getvalue())
-                open_printout(file.name, file.getvalue())
-            except IcdError as error:
-                st.session_state["printout-problem"] = str(error)
-
-    def example() -> None:
-        work = open_printout("Simulated printout", example_printout(), simulated=True)
-        work.boxes += [(1, box) for box in EXAMPLE_BOXES]
-
-    upload, button = st.columns([4, 1], vertical_alignment="bottom")
-    upload.file_uploader(
-        "Drop a device report, scan or photograph: PDF, PNG or JPEG",
-        key=f"printout-{uploads}",
-        on_change=receive,
-    )
-    button.button("Simulated printout", help="VT in two rows, already boxed.", on_click=example)
-    if problem := st.session_state.pop("printout-problem", None):
-        show.error(problem)
+def _send(work: Printout, strips: list[Strip]) -> None:
+    headline = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        channel = st.text_input(
+            "Channel name",
+            "Traced",
+            help="As on the report, such as Can to RV coil. It helps to tell a near-field channel.",
+            width=220,
+            **work.kept("channel"),
+        )
+        recording = replace(printout.join(strips, channel, work.name), simulated=work.simulated)
+        if st.button("Send to Episode review", type="primary"):
+            make_current(Desk(Case(recording)))
+            st.switch_page(script("episode"))
+        download(recording)
+    with headline:
+        gain = "in mV" if recording.calibrated else "uncalibrated"
+        show.answer(
+            f"Traced {recording.duration_s:.1f} s, {gain}. Check that the blue line follows the print."
+        )
+    show.warnings(recording.warnings)
 
 
 def page_panel(work: Printout) -> None:
-    pages = work.memo.get("pages", 1, lambda: _sheet(work, 1).pages)
     with st.container(horizontal=True, gap="medium"):
-        page = st.selectbox("Page", range(1, pages + 1), width=110, **work.kept("page"))
+        page = st.selectbox("Page", range(1, len(work.places) + 1), width=110, **work.kept("page"))
         drag = st.radio(
             "Dragging on the page",
             _DRAGS,
@@ -61,7 +74,7 @@ def page_panel(work: Printout) -> None:
             "whose distance you know.",
             **work.kept("drag"),
         )
-    sheet = _sheet(work, page)
+    sheet = work.sheet(page)
     height, width = sheet.pixels.shape[:2]
 
     def dragged(x: list[float], y: list[float]) -> None:
@@ -145,7 +158,7 @@ def strips_panel(work: Printout, scale: dict[str, Any]) -> list[Strip] | None:
     """Each box's tracing over its original. None if one of them failed."""
 
     def traced(page: int, box: Any) -> tuple[Strip, Any]:
-        sheet, settings = _sheet(work, page), dict(scale)
+        sheet, settings = work.sheet(page), dict(scale)
         if px_per_s := settings.pop("px_per_s", None):
             settings["seconds"] = (box[2] - box[0]) * sheet.pixels.shape[1] / px_per_s
         strip = printout.trace(sheet, box, **settings)

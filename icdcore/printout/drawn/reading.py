@@ -1,0 +1,109 @@
+"""A drawn PDF's pages, as leads in time."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from icdcore.errors import InputError
+from icdcore.leads import TWELVE
+from icdcore.printout import pieces
+from icdcore.printout.drawn import pages as pdf_pages
+from icdcore.printout.drawn import unlabelled
+from icdcore.printout.drawn.leads import Trace, find_traces, label_traces
+from icdcore.printout.drawn.pages import Word
+from icdcore.printout.drawn.scale import find_scale
+from icdcore.printout.paper import Paper
+from icdcore.printout.pieces import Piece
+from icdcore.printout.scale import USUAL_GAIN, Scale
+from icdcore.printout.twelve_lead import is_chest
+from icdcore.recording import Floats
+
+_MAX_PAGES, _COARSE_HZ = 20, 150
+_LEAD_I = re.compile(r"\b(?:Lead|Ableitung|D[ée]rivation) I\b|\b1L\b")
+_DEVICE = re.compile(r"\b(?:[AV]?EGM\d?|markers?|episode)\b", re.IGNORECASE)
+
+
+@dataclass
+class Drawn:
+    """`texts` are those of the pages that were read."""
+
+    pieces: list[Piece] = field(default_factory=list)
+    texts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    calibrated: bool = True
+
+
+def read_drawn(content: bytes, paper: Paper) -> Drawn:
+    """Without pieces if it draws no ECG that can be named. Reading stops where the 12 leads are complete."""
+    drawn, points_hz, cover = Drawn(), [], ""
+    with pdf_pages.opened(content) as document:
+        numbers = paper.pages or range(1, min(len(document), _MAX_PAGES) + 1)
+        for number in numbers:
+            if not 1 <= number <= len(document):
+                raise InputError(f"There is no page {number}. Choose one from 1 to {len(document)}.")
+            strokes, words = pdf_pages.read_page(document[number - 1])
+            text = pdf_pages.lines_of(words)
+            cover += text
+            if not (found := find_traces(strokes)):
+                continue
+            scale, zoom = find_scale(strokes, text, paper)
+            traces, notes, in_turn = _named(found, words, zoom, cover, paper)
+            known = {piece.lead for piece in drawn.pieces}
+            # A page of the same leads goes on in time; beside new ones, a lead is only repeated.
+            if {trace.lead for trace in traces} != known:
+                traces = [trace for trace in traces if trace.lead not in known]
+            if not traces:
+                continue
+            for some in [[trace] for trace in traces] if in_turn else [traces]:
+                on_page = [_piece(trace, min(one.x[0] for one in some), scale, zoom) for trace in some]
+                drawn.pieces += pieces.after(drawn.pieces, pieces.timed(on_page))
+            # Some programs leave out points on a straight stretch, so the short steps show the resolution.
+            steps = [np.diff(np.unique(trace.x)) for trace in traces]
+            points_hz += [scale.speed_mm_s * zoom / np.quantile(step, 0.25) for step in steps]
+            drawn.warnings += [*(scale.warnings if not drawn.texts else ()), *notes]
+            drawn.calibrated &= scale.limb_mm_per_mv is not None
+            drawn.texts.append(text)
+            if {piece.lead.lstrip("-") for piece in drawn.pieces} >= set(TWELVE):
+                break
+        if drawn.pieces and not paper.pages and number < len(document):
+            drawn.warnings.append(f"The ECG was read up to page {number}; the later pages were left out.")
+    if points_hz and (usual_hz := float(np.median(points_hz))) < _COARSE_HZ:
+        drawn.warnings.append(
+            f"The PDF draws only {usual_hz:.0f} points a second. QRS peaks are cut off and boundaries "
+            "blurred, which spoils QRS amplitudes, R/Tmax, QRS duration, screening and the lead transform. "
+            "The limb leads may no longer add up. The rate and the T waves are usable."
+        )
+    return drawn
+
+
+def _named(
+    found: list[Floats], words: list[Word], zoom: float, text: str, paper: Paper
+) -> tuple[list[Trace], list[str], bool]:
+    """The traces, what was assumed, and whether they are one lead's rows that follow one another."""
+    labelled = [] if paper.layout else label_traces(found, words)
+    if len(labelled) >= len(found):
+        return labelled, [], False
+    if laid := unlabelled.by_layout(found, zoom, paper.layout):
+        traces, layout_words = laid
+        places = {(trace.lead, round(trace.x[0]), round(trace.y[0])) for trace in traces}
+        agreeing = all((trace.lead, round(trace.x[0]), round(trace.y[0])) in places for trace in labelled)
+        if len({trace.lead for trace in labelled}) < len(TWELVE):
+            note = f"The leads were named by the page's layout, {layout_words}, and not by their labels."
+            return traces, [] if paper.layout else [note], False
+        if agreeing:
+            return traces, [], False
+    if len(labelled) > 1 or _DEVICE.search(text):
+        left = len(found) - len(labelled)
+        return labelled, [f"Traces without a label were left out: {left}."], False
+    name = labelled[0].lead if labelled else "I" if _LEAD_I.search(text) else "ECG"
+    rows = [Trace(name, *stroke.T) for stroke in sorted(found, key=lambda stroke: -np.median(stroke[:, 1]))]
+    at_once = [pieces.sampled(name, (row.x - row.x[0]) / 25, row.y) for row in rows[:3]]
+    if len(rows) > 1 and all(pieces.same_beats(at_once[:1], [other]) for other in at_once[1:]):
+        return [], [], False  # simultaneous channels, which only the user can name
+    return rows, [f"The rows were taken as one lead, {name}, going on from row to row."], True
+
+
+def _piece(trace: Trace, origin: float, scale: Scale, zoom: float) -> Piece:
+    gain = (scale.chest_mm_per_mv if is_chest(trace.lead) else scale.limb_mm_per_mv) or USUAL_GAIN
+    return pieces.sampled(trace.lead, (trace.x - origin) / (scale.speed_mm_s * zoom), trace.y / (gain * zoom))

@@ -1,0 +1,219 @@
+"""Which lead is where on a page. Labels are seldom legible, so the rows' geometry and the leads' relations
+decide.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import scipy
+
+from icdcore.errors import InputError
+from icdcore.leads import CHEST, LIMB, MINUS_AVR, TWELVE
+from icdcore.printout import likeness
+from icdcore.printout.rows import STEPS_A_MM, Row
+from icdcore.recording import Floats
+
+CABRERA = ("aVL", "I", MINUS_AVR, "II", "aVF", "III")
+RHYTHM = "Rhythm"
+# Steps in a second at the usual speed, which is near enough for comparing shapes.
+PER_S = 25 * STEPS_A_MM
+_SHAPES = {(3, 4): 0.6, (6, 2): 0.4, (12, 1): 0.6, (6, 1): 0.1, (3, 1): 0.0, (4, 3): -0.5, (3, 5): -0.5}
+_MOST_STRIPS = 3
+_FULL_ROW_MM = 250.0
+_NAME = re.compile(r"(\d+)x(\d+)(?:\+(\d+)r?)?")
+_LABEL_AFTER_MM, _LABEL_WITHIN_MM = 1.5, 7.0
+_FITTING, _SAME_LEAD = 0.2, 0.4
+_EITHER_WAY = {(4, 3): (3, 4), (2, 6): (6, 2), (1, 12): (12, 1)}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`rows` by `columns` of leads, over `strips` rhythm strips. A page of six has the `chest` or the limb
+    leads.
+    """
+
+    rows: int
+    columns: int
+    strips: int = 0
+    cabrera: bool = False
+    chest: bool = False
+
+    @property
+    def name(self) -> str:
+        """As `--layout` takes it."""
+        kind = "-cabrera" if self.cabrera else "-chest" if self.chest else ""
+        return f"{self.rows}x{self.columns}{f'+{self.strips}' if self.strips else ''}{kind}"
+
+    @property
+    def words(self) -> str:
+        shape = f"{self.rows}×{self.columns}"
+        if self.rows * self.columns < len(TWELVE):
+            shape = (
+                "leads I, II and III" if self.rows == 3 else f"six {'chest' if self.chest else 'limb'} leads"
+            )
+        strips = f" with {self.strips} rhythm strip{'s' if self.strips > 1 else ''}" if self.strips else ""
+        return shape + strips + (", in Cabrera’s order" if self.cabrera else "")
+
+    @property
+    def leads(self) -> tuple[str, ...]:
+        """Down each column in turn."""
+        order = CHEST if self.chest else (*(CABRERA if self.cabrera else LIMB), *CHEST)
+        return (*order, "Extra 1", "Extra 2", "Extra 3")[: self.rows * self.columns]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One lead's stretch of a row. A rhythm strip has no `column`."""
+
+    lead: str
+    row: int
+    column: int | None
+    first_mm: float
+    last_mm: float
+
+
+@dataclass(frozen=True)
+class Placed:
+    """`evidence` is about 3 for a layout that everything confirms, and under 1 for a guess."""
+
+    layout: Layout
+    cells: tuple[Cell, ...]
+    evidence: float
+
+
+def layouts_for(count: int) -> list[Layout]:
+    """Those that have so many rows."""
+    found = []
+    for rows, columns in _SHAPES:
+        if 0 <= (strips := count - rows) <= (_MOST_STRIPS if columns > 1 else rows == 12):
+            plain = Layout(rows, columns, strips)
+            found += [plain, replace(plain, cabrera=True)] if rows * columns > 3 else [plain]
+            found += [replace(plain, chest=True)] if rows * columns == len(CHEST) else []
+    return found
+
+
+def named(name: str, count: int) -> list[Layout]:
+    """Those that a name such as `3x4+1` or `6x2-cabrera` may mean, on a page with so many rows."""
+    key = name.lower().replace("×", "x").replace(" ", "")
+    shape, known = _NAME.match(key), layouts_for(count)
+    if key in ("screening", "3-lead"):
+        known = [one for one in known if one == Layout(3, 1)]
+    elif shape:
+        size = int(shape[1]), int(shape[2])
+        known = [one for one in known if (one.rows, one.columns) == size] or [
+            one for one in known if (one.rows, one.columns) == _EITHER_WAY.get(size)
+        ]
+        known = [one for one in known if shape[3] is None or one.strips == int(shape[3])]
+    elif key != "cabrera":
+        raise InputError(
+            f"There is no layout '{name}'. Use one like 3x4+1, 6x2, 12x1, 6x1-chest, 3x1 or report."
+        )
+    known = [one for one in known if (one.cabrera, one.chest) == ("cabrera" in key, "chest" in key)]
+    if not known:
+        fitting = ", ".join(one.name for one in layouts_for(count)) or "report"
+        raise InputError(
+            f"The page has {count} rows of traces, which {name} does not. These would fit: {fitting}."
+        )
+    return known
+
+
+def place(rows: list[Row], among: list[Layout]) -> Placed:
+    """The best of these layouts."""
+    return max((_placed(rows, layout) for layout in among), key=lambda placed: placed.evidence)
+
+
+def _placed(rows: list[Row], layout: Layout) -> Placed:
+    main = rows[: layout.rows]
+    edges = _edges(rows, main, layout.columns)
+    cells = [
+        Cell(layout.leads[column * layout.rows + row], row, column, first, last)
+        for column, (first, last) in enumerate(pairwise(edges))
+        for row in range(layout.rows)
+    ]
+    strips, alike = [], []
+    for row in range(layout.rows, len(rows)):
+        differences = {cell.lead: difference(rows, cell, row) for cell in cells}
+        # Lead II looks much like its neighbours, and is by far the commonest strip.
+        lead = min(differences, key=lambda name: differences[name] - 0.05 * (name == "II"))
+        alike.append(differences[lead] < _SAME_LEAD)
+        strips.append(
+            Cell(lead if alike[-1] else RHYTHM, row, None, min(edges[0], rows[row].span_mm[0]), edges[-1])
+        )
+
+    evidence = (
+        _SHAPES[layout.rows, layout.columns] - 0.3 * layout.cabrera + 0.5 * sum(alike) / max(len(alike), 1)
+    )
+    evidence += 1.5 * _by_marks(rows, layout, edges) + 1.5 * _by_limb_leads(rows, cells)
+    return Placed(layout, (*cells, *strips), float(evidence))
+
+
+def _edges(rows: list[Row], main: list[Row], columns: int) -> list[float]:
+    """Columns are equally wide. A picture may cut off the first or the last."""
+    first, last = np.median([row.span_mm for row in rows], axis=0).tolist()
+    if columns == 1:
+        return [first, last]
+    breaks = np.mean([row.breaks for row in main], axis=0)
+    labels = np.zeros(len(breaks))
+    for place_mm in (x for row in main for x in row.labels_mm):
+        labels[max(round((place_mm - _LABEL_AFTER_MM) * STEPS_A_MM), 0)] += 1 / len(main)
+    spread = 2 * STEPS_A_MM
+    signs = 1.5 * scipy.ndimage.gaussian_filter1d(breaks, 2) + 2.5 * spread * scipy.ndimage.gaussian_filter1d(
+        labels, spread
+    )
+
+    starts = first + np.arange(-30, 6, 1 / STEPS_A_MM)[:, None]
+    widths = np.array([(last - first) / columns, *[_FULL_ROW_MM / columns] * (abs(last - first - 235) < 30)])
+    inner = starts[..., None] + widths[:, None] * np.arange(1, columns)
+    score = np.interp(inner * STEPS_A_MM - 0.5, np.arange(len(signs)), signs).mean(axis=-1)
+    for miss_mm in (starts - first, starts + columns * widths - last):
+        score += 0.3 * np.exp(-((miss_mm / 0.7) ** 2))
+    score += 0.1 * (np.arange(len(widths)) == 1)
+    start, width = np.unravel_index(score.argmax(), score.shape)
+    return [
+        max(first, starts[start, 0]),
+        *inner[start, width].tolist(),
+        min(last, starts[start, 0] + columns * widths[width] + 1),
+    ]
+
+
+def _by_marks(rows: list[Row], layout: Layout, edges: list[float]) -> float:
+    """From −1 to 1: labels and breaks should be at the columns' edges, and labels nowhere else."""
+    found, stray = [], 0
+    for number, row in enumerate(rows):
+        inner = edges[1:-1] if number < layout.rows else []
+        labels = [x - _LABEL_AFTER_MM for x in row.labels_mm if edges[0] + 20 < x < edges[-1] - 15]
+        stray += sum(all(abs(x - edge) > _LABEL_WITHIN_MM for edge in inner) for x in labels)
+        for edge in inner:
+            at = round(edge * STEPS_A_MM)
+            broken = row.breaks[max(at - STEPS_A_MM, 0) : at + STEPS_A_MM].max(initial=0) > 0.4
+            found.append(broken or any(abs(x - edge) <= _LABEL_WITHIN_MM for x in labels))
+    return (2 * sum(found) - len(found) - stray + 0.6) / (len(found) + stray + 1)
+
+
+def _by_limb_leads(rows: list[Row], cells: list[Cell]) -> float:
+    """From −1 to 1. Leads with wrong gains still lie in one plane, which counts for less."""
+    scores = []
+    for leads in limb_columns(rows, cells):
+        exact, loose = (likeness.limb_misfit(leads, PER_S, any_gain) for any_gain in (False, True))
+        if exact is not None and loose is not None:
+            scores.append(np.clip(max(1 - exact / _FITTING, 0.3 - loose / _FITTING), -1, 1))
+    return float(np.mean(scores)) if scores else 0.3
+
+
+def limb_columns(rows: list[Row], cells: list[Cell]) -> list[dict[str, Floats]]:
+    """Each column's traces by name, without their ends."""
+    columns: dict[int, dict[str, Floats]] = {}
+    for cell in cells:
+        if cell.column is not None:
+            columns.setdefault(cell.column, {})[cell.lead] = rows[cell.row].between(
+                cell.first_mm + 1, cell.last_mm - 1
+            )
+    return list(columns.values())
+
+
+def difference(rows: list[Row], cell: Cell, strip: int) -> float:
+    """Between a cell and the same stretch of another row."""
+    own, other = (rows[n].between(cell.first_mm + 1, cell.last_mm - 1) for n in (cell.row, strip))
+    return likeness.difference(own, other, PER_S)

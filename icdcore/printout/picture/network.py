@@ -1,0 +1,59 @@
+"""Tell a flat page's trace from its grid, text, pulses and separators, by a small network.
+
+It was trained on simulated printouts alone: see `validation/ink_network.py`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.resources import files
+
+import cv2
+import numpy as np
+
+from icdcore.printout.picture.light import Pixels, Plane
+
+_PAPER, _CONTRAST = 230, 64
+_COARSEST = 16
+# The page goes through in bands, to bound the memory.
+_BAND_PIXELS, _OVERLAP = 1_000_000, 48
+
+
+@dataclass(frozen=True, eq=False)
+class Ink:
+    """How likely each pixel is of each kind. `points` has one spot a column for each trace, where `line` has
+    its whole stroke. `turns` is the vote for each number of quarter turns by which the page lies against the
+    clock.
+    """
+
+    points: Plane
+    line: Plane
+    pulse: Plane
+    bar: Plane
+    text: Plane
+    turns: Plane
+
+
+def find_ink(flat: Pixels, progress: Callable[[float], None] = lambda _: None) -> Ink:
+    """For a whitened page. A network holds its last input, so each call has its own."""
+    stored = files("icdcore.printout").joinpath("bundled", "ink.onnx").read_bytes()
+    network = cv2.dnn.readNetFromONNX(np.frombuffer(stored, np.uint8))
+    height, width = flat.shape[:2]
+    bands = -(-height * width // _BAND_PIXELS)
+    band = -(-height // (bands * _COARSEST)) * _COARSEST
+    spare = ((_OVERLAP, bands * band - height + _OVERLAP), (0, -width % _COARSEST), (0, 0))
+    padded = np.pad(flat, spare, constant_values=_PAPER)
+    maps, turns = np.empty((5, bands * band, padded.shape[1]), np.float32), np.zeros(4, np.float32)
+    for top in range(0, bands * band, band):
+        part = padded[top : top + band + 2 * _OVERLAP].transpose(2, 0, 1)[None]
+        network.setInput((_PAPER - np.ascontiguousarray(part, np.float32)) / _CONTRAST)
+        quarters, votes = (out[0] for out in network.forward(["maps", "turns"]))
+        likely = 0.5 + 0.5 * np.tanh(0.5 * quarters[:, _OVERLAP // 2 : -_OVERLAP // 2])
+        for n, plane in enumerate(likely):
+            maps[n // 4, top + n // 2 % 2 : top + band : 2, n % 2 :: 2] = plane
+        votes = votes[:, _OVERLAP // _COARSEST : -_OVERLAP // _COARSEST]
+        inked = cv2.resize(likely[4::4].max(axis=0), votes.shape[:0:-1], interpolation=cv2.INTER_AREA)
+        chances = np.exp(votes - votes.max(axis=0))
+        turns += (chances / chances.sum(axis=0) * inked).sum(axis=(1, 2))
+        progress((top + band) / (bands * band))
+    points, line, pulse, bar, text = maps[:, :height, :width]
+    return Ink(points, line, pulse, bar, text, turns / (turns.sum() + 1e-9))

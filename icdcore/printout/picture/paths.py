@@ -1,0 +1,154 @@
+"""Follow every row of a page from left to right, also where neighbours cross.
+
+Each column offers a row a few spots. Its path is the cheapest chain of them: spots should be likely, near the
+row's level and not another row's, and joined by ink without needless turns.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+import scipy
+
+from icdcore.printout.picture.light import PX_PER_MM, Plane
+from icdcore.printout.picture.network import Ink
+from icdcore.recording import Floats
+
+_FAINTEST, _CHOICES = 0.03, 7
+_CLOSEST_ROWS_MM, _REACH_MM, _SHORTEST_MM, _LEVEL_MM = 4.5, 45, 25, 40
+_MOST_ROWS = 40
+# What a column costs without a spot, on another row's line, or for each mm from the row's level.
+_MISSING, _TAKEN, _A_MM_AWAY = 2.9, 3.0, 0.03
+# What a step costs for each pixel without ink, at most; and for the root of each pixel that it turns by.
+_BLANK, _LONGEST_JUMP, _TURN = 0.5, 14.0, 0.12
+_SAME_PX, _SHARED = 1.5, 0.5
+SEEN = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """The pen's row of pixels in each column, or NaN; and how `likely` the spot there is."""
+
+    rows: Floats
+    likely: Floats
+
+    @property
+    def level(self) -> float:
+        return float(np.nanmedian(self.rows))
+
+
+@dataclass(frozen=True, eq=False)
+class _Spots:
+    """Column × spot."""
+
+    rows: Floats
+    likely: Floats
+
+
+def follow_rows(ink: Ink) -> list[Path]:
+    """From the top down. Ruled lines are among them."""
+    spots = _spots(ink.points)
+    if not len(levels := _levels(spots, len(ink.points))):
+        return []
+    blank = np.cumsum(
+        1 - np.minimum(1.3 * cv2.dilate(ink.line, np.ones((1, 3), np.uint8)), 1), axis=0
+    ).T.copy()
+    level = np.repeat(levels[:, None], len(blank), axis=1)
+    paths = _distinct(_cheapest(spots, blank, level, level, 2.5 * PX_PER_MM))
+    if not paths:
+        return []
+    level = np.array([_running_level(path) for path in paths])
+    return _distinct(_cheapest(spots, blank, level, np.array([path.rows for path in paths]), _SAME_PX))
+
+
+def _spots(points: Plane) -> _Spots:
+    smooth = cv2.GaussianBlur(points, (1, 3), 0)
+    peaks = (smooth >= cv2.dilate(smooth, np.ones((5, 1), np.uint8))) & (smooth > _FAINTEST)
+    peaks[[0, 1, -2, -1]] = False
+    columns, rows = np.nonzero(peaks.T)
+    near = points[rows[:, None] + np.arange(-2, 3), columns[:, None]] ** 2
+    rank = np.arange(len(columns)) - np.searchsorted(columns, columns)
+    shape = points.shape[1], max(rank.max(initial=0) + 1, _CHOICES)
+    found = _Spots(np.full(shape, np.nan), np.zeros(shape))
+    found.rows[columns, rank] = rows + near @ np.arange(-2, 3) / near.sum(axis=1)
+    found.likely[columns, rank] = points[rows, columns]
+    return found
+
+
+def _levels(spots: _Spots, height: int) -> Floats:
+    """Where many columns have a sure spot."""
+    sure = spots.likely > 0.5
+    counts = np.bincount(spots.rows[sure].astype(int), minlength=height).astype(float)
+    smooth = scipy.ndimage.gaussian_filter1d(counts, 1.2 * PX_PER_MM, mode="constant")
+    within = scipy.ndimage.uniform_filter1d(counts, 10 * PX_PER_MM, mode="constant") * 10
+    peaks, _ = scipy.signal.find_peaks(smooth, distance=_CLOSEST_ROWS_MM * PX_PER_MM)
+    peaks = peaks[within[peaks] > max(_SHORTEST_MM / 2, 0.15 * within.max())]
+    # A T wave's top or a wandering stretch makes a lesser peak beside a row's own.
+    nearby = scipy.ndimage.maximum_filter1d(smooth, 18 * PX_PER_MM)
+    peaks = peaks[smooth[peaks] > 0.4 * nearby[peaks]]
+    return np.sort(peaks[np.argsort(-smooth[peaks])[:_MOST_ROWS]]).astype(float)
+
+
+def _running_level(path: Path) -> Floats:
+    known = np.flatnonzero(np.isfinite(path.rows))
+    filled = np.interp(np.arange(0, len(path.rows), 4), known, path.rows[known])
+    level = scipy.ndimage.median_filter(filled, _LEVEL_MM * PX_PER_MM // 4, mode="reflect")
+    return np.asarray(np.repeat(level, 4)[: len(path.rows)])
+
+
+def _choices(spots: _Spots, level: Floats, others: Floats, same_px: float) -> tuple[Floats, Floats, Floats]:
+    """Column × row × choice: each row's best spots, how likely they are, and their cost. The last is no spot."""
+    found = []
+    away = np.abs(spots.rows - level[..., None])
+    on_line = np.abs(spots.rows - others[..., None]) < same_px
+    nearest_owner = np.where(on_line, away, np.inf).min(axis=0)
+    for own in away:
+        cost = -np.log(spots.likely + 0.02) + _A_MM_AWAY * own / PX_PER_MM + _TAKEN * (nearest_owner < own)
+        cost = np.where(own < _REACH_MM * PX_PER_MM, cost, 1e3)
+        best = np.argsort(cost, axis=1)[:, :_CHOICES]
+        found.append(
+            [np.take_along_axis(one, best, 1) for one in (np.nan_to_num(spots.rows), spots.likely, cost)]
+        )
+    rows, likely, cost = (
+        np.pad(np.array(found), ((0, 0), (0, 0), (0, 0), (0, 1))).transpose(1, 2, 0, 3).copy()
+    )
+    cost[..., -1] = _MISSING
+    return rows, likely, cost
+
+
+def _cheapest(spots: _Spots, blank: Plane, level: Floats, others: Floats, same_px: float) -> list[Path]:
+    """All rows at once. Without a spot, the pen is taken to stay where it was."""
+    rows, likely, cost = _choices(spots, level, others, same_px)
+    rows[0, :, -1], each = level[:, 0], np.arange(len(level))
+    total, slope, came_from = cost[0], np.zeros(cost.shape[1:]), np.zeros(cost.shape, np.int8)
+    for column in range(1, len(rows)):
+        before, now = rows[column - 1], rows[column]
+        steps = now[:, :, None] - before[:, None, :]
+        unseen = np.abs(
+            blank[column, now.astype(int)][:, :, None] - blank[column, before.astype(int)][:, None, :]
+        )
+        steps[:, -1] = unseen[:, -1] = 0
+        totals = np.minimum(_BLANK * unseen, _LONGEST_JUMP) + _TURN * np.sqrt(
+            np.abs(steps - slope[:, None, :])
+        )
+        totals += total[:, None, :]
+        came_from[column] = best = totals.argmin(axis=2)
+        now[:, -1] = before[each, best[:, -1]]
+        total, slope = totals.min(axis=2) + cost[column], now - before[each[:, None], best]
+
+    choice, chosen = total.argmin(axis=1), np.empty((2, len(level), len(rows)))
+    for column in reversed(range(len(rows))):
+        chosen[:, :, column] = rows[column, each, choice], likely[column, each, choice]
+        choice = came_from[column, each, choice]
+    return [Path(np.where(sure > 0, path, np.nan), sure) for path, sure in zip(*chosen, strict=True)]
+
+
+def _distinct(paths: list[Path]) -> list[Path]:
+    """Without scraps, and with one of those that run along the same line."""
+    kept: list[Path] = []
+    for path in sorted(paths, key=lambda path: -path.likely.sum()):
+        seen = path.likely > 2 * SEEN
+        shared = np.any([np.abs(path.rows - other.rows) < _SAME_PX for other in kept], axis=0) & seen
+        if seen.sum() > _SHORTEST_MM * PX_PER_MM and shared.sum() < _SHARED * seen.sum():
+            kept.append(path)
+    return sorted(kept, key=lambda path: path.level)

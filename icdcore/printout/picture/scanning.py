@@ -1,0 +1,94 @@
+"""One picture, from its pixels to the rows on its flattened page."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from icdcore.errors import InputError
+from icdcore.printout.picture import marks
+from icdcore.printout.picture.flatten import Mesh, flatten, shrunk
+from icdcore.printout.picture.lattice import find_lattice
+from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane, whitened
+from icdcore.printout.picture.network import find_ink
+from icdcore.printout.picture.paths import follow_rows
+from icdcore.printout.rows import Page
+from icdcore.printout.sheet import Sheet
+from icdcore.recording import Bools
+
+Corners = Sequence[tuple[float, float]]
+
+# Without a grid or a size, the picture is taken to be about a page wide.
+_USUAL_WIDTH_MM, _PAGE_MM = 280, (100, 450)
+_SURE_TURN = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """`flat` is the upright page at `PX_PER_MM`, and `px_per_mm` how fine the picture itself was."""
+
+    flat: Pixels
+    page: Page
+    px_per_mm: float
+    turns: int
+
+
+def scan(
+    sheet: Sheet,
+    corners: Corners | None = None,
+    turns: int | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Scan:
+    """`turns` are the quarter turns against the clock that set the page upright; by default they are found."""
+    pixels = sheet.pixels if corners is None else _squared(sheet.pixels, corners)
+    lattice = find_lattice(pixels)
+    progress(0.15)
+    if lattice:
+        mesh = flatten(pixels, lattice)
+    else:
+        stated = sheet.px_per_mm if corners is None else None
+        is_sized = stated and _PAGE_MM[0] < max(pixels.shape) / stated < _PAGE_MM[1]
+        mesh = Mesh.square_on(pixels, stated if stated and is_sized else max(pixels.shape) / _USUAL_WIDTH_MM)
+    progress(0.35)
+    picture, zoom = shrunk(pixels, mesh, 1.25 * PX_PER_MM)
+    flat = np.ascontiguousarray(np.rot90(whitened(mesh.render(picture, zoom=zoom)), turns or 0))
+    ink = find_ink(flat, lambda done: progress(0.4 + 0.4 * done))
+    if turns is None:
+        turns = 0
+        # The network is surest of a page that is upright or upside down, so it may need a second look.
+        for _ in range(2):
+            if not (lies := int(ink.turns.argmax())) or ink.turns[0] > _SURE_TURN * ink.turns[lies] + 0.15:
+                break
+            flat, turns = np.ascontiguousarray(np.rot90(flat, -lies)), (turns - lies) % 4
+            ink = find_ink(flat)
+    if mesh.seen is not None:
+        ink.points[...] *= _on_paper(np.rot90(mesh.seen, turns), ink.points.shape)
+    page = marks.page_of(ink, follow_rows(ink), grid=lattice is not None)
+    progress(1.0)
+    return Scan(flat, page, mesh.px_per_mm, turns)
+
+
+def _on_paper(seen: Bools, shape: tuple[int, ...]) -> Plane:
+    """The grid with its holes filled, and a little beyond: the paper's edge and the table are no traces."""
+    cells = cv2.morphologyEx(seen.astype(np.uint8), cv2.MORPH_OPEN, np.ones((5, 5), np.uint8))
+    cells = cv2.morphologyEx(np.pad(cells, 20), cv2.MORPH_CLOSE, np.ones((21, 21), np.uint8))[20:-20, 20:-20]
+    near = cv2.dilate(cells, np.ones((3, 3), np.uint8))
+    return np.asarray(cv2.resize(np.maximum(near, 0.35).astype(np.float32), shape[::-1]), np.float32)
+
+
+def _squared(pixels: Pixels, corners: Corners) -> Pixels:
+    """The part between four corners, seen square on."""
+    places = np.array(corners, np.float32).reshape(-1, 2)
+    sound = len(places) == 4 and np.all((places >= 0) & (places <= 1))
+    if not (sound and cv2.isContourConvex(places) and cv2.contourArea(places, oriented=True) > 0.01):
+        raise InputError(
+            "The page's corners must go round it clockwise from its top left, each within the picture. Move "
+            "them apart."
+        )
+    places *= pixels.shape[1::-1]
+    sides = np.linalg.norm(places - np.roll(places, -1, axis=0), axis=1)
+    width, height = round(sides[::2].mean()), round(sides[1::2].mean())
+    square = np.array([(0, 0), (width, 0), (width, height), (0, height)], np.float32)
+    matrix = cv2.getPerspectiveTransform(places, square)
+    return np.asarray(cv2.warpPerspective(pixels, matrix, (width, height), flags=cv2.INTER_CUBIC), np.uint8)

@@ -1,0 +1,88 @@
+"""Stretches of leads from a printout, and their places in time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from icdcore import limits
+from icdcore.printout import likeness
+from icdcore.recording import Floats
+
+RATE_HZ = 500
+# Left between pages of different leads, so that no interval is measured across two.
+_PAGE_GAP_S = 0.3
+# Columns begin at least twice this far apart.
+_COLUMN_S = 0.625
+_ROUNDING = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """`start` is a sample at `RATE_HZ`."""
+
+    lead: str
+    start: int
+    values_mv: Floats
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.values_mv)
+
+
+def sampled(lead: str, times_s: Floats, values_mv: Floats) -> Piece:
+    """From points in rising time. A printed trace has no zero line, so its median becomes one."""
+    limits.check_samples(1, 1000 * RATE_HZ * times_s[-1])
+    samples = np.arange(np.ceil(times_s[0] * RATE_HZ - 0.01), times_s[-1] * RATE_HZ + 0.01)
+    values = np.interp(samples / RATE_HZ, times_s, values_mv)
+    return Piece(lead, int(samples[0]), values - np.nanmedian(values))
+
+
+def same_beats(first: Sequence[Piece], second: Sequence[Piece]) -> bool:
+    return likeness.same_beats([one.values_mv for one in first], [one.values_mv for one in second], RATE_HZ)
+
+
+def timed(pieces: list[Piece]) -> list[Piece]:
+    """Columns follow one another in time, unless each shows the same beats as the first."""
+    ordered = sorted(pieces, key=lambda piece: piece.start)
+    first, *others = (
+        list(column) for _, column in groupby(ordered, lambda piece: round(piece.start / RATE_HZ / _COLUMN_S))
+    )
+    if others and all(same_beats(first, column) for column in others):
+        # A steady rate can repeat itself from column to column; a rhythm strip then settles it.
+        longest = max(first, key=lambda piece: len(piece.values_mv))
+        later = [replace(longest, values_mv=longest.values_mv[column[0].start :]) for column in others]
+        if not all(
+            len(strip.values_mv) > RATE_HZ and same_beats([strip], column)
+            for strip, column in zip(later, others, strict=True)
+        ):
+            return [replace(piece, start=0) for piece in pieces]
+    return pieces
+
+
+def after(earlier: list[Piece], page: list[Piece]) -> list[Piece]:
+    """A later page shows the same seconds in other leads, or the seconds that follow."""
+    if not earlier:
+        return page
+    shift = max(piece.end for piece in earlier)
+    if not {piece.lead for piece in page} <= {piece.lead for piece in earlier}:
+        if same_beats(*([piece for piece in some if piece.start < RATE_HZ / 2] for some in (earlier, page))):
+            return page
+        shift += round(_PAGE_GAP_S * RATE_HZ)
+    return [replace(piece, start=piece.start + shift) for piece in page]
+
+
+def leads_of(pieces: Sequence[Piece]) -> dict[str, Floats]:
+    """Each lead over the whole time, with gaps. Where it is drawn twice, the longer trace stands."""
+    length = max(piece.end for piece in pieces)
+    limits.check_samples(len({piece.lead for piece in pieces}), length)
+    leads = {piece.lead: np.full(length, np.nan) for piece in pieces}
+    for piece in sorted(pieces, key=lambda piece: len(piece.values_mv)):
+        # Traces of one length may start or end a rounding error apart.
+        before, behind = (size if size <= _ROUNDING else 0 for size in (piece.start, length - piece.end))
+        lead = leads[piece.lead]
+        if np.isfinite(lead[piece.start : piece.end]).sum() > _ROUNDING:
+            lead[:] = np.nan
+        lead[piece.start - before : piece.end + behind] = np.pad(piece.values_mv, (before, behind), "edge")
+    return leads

@@ -1,0 +1,148 @@
+"""Read a picture or a scanned PDF whole: a 12-lead ECG, or a device's report."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from icdcore.errors import AnalysisError, InputError
+from icdcore.printout import device_report, twelve_lead
+from icdcore.printout.paper import REPORT, Box, Paper
+from icdcore.printout.result import Tracing
+from icdcore.printout.rows import STEPS_A_MM, Row
+from icdcore.printout.sheet import Sheet, count_pages, read_sheet
+from icdcore.printout.tracing import trace
+from icdcore.printout.twelve_lead import RETAKE, Laid
+
+if TYPE_CHECKING:
+    from icdcore.printout.picture.scanning import Scan
+
+# More pages than this are a report with several episodes, among which the user must choose.
+MOST_UNASKED, _MOST_PAGES = 2, 30
+_SURELY_AN_ECG, _MAYBE_AN_ECG, _COARSE_PX_PER_MM = 1.8, 0.3, 3.0
+
+
+def read_printout(
+    content: bytes | Sequence[bytes],
+    paper: Paper | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Tracing:
+    """Find and trace every lead of a photographed or scanned ECG, or every channel of a device's report.
+
+    Args:
+        content: The bytes of a JPEG, PNG, HEIC, TIFF, BMP or PDF; or of several, which are its pages.
+        paper: What is known of it: its speed, gain, layout, pages and channels' names.
+        progress: Called with the share that is done, from 0 to 1.
+
+    Returns:
+        The signals, with the layout, the scale, and the leads that are in doubt.
+
+    Raises:
+        ReadError: The file is no picture, is damaged or is too large.
+        InputError: `paper` does not fit it, or it has over two pages and none was chosen.
+        AnalysisError: No ECG could be followed; the message says how to take a better picture.
+    """
+    from icdcore.printout.picture.scanning import scan  # OpenCV is slow to import
+
+    contents, paper = [content] if isinstance(content, bytes) else list(content), paper or Paper()
+    places = page_places(contents)
+    if paper.pages is None and len(places) > MOST_UNASKED:
+        raise InputError(f"The printout has {len(places)} pages. Choose the pages of one ECG or episode.")
+    numbers, scans = list(dict.fromkeys(paper.pages or range(1, len(places) + 1))), dict[int, "Scan"]()
+    if len(numbers) > _MOST_PAGES:
+        raise InputError(f"At most {_MOST_PAGES} pages are traced at once. Choose those of one episode.")
+    for number in numbers:
+        sheet = sheet_of(contents, places, number)
+        scans[number] = scan(sheet, progress=lambda done: progress((len(scans) + done) / len(numbers)))
+    return interpret(scans, paper)
+
+
+def page_places(contents: Sequence[bytes]) -> list[tuple[int, int]]:
+    """Each page's file, and its number there."""
+    return [(n, page + 1) for n, content in enumerate(contents) for page in range(count_pages(content))]
+
+
+def sheet_of(contents: Sequence[bytes], places: Sequence[tuple[int, int]], number: int) -> Sheet:
+    if not 1 <= number <= len(places):
+        raise InputError(f"There is no page {number}. Choose one from 1 to {len(places)}.")
+    file, page = places[number - 1]
+    return read_sheet(contents[file], page)
+
+
+def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
+    """The quick half: from scanned pages, by their numbers, to signals."""
+    pages = {number: scan.page for number, scan in scans.items() if scan.page.rows}
+    laid = (
+        {} if paper.layout == REPORT else {n: twelve_lead.lay_out(p, paper.layout) for n, p in pages.items()}
+    )
+    ecgs = {number: one for number, one in laid.items() if one and _is_ecg(one, paper)}
+    if ecgs:
+        for lead, number, box in paper.boxes:
+            if number in ecgs:
+                ecgs[number] = _redone(ecgs[number], scans[number], lead, box, paper)
+        tracing = twelve_lead.leads_of(ecgs, paper)
+    elif paper.layout == REPORT or paper.names or len(scans) > 1 or _may_be_report(scans):
+        tracing = device_report.channels_of(pages, paper)
+    else:
+        found = (
+            "No trace was found in the picture" if not pages else "The rows in the picture fit no ECG layout"
+        )
+        raise AnalysisError(f"{found}. {RETAKE}")
+
+    used = {line.page for line in tracing.lines}
+    notes = [
+        f"Page {number} shows no trace that fits, and was left out." for number in scans if number not in used
+    ]
+    if (finest := min(scans[number].px_per_mm for number in used)) < _COARSE_PX_PER_MM:
+        notes.append(
+            f"The picture has only {finest:.1f} pixels a millimetre, which blunts the QRS complexes."
+        )
+    return replace(tracing, warnings=(*tracing.warnings, *notes))
+
+
+def _is_ecg(laid: Laid, paper: Paper) -> bool:
+    if paper.layout:
+        return True
+    as_report = laid.page.marker_levels_mm or (
+        paper.names and len(paper.names) != len(laid.placed.layout.leads)
+    )
+    if as_report or (laid.placed.layout.columns == 1 and laid.placed.layout.rows == 3):
+        return laid.placed.evidence > _SURELY_AN_ECG
+    return laid.placed.evidence > _MAYBE_AN_ECG
+
+
+def _may_be_report(scans: Mapping[int, "Scan"]) -> bool:
+    """Marker rows, or few rows that are all followed well."""
+    (page,) = (scan.page for scan in scans.values())
+    sure = all(np.mean(row.trust[np.isfinite(row.depth_mm)]) > 0.7 for row in page.rows)
+    return bool(page.rows) and (bool(page.marker_levels_mm) or (sure and len(page.rows) <= 5))
+
+
+def _redone(laid: Laid, scan: "Scan", lead: str, box: Box, paper: Paper) -> Laid:
+    """With one lead's stretch of its row taken from a box."""
+    names = dict(paper.renamed)
+    cells = [cell for cell in laid.placed.cells if names.get(cell.lead, cell.lead) == lead]
+    if not cells:
+        return laid
+    strip = trace(Sheet(scan.flat, float(STEPS_A_MM)), box, speed_mm_s=25)
+    depth_mm = np.median(strip.y_px) / STEPS_A_MM
+    cell = min(cells, key=lambda cell: abs(laid.page.rows[cell.row].level_mm - depth_mm))
+    row = laid.page.rows[cell.row]
+    columns = np.arange(len(row.depth_mm))
+    own = (columns >= max(strip.x_px[0], cell.first_mm * STEPS_A_MM)) & (
+        columns <= min(strip.x_px[-1], cell.last_mm * STEPS_A_MM)
+    )
+    order = np.argsort(strip.x_px)
+    depths, doubts = (
+        np.interp(columns, strip.x_px[order], values[order]) for values in (strip.y_px, strip.doubtful)
+    )
+    mended = Row(
+        np.where(own, (depths + 0.5) / STEPS_A_MM, row.depth_mm),
+        np.where(own, 1 - doubts, row.trust),
+        row.breaks,
+        row.labels_mm,
+        None if row.stray_mm is None else row.stray_mm * ~own,
+    )
+    rows = [mended if one is row else one for one in laid.page.rows]
+    return replace(laid, page=replace(laid.page, rows=rows))

@@ -1,0 +1,42 @@
+"""A whole printout's signal, and where on its pages each lead was found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from icdcore.printout.scale import Scale
+from icdcore.recording import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One lead's way over a flattened page, in millimetres. `unsure` marks where the ink was faint or absent."""
+
+    lead: str
+    page: int
+    x_mm: Floats
+    y_mm: Floats
+    unsure: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Tracing:
+    """`signals_mv` are at 500 Hz, with NaN where a lead was not drawn. `layout` is its name, and
+    `layout_words` the same in a sentence. The `doubtful_leads` may not follow the print, and the `warnings`
+    say why.
+    """
+
+    signals_mv: Mapping[str, Floats]
+    lines: tuple[Line, ...]
+    layout: str
+    layout_words: str
+    scale: Scale
+    doubtful_leads: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def calibrated(self) -> bool:
+        return self.scale.limb_mm_per_mv is not None
+
+    @property
+    def doubtful(self) -> bool:
+        return bool(self.doubtful_leads)

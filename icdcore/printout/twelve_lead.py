@@ -1,0 +1,192 @@
+"""From the rows of an ECG's pages to its leads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from icdcore.errors import AnalysisError, InputError
+from icdcore.leads import CHEST, LIMB, MINUS_AVR, canonical, listed
+from icdcore.printout import checks, layout, likeness, pieces, scale
+from icdcore.printout.layout import PER_S, RHYTHM, Cell, Placed
+from icdcore.printout.paper import Paper
+from icdcore.printout.pieces import Piece
+from icdcore.printout.result import Line, Tracing
+from icdcore.printout.rows import STEPS_A_MM, Page, Pulse, Row, steps
+from icdcore.recording import Floats
+
+RETAKE = (
+    "Take it again from straight above, in even light, with the whole page flat, "
+    "sharp and filling the picture."
+)
+_SHORT_ROW, _MOST_DROPPED = 0.6, 2
+# Where the pen changes lead, this much is taken from just beside it.
+_EDGE_MM = 0.4
+_TEN_SECONDS_MM, _LONGEST_ROW_MM = 250.0, 420.0
+_ITS_PULSE_MM, _ITS_BEATS = 12.0, 0.55
+
+
+@dataclass(frozen=True, eq=False)
+class Laid:
+    """A page's rows, and the leads on them."""
+
+    page: Page
+    placed: Placed
+
+
+def lay_out(page: Page, name: str | None) -> Laid | None:
+    """None if no layout has so many rows. The weakest rows may be a crease or handwriting, and are tried
+    without.
+    """
+    if not page.rows:
+        return None
+    weights = np.array([row.trust[np.isfinite(row.depth_mm)].sum() for row in page.rows])
+    weakest = np.argsort(weights)
+    scraps = int(np.sum(weights < _SHORT_ROW / 2 * np.quantile(weights, 0.75)))
+    found, problem = [], None
+    for dropped in range(scraps, min(scraps + _MOST_DROPPED + 1, len(weights))):
+        rows = [row for n, row in enumerate(page.rows) if n not in weakest[:dropped]]
+        # A row as strong as the others is not given up lightly.
+        price = 2.5 * np.sum((weights[weakest[scraps:dropped]] / np.quantile(weights, 0.75)) ** 2)
+        try:
+            among = layout.named(name, len(rows)) if name else layout.layouts_for(len(rows))
+        except InputError as error:
+            problem, among = problem or error, []
+        if among:
+            placed = layout.place(rows, among)
+            found.append(Laid(replace(page, rows=rows), replace(placed, evidence=placed.evidence - price)))
+    if problem and not found:
+        raise problem
+    return max(found, key=lambda laid: laid.placed.evidence, default=None)
+
+
+def leads_of(pages: Mapping[int, Laid], paper: Paper) -> Tracing:
+    """Pages by their numbers. Raises AnalysisError if too little could be followed."""
+    found: list[Piece] = []
+    lines, warnings, doubtful, scales = list[Line](), list[str](), list[str](), []
+    for number, laid in pages.items():
+        rows, placed = laid.page.rows, _named(laid.placed, paper, {piece.lead for piece in found})
+        verdicts = checks.judge(rows, placed, chosen=paper.layout is not None)
+        cells, notes = _in_step(rows, [cell for cell in placed.cells if cell not in verdicts.lost])
+        if len(cells) < len(placed.cells) / 2:
+            raise AnalysisError(f"Most of the leads in the picture could not be followed. {RETAKE}")
+        own, zoom = _scale(laid.page, cells, paper)
+        scales.append(own)
+        on_page = [_piece(rows[cell.row], cell, min(c.first_mm for c in cells), own, zoom) for cell in cells]
+        found += pieces.after(found, pieces.timed(on_page))
+        lines += [line_of(rows[cell.row], cell.lead, number, cell.first_mm, cell.last_mm) for cell in cells]
+        warnings += [*own.warnings, *notes, *verdicts.reasons]
+        doubtful += [lead for leads in verdicts.reasons.values() for lead in leads]
+        if not laid.page.grid or rows[0].span_mm[1] - rows[0].span_mm[0] > _LONGEST_ROW_MM:
+            doubtful += [cell.lead for cell in cells] if zoom == 1 else []
+            warnings.append(_without_grid(zoom))
+    first = next(iter(pages.values())).placed.layout
+    words = first.words if len(pages) == 1 else f"{first.words}, over {len(pages)} pages"
+    named = tuple(dict.fromkeys(lead.lstrip("-") for lead in doubtful))
+    return Tracing(
+        pieces.leads_of(found),
+        tuple(lines),
+        first.name,
+        words,
+        scales[0],
+        named,
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _without_grid(zoom: float) -> str:
+    if zoom == 1:
+        return (
+            "No grid gives the scale, so every interval is a guess. Check the rate against the printed one."
+        )
+    return (
+        "No grid was found, so the rows were taken to be 250 mm long. Check the rate against the printed one."
+    )
+
+
+def _named(placed: Placed, paper: Paper, earlier: set[str]) -> Placed:
+    """With the user's names. Of two pages of six leads, the second has the chest leads."""
+    own = placed.layout
+    names = {old: canonical(new) for old, new in paper.renamed if new.strip()}
+    if earlier and len(own.leads) == len(CHEST) and paper.layout and not own.chest:
+        names = {old: names.get(new, new) for old, new in zip(own.leads, CHEST, strict=True)}
+    elif paper.names and len(paper.names) == len(own.leads):
+        names = dict(zip(own.leads, map(canonical, paper.names), strict=True)) | names
+    cells = tuple(replace(cell, lead=names.get(cell.lead, cell.lead)) for cell in placed.cells)
+    in_columns = [cell.lead for cell in cells if cell.column is not None]
+    if twice := sorted({lead for lead in in_columns if in_columns.count(lead) > 1}):
+        raise InputError(f"More than one lead is named {listed(twice)}. Give each its own name.")
+    return replace(placed, cells=cells)
+
+
+def _in_step(rows: list[Row], cells: list[Cell]) -> tuple[list[Cell], list[str]]:
+    """Without a rhythm strip that was recorded at another time, to whose beats the leads would be aligned."""
+
+    def shares_beats(strip: Cell) -> bool:
+        columns: dict[int, list[Cell]] = {}
+        for cell in cells:
+            if cell.column is not None:
+                columns.setdefault(cell.column, []).append(cell)
+        alike = [
+            likeness.beat_likeness(
+                [rows[cell.row].between(cell.first_mm + 1, cell.last_mm - 1) for cell in column],
+                [rows[strip.row].between(column[0].first_mm + 1, column[0].last_mm - 1)],
+                PER_S,
+            )
+            for column in columns.values()
+        ]
+        return bool(alike) and bool(np.median(alike) > _ITS_BEATS)
+
+    apart = [cell for cell in cells if cell.column is None and not shares_beats(cell)]
+    kept = [cell for cell in cells if cell not in apart]
+    notes = ["A rhythm strip shows other beats than the columns, and was left out."] if apart else []
+    if any(cell.lead == RHYTHM for cell in kept):
+        notes.append(f"A rhythm strip matches none of the leads, and is named {RHYTHM}.")
+    return kept, notes
+
+
+def is_chest(lead: str) -> bool:
+    return lead not in (*LIMB, MINUS_AVR, RHYTHM)
+
+
+def _scale(page: Page, cells: list[Cell], paper: Paper) -> tuple[scale.Scale, float]:
+    """And the true size of the page's millimetre, which only a page without a grid may have wrong."""
+    length_mm = max(cell.last_mm for cell in cells) - min(cell.first_mm for cell in cells)
+    zoom = _TEN_SECONDS_MM / length_mm if not page.grid and any(cell.column for cell in cells) else 1.0
+    before: dict[bool, dict[Pulse, None]] = {False: {}, True: {}}
+    for cell in cells:
+        level_mm = page.rows[cell.row].level_mm
+        in_row = [pulse for pulse in page.pulses if abs(pulse.level_mm - level_mm) < _ITS_PULSE_MM]
+        leading = [pulse for pulse in in_row if pulse.left_mm < cell.first_mm + _ITS_PULSE_MM]
+        if pulse := max(leading or in_row, key=lambda pulse: pulse.left_mm, default=None):
+            before[is_chest(cell.lead)][pulse] = None
+    limb, chest = (
+        [replace(p, width_mm=zoom * p.width_mm, height_mm=zoom * p.height_mm) for p in before[kind]]
+        for kind in (False, True)
+    )
+    return scale.settle(paper, scale.Printed(), limb, chest, page.grid), zoom
+
+
+def _piece(row: Row, cell: Cell, origin_mm: float, own: scale.Scale, zoom: float) -> Piece:
+    x_mm, heights = _inner(row, cell)
+    gain = (own.chest_mm_per_mv if is_chest(cell.lead) else own.limb_mm_per_mv) or scale.USUAL_GAIN
+    return pieces.sampled(cell.lead, zoom * (x_mm - origin_mm) / own.speed_mm_s, zoom * heights / gain)
+
+
+def _inner(row: Row, cell: Cell) -> tuple[Floats, Floats]:
+    """A pulse or a margin may take up a column's start; a narrower loss is filled from beside it."""
+    part = steps(cell.first_mm + _EDGE_MM, cell.last_mm - _EDGE_MM)
+    heights = -row.depth_mm[part]
+    x_mm = (part.start + np.arange(len(heights)) + 0.5) / STEPS_A_MM
+    known = np.flatnonzero(np.isfinite(heights))
+    x_mm, heights = (values[known[0] : known[-1] + 1] for values in (x_mm, heights))
+    first = cell.first_mm if x_mm[0] - cell.first_mm < 2 else x_mm[0] - 0.01
+    last = cell.last_mm - 0.04 if cell.last_mm - x_mm[-1] < 2 else x_mm[-1] + 0.01
+    return np.concatenate([[first], x_mm, [last]]), np.pad(heights, 1, "edge")
+
+
+def line_of(row: Row, lead: str, page: int, first_mm: float, last_mm: float) -> Line:
+    part = steps(first_mm, last_mm)
+    depth_mm = row.depth_mm[part]
+    x_mm = (part.start + np.arange(len(depth_mm)) + 0.5) / STEPS_A_MM
+    return Line(lead, page, x_mm, depth_mm, row.trust[part] < checks.UNSURE)

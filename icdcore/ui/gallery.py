@@ -1,0 +1,76 @@
+"""The gallery: a card for each case, under the question that it answers."""
+
+from base64 import b64encode
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import streamlit as st
+
+from icdcore.examples import EPISODES, EXAMPLES
+from icdcore.examples.gallery import ALTERNANS, GALLERY, PHOTOGRAPH, SHOCK, SICD
+from icdcore.plots.thumbnail import trace_image
+from icdcore.ui import libraries, links
+from icdcore.ui.navigation import script
+
+# Each question's page, and its columns of cards.
+_QUESTIONS = {SICD: ("screening", 2), SHOCK: ("episode", 2), ALTERNANS: ("alternans", 1)}
+_THUMBNAIL_S = 4.0
+
+
+def menu() -> None:
+    """It is filled only while it is open, so that it slows no page."""
+    box = st.popover(
+        "Cases", icon=":material/play_circle:", type="tertiary", key=_menu_key(), on_change="rerun"
+    )
+    if box.open:
+        with box:
+            cards("menu")()
+
+
+def _menu_key() -> str:
+    """A new one for each case, so that choosing a case closes the menu."""
+    return f"gallery-{links.shown_example()}"
+
+
+def cards(place: str) -> Callable[[], None]:
+    """Gives a function that adds the thumbnails, which take a moment the first time."""
+    slots: dict[str, Any] = {}
+    widths = [count for _, count in _QUESTIONS.values()]
+    for column, (question, (page, count)) in zip(
+        st.columns(widths, gap="medium"), _QUESTIONS.items(), strict=True
+    ):
+        column.container(height=58, border=False, key=f"question-{place}-{page}").markdown(
+            f"##### {question}", anchors=False
+        )
+        names = [name for name, case in GALLERY.items() if case.question == question]
+        for first in range(0, len(names), count):
+            for cell, name in zip(column.columns(count), names[first:], strict=False):
+                with cell.container(border=True, height="stretch", gap="xxsmall", key=f"card-{place}-{name}"):
+                    slots[name] = _card(name)
+
+    def add_thumbnails() -> None:
+        libraries.load()
+        for name, slot in slots.items():
+            slot.html(f'<img class="icd-thumbnail" alt="" src="{_thumbnail(name)}">')
+
+    return add_thumbnails
+
+
+def _card(name: str) -> Any:
+    case, slot = GALLERY[name], st.empty()
+    slot.html('<div class="icd-thumbnail"></div>')
+    st.page_link(script(case.page), label=f"**{case.title}**", query_params=links.to_example(name))
+    st.caption(case.line + ("" if name == "real" else " :orange-badge[Simulated]"))
+    return slot
+
+
+@cache
+def _thumbnail(name: str) -> str:
+    """Shared between visitors, since it is of no visitor's patient."""
+    if name == PHOTOGRAPH:
+        from icdcore.examples.photographs import example_photograph
+
+        return f"data:image/jpeg;base64,{b64encode(example_photograph(px_per_mm=1.5)).decode()}"
+    case, recording = GALLERY[name], (EXAMPLES | EPISODES)[name].load()
+    return trace_image(recording.between(case.from_s, case.from_s + _THUMBNAIL_S).lead(case.lead))

@@ -1,0 +1,43 @@
+"""Our code in the browser: calipers, handles that can be dragged, and the presenter's keys."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+
+OnMove = Callable[[str, float, float], None]
+
+_PARTS = ("overlay", "calipers", "handles", "main")
+_KEY, _LISTENERS = "hands", "hands-listeners"
+
+
+@cache
+def _code() -> str:
+    return "\n".join(
+        (Path(__file__).with_name("browser") / f"{part}.js").read_text("utf-8") for part in _PARTS
+    )
+
+
+def install() -> None:
+    """Once a page. Last run's listeners go, with the case that they hold."""
+    st.session_state[_LISTENERS] = {}
+    with st.container(key="unseen-hands"):
+        st.components.v2.component("icd_hands", js=_code())(key=_KEY, on_moved_change=_moved)
+
+
+def listen(chart: str, on_move: OnMove) -> None:
+    """`on_move` gets the name of the chart's handle, and the x and y at which it was dropped."""
+    st.session_state[_LISTENERS][chart] = on_move
+
+
+def _moved() -> None:
+    moved = st.session_state[_KEY].get("moved") or {}
+    if on_move := st.session_state.get(_LISTENERS, {}).get(moved.get("chart")):
+        on_move(str(moved["name"]), float(moved["x"]), float(moved["y"]))
+
+
+def place_probe(point: tuple[float, float] | None) -> None:
+    """The what-if point of the score space, which the browser draws over a chart that stays as it is."""
+    place = "" if point is None else f"{point[0]:.6g} {point[1]:.6g}"
+    st.container(key="unseen-probe").html(f'<span data-icd-probe="{place}"></span>')

@@ -1,0 +1,32 @@
+"""Presenter mode: large type, no sidebar, and keys that step through the gallery."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from icdcore.examples.gallery import GALLERY
+from icdcore.ui import links
+from icdcore.ui.navigation import script
+
+_ON = "presenting"
+
+
+def controls() -> None:
+    """The way in; or the way through the cases, and out."""
+    if not st.session_state.get(_ON):
+        hint = "Large type and no sidebar. The arrow keys step through the cases."
+        st.button("Present", icon=":material/co_present:", help=hint, type="tertiary", on_click=_switch)
+        return
+    st.html(Path(__file__).with_name("presenter.css"))
+    names = list(GALLERY)
+    shown = links.shown_example()
+    at = names.index(shown) if shown in names else None
+    for key, label, step, usual in (("previous", "Previous", -1, -1), ("next", "Next", 1, 0)):
+        name = names[usual if at is None else (at + step) % len(names)]
+        if st.button(label, key=f"presenter-{key}", help=GALLERY[name].title):
+            st.switch_page(script(GALLERY[name].page), query_params=links.to_example(name))
+    st.button("Leave", icon=":material/close:", type="tertiary", on_click=_switch)
+
+
+def _switch() -> None:
+    st.session_state[_ON] = not st.session_state.get(_ON)

@@ -1,0 +1,81 @@
+"""Files into and out of Trace a printout, and the choice among a report's pages."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+from PIL import Image
+
+from icdcore import IcdError, Recording, io
+from icdcore.examples.printouts import EXAMPLE_BOXES, example_printout
+from icdcore.plots.printout import jpeg_address
+from icdcore.printout.reading import sheet_of
+from icdcore.ui import session, show
+from icdcore.ui.trace.state import Printout, open_example_photograph, open_printout
+
+_MOST_SHOWN, _THUMBNAIL_PX = 40, 420
+
+
+def upload_box() -> None:
+    """A file that cannot be read leaves the open printout as it is."""
+    key = f"printout-{st.session_state.setdefault('printout-uploads', 0)}"
+
+    def receive() -> None:
+        if files := session.taken(st.session_state[key]):
+            st.session_state["printout-uploads"] += 1
+            try:
+                open_printout(min(files), [files[name] for name in sorted(files)])
+            except IcdError as error:
+                st.session_state["printout-problem"] = str(error)
+
+    label = "Drop a photograph, a scan or a device’s report: JPEG, PNG, HEIC, TIFF, BMP or PDF"
+    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive)
+
+
+def problem() -> None:
+    if found := st.session_state.pop("printout-problem", None):
+        show.error(found)
+
+
+def examples() -> None:
+    def strips() -> None:
+        work = open_printout("Simulated printout", [example_printout()], simulated=True)
+        work.by_boxes, work.boxes = True, [(1, box) for box in EXAMPLE_BOXES]
+
+    with st.container(horizontal=True):
+        st.button(
+            "Simulated photograph", help="A 12-lead ECG, askew and folded.", on_click=open_example_photograph
+        )
+        st.button("Simulated printout", help="VT in two rows, boxed by hand.", on_click=strips)
+
+
+def page_picker(work: Printout) -> None:
+    def choose(pages: list[int]) -> None:
+        work.paper = replace(work.paper, pages=tuple(sorted(pages)), names=None)
+
+    st.pills(
+        "Pages to trace",
+        range(1, len(work.places) + 1),
+        selection_mode="multi",
+        help="Those of one ECG or one episode.",
+        **work.bound("pages", list(work.pages), choose),
+    )
+
+
+def thumbnails(work: Printout) -> None:
+    def address(page: int) -> str:
+        return jpeg_address(Image.fromarray(sheet_of(work.contents, work.places, page).pixels), _THUMBNAIL_PX)
+
+    with st.container(horizontal=True):
+        for page in range(1, min(len(work.places), _MOST_SHOWN) + 1):
+            try:
+                st.image(
+                    work.memo.get(f"thumbnail {page}", page, partial(address, page)), f"Page {page}", 190
+                )
+            except IcdError as error:
+                show.error(f"Page {page}: {error}")
+
+
+def download(recording: Recording) -> None:
+    name = f"traced{'-simulated' if recording.simulated else ''}.csv"
+    st.download_button("Download (CSV)", lambda: io.to_csv(recording), name, "text/csv", on_click="ignore")

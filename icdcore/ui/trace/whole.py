@@ -1,0 +1,124 @@
+"""A whole printout, traced by itself, for the user to confirm."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from icdcore import IcdError
+from icdcore.case import Case
+from icdcore.case.headlines import Headline, Tone
+from icdcore.case.opening import Reading
+from icdcore.io.formats.picture import draft_of
+from icdcore.leads import listed
+from icdcore.plots.printout import tracing_figure
+from icdcore.printout import Tracing
+from icdcore.printout.paper import REPORT
+from icdcore.printout.picture.scanning import Scan, scan
+from icdcore.printout.reading import interpret
+from icdcore.ui import show
+from icdcore.ui.desk import Desk
+from icdcore.ui.navigation import script
+from icdcore.ui.trace import files, mending
+from icdcore.ui.trace.state import Printout
+
+
+def panel(work: Printout) -> None:
+    answer, (pictures, beside) = st.container(), st.columns([7, 3], gap="medium")
+    scans, tracing, desk = dict[int, Scan](), None, None
+    with answer:
+        try:
+            for page in work.pages:
+                with show.progress(f"Tracing page {page}") as progress:
+                    scans[page] = _scanned(work, page, progress)
+            tracing = work.memo.get(
+                "tracing", (tuple(scans.items()), work.paper), partial(interpret, scans, work.paper)
+            )
+            desk = _desk(work, tracing)
+        except IcdError as error:
+            show.error(error)
+        if tracing and desk:
+            _headline(tracing, desk)
+    with beside:
+        if tracing and desk:
+            _confirm(work, tracing, desk)
+        redone = mending.fields(work, scans, tracing)
+        if desk:
+            show.caveats(desk.case.signal().warnings)
+            files.download(desk.case.signal())
+    with pictures:
+        for page, scanned in scans.items():
+            figure = work.memo.get(
+                f"overlay {page}",
+                (scanned, tracing, redone),
+                partial(tracing_figure, scanned.flat, page, tracing, bool(redone)),
+            )
+            if redone:
+                show.boxable_chart(
+                    figure, work.key(f"redo-{page}"), partial(mending.redo, work, redone, page, scanned)
+                )
+            else:
+                show.chart(figure, key=work.key(f"overlay-{page}"))
+        for page in work.pages:
+            mending.corners(work, page, scans.get(page))
+
+
+def _scanned(work: Printout, page: int, progress: Callable[[float], None]) -> Scan:
+    corners, turns = work.corners.get(page), work.turns.get(page)
+    return work.memo.get(
+        f"scan {page}", (corners, turns), lambda: scan(work.sheet(page), corners, turns, progress)
+    )
+
+
+def _desk(work: Printout, tracing: Tracing) -> Desk:
+    """It holds the signal, and not the picture."""
+    is_screening = mending.may_be_screening(tracing) and st.session_state.get(work.key("screening"), False)
+
+    def opened() -> Desk:
+        draft, reading = draft_of(tracing, work.name), Reading(screening_ecg=is_screening)
+        recording = replace(reading.of(draft), simulated=work.simulated)
+        return Desk(Case(recording), None if work.simulated else draft, reading)
+
+    return work.memo.get("desk", (tracing, is_screening), opened)
+
+
+def _headline(tracing: Tracing, desk: Desk) -> None:
+    recording, scale = desk.case.signal(), tracing.scale
+    if tracing.doubtful:
+        leads = tracing.doubtful_leads
+        headline = Headline(f"Check {listed(leads) if len(leads) < 5 else 'the tracing'}", Tone.DOUBT)
+    else:
+        count = len(tracing.signals_mv)
+        what = "channel" if tracing.layout == REPORT else "lead"
+        headline = Headline(f"{count} {what}{'s' if count > 1 else ''} traced", Tone.YES)
+    gain = f" and {scale.limb_mm_per_mv:g} mm/mV" if recording.calibrated else ", uncalibrated"
+    words = (
+        f"Read as {tracing.layout_words}: {recording.duration_s:.1f} s at {scale.speed_mm_s:g} mm/s{gain}."
+    )
+    if tracing.layout != REPORT:
+        words += _plausible(desk.case)
+    show.verdict(headline, f"{words} Check that the blue line follows the print.")
+
+
+def _plausible(case: Case) -> str:
+    """A printed rate is the quickest check of the paper speed."""
+    try:
+        rate_bpm = case.measured().require_median().hr_bpm
+    except IcdError:
+        return ""
+    return (
+        f" That makes the heart rate {rate_bpm:.0f} "
+        f"bpm{', which is implausible' if case.scale_doubts() else ''}."
+    )
+
+
+def _confirm(work: Printout, tracing: Tracing, desk: Desk) -> None:
+    is_report = tracing.layout == REPORT
+    if st.button(
+        "Confirm and review the episode" if is_report else "Confirm the tracing",
+        type="primary",
+        width="stretch",
+    ):
+        work.on_open(Desk(Case(desk.case.signal()), desk.draft, desk.reading))
+        st.switch_page(script(work.then or ("episode" if is_report else "home")))
