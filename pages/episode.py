@@ -35,7 +35,8 @@ answer, strip, fields, evidence = st.container(), st.container(), st.container()
 has_episode = bool(recording or chosen.rr_ms)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.subheader("The paper’s RR–NLD score space", anchor=False, width="content")
-    in_use = not has_episode or st.toggle("Show it", **desk.view("score-space", False, (False, True)))
+    usual = not has_episode or bool(case.chosen("episodes"))
+    in_use = st.toggle("Show it", **desk.view("score-space", usual, (False, True)))
 model, window, method = score_space.model_fields(desk) if in_use else (None, None, None)
 
 if recording and not (chosen.alone and chosen.rr_ms):

@@ -122,9 +122,11 @@ def _resting(n: int, duration_s: float = 10) -> Recording:
 def simulated_jobs(analysis: str, count: int = 12) -> list[Job]:
     """Recordings for a batch; for `transforms`, with vectors that follow the published left supine matrix."""
 
+    kinds = [name for name in EPISODES if name != "early-shock"]  # which is a shorter `vt`
+
     def one(n: int) -> Recording:
         if analysis == "episode":
-            return simulate_episode(list(EPISODES)[n % len(EPISODES)], seed=n).recording
+            return simulate_episode(kinds[n % len(kinds)], seed=n).recording
         recording = _resting(n, 80 if analysis == "alternans" else 10)
         if analysis != "transforms":
             return recording

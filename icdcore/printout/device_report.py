@@ -17,10 +17,11 @@ from icdcore.printout.rows import STEPS_A_MM, Page, Row, steps
 from icdcore.printout.twelve_lead import line_of
 
 ATRIAL, VENTRICULAR = "Atrial", "Ventricular"
-# A strip ends at a marker row, or at a space this many times that between its channels.
+# A strip ends at a marker row or a frame, or at a space this many times that between its channels.
 _APART = 1.6
-_ONE_HEART, _RESTING_SHARE, _UNSURE_SHARE = 0.5, 0.5, 0.15
-_SCRAP = 0.35
+_ONE_HEART, _RESTING_SHARE, _UNSURE_SHARE = 0.5, 0.6, 0.15
+_SAME_CHAMBER = 0.7
+_SCRAP, _BROKEN = 0.35, 0.7
 _JOINED = "Strips were joined end to end. If the printout overlaps or skips there, one interval is wrong."
 
 Strip = list[Row]
@@ -28,16 +29,16 @@ Strip = list[Row]
 
 def strips_of(page: Page, channels: int | None) -> list[Strip]:
     """`channels` is how many each strip has, if the user has said so."""
-    rows = page.rows
+    rows = [row for row in page.rows if _coverage(row) > _BROKEN]
     spaces = np.diff([row.level_mm for row in rows])
     strips = [rows[:1]] if rows else []
     for (above, row), space in zip(pairwise(rows), spaces, strict=True):
-        marked = any(above.level_mm < level < row.level_mm for level in page.marker_levels_mm)
+        marked = any(above.level_mm < level < row.level_mm for level in page.ruled_levels_mm)
         if marked or space > _APART * spaces.min():
             strips.append([])
         strips[-1].append(row)
     strips = [[row for row in strip if _length(row) > _SCRAP * max(map(_length, strip))] for strip in strips]
-    if len(strips) == 1 and not page.marker_levels_mm:
+    if len(strips) == 1 and not page.has_markers:
         count = channels or (len(rows) if _together(rows) else 1)
         if len(strips[0]) % count == 0:
             return [strips[0][n : n + count] for n in range(0, len(strips[0]), count)]
@@ -46,6 +47,11 @@ def strips_of(page: Page, channels: int | None) -> list[Strip]:
 
 def _length(row: Row) -> int:
     return int(np.isfinite(row.depth_mm).sum())
+
+
+def _coverage(row: Row) -> float:
+    """The bars that show a device's intervals can pass for a trace, but a much broken one."""
+    return float(np.mean(row.trust[steps(*row.span_mm)] > checks.UNSURE))
 
 
 def _together(rows: list[Row]) -> bool:
@@ -120,10 +126,12 @@ def _likely_names(strip: Strip) -> list[str]:
     if len(strip) == 1:
         return ["Traced"]
     top, below = strip[0], strip[1:]
-    heights = np.abs(top.depth_mm - top.level_mm)
-    rests = np.mean(heights[np.isfinite(heights)] < 0.05 * np.nanquantile(heights, 0.995)) > _RESTING_SHARE
-    if rests and (
-        len(below) == 1 or not likeness.same_beats([top.depth_mm], [r.depth_mm for r in below], PER_S)
-    ):
+    apart = all(likeness.beat_likeness([top.depth_mm], [row.depth_mm], PER_S) < _SAME_CHAMBER for row in below)
+    if _rests(top) and (apart or (len(below) == 1 and _rests(below[0]))):
         return [ATRIAL, VENTRICULAR, *(f"Channel {n}" for n in range(3, len(strip) + 1))]
     return [f"Channel {n}" for n in range(1, len(strip) + 1)]
+
+
+def _rests(row: Row) -> bool:
+    heights = np.abs(row.depth_mm[np.isfinite(row.depth_mm)] - row.level_mm)
+    return bool(np.mean(heights < 0.05 * np.quantile(heights, 0.995)) > _RESTING_SHARE)

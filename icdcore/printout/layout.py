@@ -139,7 +139,7 @@ def _placed(rows: list[Row], layout: Layout) -> Placed:
         lead = min(differences, key=lambda name: differences[name] - 0.05 * (name == "II"))
         alike.append(differences[lead] < _SAME_LEAD)
         strips.append(
-            Cell(lead if alike[-1] else RHYTHM, row, None, min(edges[0], rows[row].span_mm[0]), edges[-1])
+            Cell(lead if alike[-1] else RHYTHM, row, None, edges[0], edges[-1])
         )
 
     evidence = (

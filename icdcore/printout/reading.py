@@ -104,7 +104,7 @@ def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
 def _is_ecg(laid: Laid, paper: Paper) -> bool:
     if paper.layout:
         return True
-    as_report = laid.page.marker_levels_mm or (
+    as_report = laid.page.has_markers or (
         paper.names and len(paper.names) != len(laid.placed.layout.leads)
     )
     if as_report or (laid.placed.layout.columns == 1 and laid.placed.layout.rows == 3):
@@ -116,7 +116,7 @@ def _may_be_report(scans: Mapping[int, "Scan"]) -> bool:
     """Marker rows, or few rows that are all followed well."""
     (page,) = (scan.page for scan in scans.values())
     sure = all(np.mean(row.trust[np.isfinite(row.depth_mm)]) > 0.7 for row in page.rows)
-    return bool(page.rows) and (bool(page.marker_levels_mm) or (sure and len(page.rows) <= 5))
+    return bool(page.rows) and (page.has_markers or (sure and len(page.rows) <= 5))
 
 
 def _redone(laid: Laid, scan: "Scan", lead: str, box: Box, paper: Paper) -> Laid:

@@ -8,8 +8,7 @@ import scipy
 from icdcore.recording import Floats
 
 STEPS_A_MM = 8
-# The flattest lead still moves by more than this; a ruled line does not.
-_RULED_MM = 0.3
+_SLANT = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +36,14 @@ class Row:
         return known[0] / STEPS_A_MM, (known[-1] + 1) / STEPS_A_MM
 
     @property
-    def is_ruled(self) -> bool:
-        """A frame, an edge of the paper, or the line that a device's markers stand on."""
-        known = self.depth_mm[np.isfinite(self.depth_mm)]
-        swings = np.abs(known - scipy.ndimage.median_filter(known, 6 * STEPS_A_MM, mode="nearest"))
-        return bool(np.quantile(swings, 0.985) < _RULED_MM)
+    def liveliness(self) -> float:
+        """The share of it that slants. A frame, or a marker row with its ticks, is only ever level or upright."""
+        moves = np.diff(self.depth_mm) * STEPS_A_MM
+        sure = np.minimum(self.trust[1:], self.trust[:-1]) > 0.4
+        slanting = sum(
+            scipy.ndimage.binary_opening(sure & (sign * moves > _SLANT), np.ones(3)).sum() for sign in (1, -1)
+        )
+        return float(slanting / np.isfinite(moves).sum())
 
     def between(self, first_mm: float, last_mm: float) -> Floats:
         """Heights, which point up."""
@@ -61,12 +63,15 @@ class Pulse:
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """Without a `grid`, the millimetres are a guess. `marker_levels_mm` are those of a device's marker rows."""
+    """Without a `grid`, the millimetres are a guess. `ruled_levels_mm` are those of frames and other straight lines,
+    and `has_markers` says that one of them is a device's marker row.
+    """
 
     rows: list[Row]
     pulses: list[Pulse] = field(default_factory=list)
     grid: bool = True
-    marker_levels_mm: tuple[float, ...] = ()
+    ruled_levels_mm: tuple[float, ...] = ()
+    has_markers: bool = False
 
 
 def steps(first_mm: float, last_mm: float) -> slice:

@@ -8,7 +8,9 @@ import pytest
 from icdcore import cohorts, report
 from icdcore.case import Analysis, Case, answers, load, save, skipped, warnings
 from icdcore.examples import EXAMPLES
+from icdcore.case.headlines import headline
 from tests.cli.conftest import run  # noqa: F401
+from icdcore.case.headlines import headline
 from tests.pages.conftest import Visitor
 
 # The page, the command and the batch of each analysis.
@@ -36,9 +38,10 @@ def plain(text):
 
 
 def shown_warnings(visitor):
-    """The page's first box. A later one belongs to a bundled model's card."""
-    boxes = visitor.app.warning
-    return [plain(line.removeprefix("- ")) for line in boxes[0].value.splitlines()] if boxes else []
+    """Those that stand open, and then those that fold away. A bundled model's card may add its own."""
+    boxes = [box for box in visitor.app.warning if "cardiology" not in box.icon][:1]
+    boxes += [note for box in visitor.app.expander if box.label.startswith("Notes") for note in box.markdown]
+    return {plain(line.removeprefix("- ")) for box in boxes for line in box.value.splitlines()}
 
 
 def look_up(answer, path):
@@ -58,7 +61,8 @@ def test_all_four_views_agree(case, run, tmp_path):  # noqa: F811
 
     assert answers(case)
     assert reported["answers"] == answers(case)
-    assert reported["warnings"] == home_warnings == list(warnings(case))
+    assert reported["warnings"] == list(warnings(case))
+    assert home_warnings == set(warnings(case))
     assert all(text in printed for text in (*answers(case).values(), *warnings(case)))
     for analysis, sentence in answers(case).items():
         (page, command, batch), expected = VIEWS[analysis], list(warnings(case, analysis))
@@ -67,8 +71,10 @@ def test_all_four_views_agree(case, run, tmp_path):  # noqa: F811
         if page:
             assert answer["summary"] == sentence
             assert sentence in home
-            assert f"#### {sentence}" in plain(visitor.go(page).text)
-            assert shown_warnings(visitor)[: len(expected)] == expected
+            phrase, shown = headline(case, analysis).phrase, plain(visitor.go(page).text)
+            assert sentence in shown
+            assert all(phrase in text for text in (home, shown, printed))
+            assert shown_warnings(visitor) >= set(expected)
         if batch:
             cohorts.batch(batch, path, out := tmp_path / f"{batch}.csv", jobs=1)
             (row,) = cohorts.read_table(out.read_bytes()).to_dict("records")
@@ -107,7 +113,7 @@ def test_what_the_pages_were_told_comes_back():
     before.set("slider", "High-pass", 5.0).click("Mark as fail")
     before.go("transform").set("radio", "Side", "right")
     before.go("episode").set("number_input", "Therapy at", 30.0).set("text_area", "RR intervals", "600 " * 20)
-    before.set("radio", "Boundary", "lda").set("select_slider", "A withheld", 5).set(
+    before.score_space().set("radio", "Boundary", "lda").set("select_slider", "A withheld", 5).set(
         "slider", "Kt", 15.0
     ).run()
     before.go("alternans").set("slider", "Stretch", (10, 70)).set("radio", "Wave", "qrs")

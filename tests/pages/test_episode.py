@@ -12,7 +12,7 @@ def tables(visitor):
 @pytest.mark.parametrize("name", EPISODES)
 def test_every_episode_opens_and_is_called_simulated(visitor, name):
     visitor.go("episode").click(EPISODES[name].title)
-    assert ("#### Appropriate" in visitor.text) == name.startswith(("vt", "vf"))
+    assert ("check_circle: Appropriate" in visitor.text) == name.startswith(("vt", "vf", "early"))
     assert not visitor.app.error
     if name in ("vt", "vf", "svt"):
         assert "Not measured as a resting ECG" in visitor.go("home").text
@@ -23,7 +23,7 @@ def test_every_episode_opens_and_is_called_simulated(visitor, name):
 
 def test_intervals_alone_then_with_their_recording(visitor):
     visitor.go("episode").set("text_area", "RR intervals", "TS 310 " * 16)
-    assert "by its intervals" in visitor.text
+    assert "by its intervals" in visitor.score_space().text
     assert tables(visitor).loc["Mean RR (ms)"].tolist()[:5] == ["310", "–", "–", "310", "310"]
     visitor.upload(files.text_files(simulate_episode("vt").recording))
     assert "by its intervals" not in visitor.text
@@ -52,7 +52,7 @@ def test_a_file_of_intervals_fills_the_box(visitor):
 
 
 def test_what_if(visitor):
-    visitor.go("episode").click("Simulated: VT")
+    visitor.go("episode").click("Simulated: VT").score_space()
     assert "What if" not in visitor.text
     assert "What if: inappropriate" in visitor.set("slider", "Kt", 15.0).text
     # A changed metric reruns only the picture, so the other widgets come back with the next run.

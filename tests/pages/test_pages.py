@@ -12,8 +12,8 @@ from validation import files
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page not in ("home", "evidence")])
 def test_an_empty_page_offers_an_example(visitor, page):
-    assert "####" not in visitor.go(page).text
-    assert "####" in visitor.click(FIRST_EXAMPLE[page]).text
+    assert "### " not in visitor.go(page).text.replace("##### ", "")
+    assert "### " in visitor.click(FIRST_EXAMPLE[page]).text
     assert visitor.text.count("not a medical device") == 1
 
 

@@ -18,6 +18,10 @@ STORIES = {
     "real": "Likely to pass on the left, in primary and secondary",
     "tall-t": "Unlikely to pass on the left (high T). Unlikely to pass on the right (high T)",
     "right-only": "Unlikely to pass on the left (high T). Likely to pass on the right, in secondary",
+    "borderline": "Borderline on the left",
+    "over-time": "passes only part of the time",
+    "photo": "12 leads traced",
+    "early-shock": "4 would not yet have treated it",
     "vt": "Appropriate: likely VT",
     "vf-shocked": "likely VF",
     "af": "Inappropriate: likely AF",
@@ -93,7 +97,7 @@ def test_no_rerun_or_page_switch_repeats_an_analysis(visitor, monkeypatch):
         patch.setattr(sicd, "screen", repeated)
         patch.setattr(alternans, "analyse", repeated)
         visitor.go("calculator").set("number_input", "Tmax", 0.9).go("screening").click("Mark as fail")
-        visitor.go("alternans").set("radio", "Wave", "p").go("episode").set("radio", "Boundary", "lda")
+        visitor.go("alternans").set("radio", "Wave", "p").go("episode").score_space().set("radio", "Boundary", "lda")
     # A corrected boundary is an input of screening and alternans, but not of these.
     visitor.go("home").set("number_input", "T end", 350.0).go("transform").go("episode")
     assert "Needless shocks" in [metric.label for metric in visitor.app.metric]

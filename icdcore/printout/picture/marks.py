@@ -10,19 +10,21 @@ import scipy
 from icdcore.printout.picture.light import PX_PER_MM, Plane
 from icdcore.printout.picture.network import Ink
 from icdcore.printout.picture.paths import SEEN, Path
-from icdcore.printout.rows import Page, Pulse, Row
+from icdcore.printout.picture.pulses import find_pulses
+from icdcore.printout.rows import Page, Row
 from icdcore.recording import Bools, Floats
 
 _BRIDGED_MM, _SCRAP_MM, _GAP_MM = 3.0, 12.0, 1.5
 _LABEL_MM, _LABEL_REACH_MM = (1.2, 14.0), 22.0
-_PULSE_HEIGHT_MM, _PULSE_WIDTH_MM = (2.0, 26.0), (1.2, 22.0)
-_TICKS_A_MM = 1 / 45
+_LIVELY, _ON_TEXT, _WORDS_A_MM = 0.025, 0.15, 1 / 35
 
 
 def page_of(ink: Ink, paths: list[Path], grid: bool) -> Page:
     lines = [found for path in paths if (found := _row(path, ink))]
-    markers = [row for row in lines if _carries_markers(row, ink)]
-    rows = [row for row in lines if not row.is_ruled and row not in markers]
+    lines = [row for row in lines if not _is_text(row, ink)]
+    rows = [row for row in lines if row.liveliness > _LIVELY]
+    longest = max((np.isfinite(row.depth_mm).sum() for row in rows), default=0)
+    ruled = [row for row in lines if row not in rows and np.isfinite(row.depth_mm).sum() > longest / 2]
     labels = _labels(ink.text)
     levels = np.array([row.level_mm for row in rows])
 
@@ -34,7 +36,8 @@ def page_of(ink: Ink, paths: list[Path], grid: bool) -> Page:
 
     stray = _stray_mm(ink, paths, rows)
     rows = [replace(row, labels_mm=beside(n), stray_mm=stray[n]) for n, row in enumerate(rows)]
-    return Page(rows, _pulses(ink.pulse), grid, tuple(row.level_mm for row in markers))
+    has_markers = any(_carries_markers(row, ink) for row in ruled if len(levels) and row.level_mm > levels[0])
+    return Page(rows, find_pulses(ink), grid, tuple(row.level_mm for row in ruled), has_markers)
 
 
 def _stray_mm(ink: Ink, paths: list[Path], rows: list[Row]) -> list[Floats]:
@@ -86,57 +89,26 @@ def _bars_along(rows: Floats, bar: Plane) -> Floats:
     return np.asarray(np.minimum((bar[near, np.arange(len(rows))] ** 2).sum(axis=0) / (2 * PX_PER_MM), 1))
 
 
+def _is_text(row: Row, ink: Ink) -> bool:
+    known = np.flatnonzero(np.isfinite(row.depth_mm))
+    return bool(ink.text[(row.depth_mm[known] * PX_PER_MM).astype(int), known].mean() > _ON_TEXT)
+
+
 def _carries_markers(row: Row, ink: Ink) -> bool:
-    """A straight line with many ticks or much text along it."""
+    """A straight line with short words along its whole length."""
     first_mm, last_mm = row.span_mm
-    band = slice(max(round((row.level_mm - 6) * PX_PER_MM), 0), round((row.level_mm + 6) * PX_PER_MM))
-    words = len(_runs(_closed(ink.text[band].max(axis=0) > 0.6, 2.0)))
-    ticks = len(_runs(row.breaks > 0.2))
-    known = row.depth_mm[np.isfinite(row.depth_mm)]
-    is_level = np.quantile(np.abs(known - np.median(known)), 0.85) < 0.3
-    many = _TICKS_A_MM * (last_mm - first_mm)
-    return bool((row.is_ruled and max(words, ticks) > many) or (is_level and min(words, ticks) > 1.5 * many))
-
-
-def _parts(plane: Plane, join_mm: float) -> tuple[np.ndarray, list[tuple[int, int, int, int, int]]]:
-    """Each blot's number at every pixel; and its left, top, width, height and number."""
-    joined = cv2.morphologyEx(
-        (plane > 0.5).astype(np.uint8),
-        cv2.MORPH_CLOSE,
-        np.ones((5, round(join_mm * PX_PER_MM) | 1), np.uint8),
-    )
-    _, numbers, boxes, _ = cv2.connectedComponentsWithStats(joined)
-    return numbers, [(x, y, w, h, n) for n, (x, y, w, h, _) in enumerate(boxes.tolist()) if n]
+    band = slice(max(round((row.level_mm - 7) * PX_PER_MM), 0), round((row.level_mm + 7) * PX_PER_MM))
+    starts = np.array([first for first, _ in _runs(_closed(ink.text[band].max(axis=0) > 0.5, 2.0))]) / PX_PER_MM
+    spaces = np.diff([first_mm, *starts[(starts > first_mm) & (starts < last_mm)], last_mm])
+    return bool(len(spaces) > _WORDS_A_MM * (last_mm - first_mm) and spaces.max() < 1.3 / _WORDS_A_MM)
 
 
 def _labels(text: Plane) -> list[tuple[float, float]]:
     """The left edge and the middle of each short word."""
+    words = cv2.morphologyEx((text > 0.4).astype(np.uint8), cv2.MORPH_CLOSE, np.ones((5, 2 * PX_PER_MM + 1), np.uint8))
     low, high = (PX_PER_MM * size for size in _LABEL_MM)
     return [
         (left / PX_PER_MM, (top + height / 2) / PX_PER_MM)
-        for left, top, width, height, _ in _parts(text, 2.0)[1]
+        for left, top, width, height, _ in cv2.connectedComponentsWithStats(words)[2][1:].tolist()
         if low < width < high and low < height < high / 2
     ]
-
-
-def _pulses(plane: Plane) -> list[Pulse]:
-    numbers, parts = _parts(plane, 0.5)
-    found = []
-    for left, top, width, height, number in parts:
-        if not (
-            _PULSE_HEIGHT_MM[0] < height / PX_PER_MM < _PULSE_HEIGHT_MM[1]
-            and _PULSE_WIDTH_MM[0] < width / PX_PER_MM < _PULSE_WIDTH_MM[1]
-        ):
-            continue
-        own = numbers[top : top + height, left : left + width] == number
-        # A stroke is marked 2 pixels wide, so its middle is 1 inside its edge.
-        tops = (height - 2 - own.argmax(axis=0)) / PX_PER_MM
-        raised = tops[tops > 0.3 * tops.max()]
-        if len(raised) < _PULSE_WIDTH_MM[0] * PX_PER_MM or own.sum(axis=0).max() < 0.4 * height:
-            continue
-        first, second = (float(np.median(half)) for half in np.array_split(raised, 2))
-        stepped = abs(second / first - 0.5) < 0.1 and np.ptp(raised[-len(raised) // 3 : -3]) < 0.5
-        size = (len(raised) - 2) / PX_PER_MM
-        level_mm = (top + height - 1) / PX_PER_MM
-        found.append(Pulse(left / PX_PER_MM, level_mm, size, max(first, second), second if stepped else None))
-    return found

@@ -4,16 +4,17 @@ It was trained on simulated printouts alone: see `validation/ink_network.py`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 
 import cv2
 import numpy as np
 
-from icdcore.printout.picture.light import Pixels, Plane
+from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane
 
 _PAPER, _CONTRAST = 230, 64
 _COARSEST = 16
+_LEVEL_MM, _STANDS_OUT, _LEVEL_LIKELY = 6, 45, 0.5
 # The page goes through in bands, to bound the memory.
 _BAND_PIXELS, _OVERLAP = 1_000_000, 48
 
@@ -57,3 +58,19 @@ def find_ink(flat: Pixels, progress: Callable[[float], None] = lambda _: None) -
         progress((top + band) / (bands * band))
     points, line, pulse, bar, text = maps[:, :height, :width]
     return Ink(points, line, pulse, bar, text, turns / (turns.sum() + 1e-9))
+
+
+def with_level_lines(ink: Ink, flat: Pixels) -> Ink:
+    """An electrogram at rest is dead level, and on a grid line the network cannot tell it from one.
+
+    So a solid level line counts too, if those a large square or two from it are not as dark.
+    """
+    dark = cv2.dilate(255 - flat[..., 1], np.ones((3, 1), np.uint8))
+    solid = cv2.morphologyEx(dark, cv2.MORPH_OPEN, np.ones((1, _LEVEL_MM * PX_PER_MM), np.uint8))[:, ::4]
+    near = cv2.dilate(solid, np.ones((5, 1), np.uint8))
+    up, down, far_up, far_down = (np.roll(near, mm * PX_PER_MM, axis=0) for mm in (5, -5, 10, -10))
+    usual = np.maximum(np.minimum(up, down), np.minimum(np.maximum(up, down), np.maximum(far_up, far_down)))
+    lone = cv2.blur((cv2.subtract(solid, usual) > _STANDS_OUT).astype(np.float32), (1, 3))
+    lone *= cv2.dilate(ink.points[:, ::4], np.ones((2 * PX_PER_MM + 1, 1), np.uint8)) < _LEVEL_LIKELY
+    found = _LEVEL_LIKELY * np.repeat(lone, 4, axis=1)[:, : flat.shape[1]]
+    return replace(ink, points=np.maximum(ink.points, found), line=np.maximum(ink.line, found))

@@ -12,11 +12,11 @@ import scipy
 
 from icdcore.printout.picture.light import PX_PER_MM, Plane
 from icdcore.printout.picture.network import Ink
-from icdcore.recording import Floats
+from icdcore.recording import Bools, Floats
 
-_FAINTEST, _CHOICES = 0.03, 7
-_CLOSEST_ROWS_MM, _REACH_MM, _SHORTEST_MM, _LEVEL_MM = 4.5, 45, 25, 40
-_MOST_ROWS = 40
+_FAINTEST, _SURE, _CHOICES = 0.03, 0.35, 7
+_CLOSEST_ROWS_MM, _REACH_MM, _SHORTEST_MM, _LEVEL_MM = 4.0, 45, 25, 40
+_MOST_ROWS, _BESIDE_MM = 40, 11
 # What a column costs without a spot, on another row's line, or for each mm from the row's level.
 _MISSING, _TAKEN, _A_MM_AWAY = 2.9, 3.0, 0.03
 # What a step costs for each pixel without ink, at most; and for the root of each pixel that it turns by.
@@ -77,16 +77,21 @@ def _spots(points: Plane) -> _Spots:
 
 def _levels(spots: _Spots, height: int) -> Floats:
     """Where many columns have a sure spot."""
-    sure = spots.likely > 0.5
+    sure = spots.likely > _SURE
     counts = np.bincount(spots.rows[sure].astype(int), minlength=height).astype(float)
-    smooth = scipy.ndimage.gaussian_filter1d(counts, 1.2 * PX_PER_MM, mode="constant")
+    smooth = scipy.ndimage.gaussian_filter1d(counts, PX_PER_MM, mode="constant")
     within = scipy.ndimage.uniform_filter1d(counts, 10 * PX_PER_MM, mode="constant") * 10
     peaks, _ = scipy.signal.find_peaks(smooth, distance=_CLOSEST_ROWS_MM * PX_PER_MM)
-    peaks = peaks[within[peaks] > max(_SHORTEST_MM / 2, 0.15 * within.max())]
-    # A T wave's top or a wandering stretch makes a lesser peak beside a row's own.
-    nearby = scipy.ndimage.maximum_filter1d(smooth, 18 * PX_PER_MM)
-    peaks = peaks[smooth[peaks] > 0.4 * nearby[peaks]]
-    return np.sort(peaks[np.argsort(-smooth[peaks])[:_MOST_ROWS]]).astype(float)
+    peaks = peaks[within[peaks] > max(_SHORTEST_MM / 2, 0.1 * within.max())]
+    held: dict[int, Bools] = {}
+    for peak in peaks[np.argsort(-smooth[peaks])[:_MOST_ROWS]]:
+        away = np.where(sure, np.abs(spots.rows - peak), np.inf).min(axis=1)
+        own = away < _CLOSEST_ROWS_MM / 3 * PX_PER_MM
+        # T waves or a wandering stretch make a lesser peak beside a row's own, in columns where that has no spot.
+        beside = (theirs for level, theirs in held.items() if abs(level - peak) < _BESIDE_MM * PX_PER_MM)
+        if own.any() and all(np.mean(theirs[own]) > _SHARED for theirs in beside):
+            held[peak] = away < _CLOSEST_ROWS_MM / 2 * PX_PER_MM
+    return np.array(sorted(held), dtype=float)
 
 
 def _running_level(path: Path) -> Floats:

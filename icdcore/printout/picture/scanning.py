@@ -11,7 +11,7 @@ from icdcore.printout.picture import marks
 from icdcore.printout.picture.flatten import Mesh, flatten, shrunk
 from icdcore.printout.picture.lattice import find_lattice
 from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane, whitened
-from icdcore.printout.picture.network import find_ink
+from icdcore.printout.picture.network import find_ink, with_level_lines
 from icdcore.printout.picture.paths import follow_rows
 from icdcore.printout.rows import Page
 from icdcore.printout.sheet import Sheet
@@ -62,6 +62,7 @@ def scan(
                 break
             flat, turns = np.ascontiguousarray(np.rot90(flat, -lies)), (turns - lies) % 4
             ink = find_ink(flat)
+    ink = with_level_lines(ink, flat)
     if mesh.seen is not None:
         ink.points[...] *= _on_paper(np.rot90(mesh.seen, turns), ink.points.shape)
     page = marks.page_of(ink, follow_rows(ink), grid=lattice is not None)
@@ -73,8 +74,8 @@ def _on_paper(seen: Bools, shape: tuple[int, ...]) -> Plane:
     """The grid with its holes filled, and a little beyond: the paper's edge and the table are no traces."""
     cells = cv2.morphologyEx(seen.astype(np.uint8), cv2.MORPH_OPEN, np.ones((5, 5), np.uint8))
     cells = cv2.morphologyEx(np.pad(cells, 20), cv2.MORPH_CLOSE, np.ones((21, 21), np.uint8))[20:-20, 20:-20]
-    near = cv2.dilate(cells, np.ones((3, 3), np.uint8))
-    return np.asarray(cv2.resize(np.maximum(near, 0.35).astype(np.float32), shape[::-1]), np.float32)
+    near = cv2.dilate(cells, np.ones((7, 7), np.uint8))
+    return np.asarray(cv2.resize(np.maximum(near, 0.3).astype(np.float32), shape[::-1]), np.float32)
 
 
 def _squared(pixels: Pixels, corners: Corners) -> Pixels:

@@ -14,13 +14,15 @@ def pictures(result: Eligibility) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             words = f"{score.probability:.0%} of such patients pass"
             st.html(f'<img style="width:100%" alt="{words}" src="{hundred_image(score.probability)}">')
-            st.metric("Probability of passing", f"{score.probability:.0%}", width="content")
+            with st.container(width=150, gap=None):
+                st.metric("Probability of passing", f"{score.probability:.0%}")
+                st.metric("Score", f"{score.score:.3f}")
     st.caption("Of a hundred such patients, the filled ones would pass on the left.")
 
 
 def notes(result: Eligibility, r_over_t_max: float | None) -> None:
     lines = [
-        f"**{score.model.label}**, score {score.score:.3f}. {wording.threshold_sentence(score)} "
+        f"**{score.model.label}**. {wording.threshold_sentence(score)} "
         f"{score.model.accuracy_in_words}"
         for score in result.scores.values()
     ]
