@@ -29,7 +29,7 @@ PUBLIC = {
     "icdcore.case": "AlternansChoices Analysis Case Choices EpisodeChoices ModelChoice ScreeningChoices "
     "TransformChoices answers load save skipped warnings",
     "icdcore.physionet": "RECORDS fetch_record fetch_validation_data",
-    "icdcore.printout": "Sheet Strip join read_sheet trace",
+    "icdcore.printout": "Paper Sheet Strip Tracing join read_printout read_sheet trace",
     "icdcore.examples": "EPISODES EXAMPLES Heart simulate_ecg simulate_episode",
 }
 

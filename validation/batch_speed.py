@@ -2,15 +2,18 @@
 
 import subprocess
 import sys
-from contextlib import suppress
+import tarfile
+from io import BytesIO
 from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter, sleep
 from typing import Any
 
 from validation.datasets import folder
-from validation.speed import machine
+from validation.speed import machine, watched
+
+BASELINE = "9a07845"
+_PROJECT = Path(__file__).parents[1]
 
 
 def _archive(root: Path, count: int) -> Path:
@@ -22,24 +25,22 @@ def _archive(root: Path, count: int) -> Path:
     return root / str(count)
 
 
-def _timed(files: Path, jobs: int) -> dict[str, float]:
-    import psutil
+def _timed(files: Path, jobs: int, source: Path = _PROJECT) -> dict[str, float]:
+    out = files.with_name(f"{files.name}-{jobs}-{source.name}.csv")
+    arguments = ["batch", "screen", str(files), "--out", str(out), "--jobs", str(jobs)]
+    return watched([sys.executable, "-m", "icdcore", *arguments], source)
 
-    out = files.with_name(f"{files.name}-{jobs}.csv")
-    command = [sys.executable, "-m", "icdcore", "batch", "screen", files, "--out", out, "--jobs", str(jobs)]
-    start, peak = perf_counter(), 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
-        sleep(0.2)
-    if process.returncode:
-        raise SystemExit("The batch failed.")
-    return {"seconds": perf_counter() - start, "peak_mb": peak / 1e6}
+
+def _baseline(root: Path) -> Path:
+    packed = subprocess.run(["git", "archive", BASELINE, "icdcore"], cwd=_PROJECT, capture_output=True, check=True)
+    with tarfile.open(fileobj=BytesIO(packed.stdout)) as archive:
+        archive.extractall(root / BASELINE, filter="data")
+    return root / BASELINE
 
 
 def run() -> dict[str, Any]:
     with TemporaryDirectory() as root:
         archives = [_archive(Path(root), count) for count in (200, 2000)]
         runs = {files.name: {str(jobs): _timed(files, jobs) for jobs in (1, 2)} for files in archives}
-    return {"runs": runs, "machine": machine()}
+        baseline = {"commit": BASELINE, "files": archives[-1].name, **_timed(archives[-1], 1, _baseline(Path(root)))}
+    return {"runs": runs, "baseline": baseline, "machine": machine()}

@@ -42,6 +42,11 @@ _WATCH = """() => {
     if (changes.some(c => c.target.closest?.('.js-plotly-plot'))) window.drawn = performance.now();
   }).observe(document.body, {subtree: true, childList: true, attributeFilter: ['d', 'transform']});
 }"""
+_STAR = """plot => {
+  const {xaxis, yaxis} = plot._fullLayout, star = plot.layout.meta.handles[0];
+  const frame = plot.querySelector('.main-svg').getBoundingClientRect();
+  return [frame.left + xaxis._offset + xaxis.l2p(star.x), frame.top + yaxis._offset + yaxis.l2p(star.y)];
+}"""
 _QUIET = "window.began && window.drawn > window.began && performance.now() - window.drawn > 700"
 
 
@@ -56,7 +61,7 @@ def _redraw_ms(page: Any, action: Callable[[int], object]) -> float:
     return float(median(times[2:]))
 
 
-def _slide(page: Any, label: str, n: int) -> None:
+def _slide(label: str, page: Any, n: int) -> None:
     slider = page.get_by_test_id("stSlider").filter(has_text=label).first
     slider.scroll_into_view_if_needed()
     box, thumb = slider.bounding_box(), slider.get_by_role("slider").bounding_box()
@@ -65,8 +70,16 @@ def _slide(page: Any, label: str, n: int) -> None:
     )
 
 
-def _step(page: Any, n: int) -> None:
-    page.get_by_test_id("stNumberInputStepUp").first.click()
+def _drag_star(page: Any, n: int) -> None:
+    """Timed from the pointer's move."""
+    plot = page.locator(".js-plotly-plot:has-text('NLD score')")
+    plot.scroll_into_view_if_needed()
+    x, y = plot.evaluate(_STAR)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.evaluate("() => { window.began = performance.now() }")
+    page.mouse.move(x + 30 + 5 * n, y)
+    page.mouse.up()
 
 
 def _open(browser: Any, address: str, shows: str) -> Any:
@@ -76,8 +89,10 @@ def _open(browser: Any, address: str, shows: str) -> Any:
     return page
 
 
-def _changes_ms(browser: Any, address: str, action: Callable[[Any, int], None]) -> float:
+def _changes_ms(browser: Any, address: str, action: Callable[[Any, int], None], switch: str = "") -> float:
     with _open(browser, address, ".js-plotly-plot") as page:
+        if switch:
+            page.get_by_text(switch, exact=True).click()
         page.wait_for_timeout(2000)
         return _redraw_ms(page, partial(action, page))
 
@@ -114,25 +129,19 @@ def run() -> dict[str, Any]:
             for _ in range(5)
         ]
         with server(bare["slider"], root) as running:
-            slider = _changes_ms(browser, running.address, lambda page, n: _slide(page, "Value", n))
+            slider = _changes_ms(browser, running.address, partial(_slide, "Value"))
         with server(bare["upload"], root) as running:
             upload = _uploads_ms(browser, running.address, files)
         with server(DASHBOARD, root) as (home, _):
-            steps = {
-                "What if, on the calculator": (
-                    _changes_ms(browser, f"{home}/calculator?example=real", _step),
-                    slider,
-                    1.5,
-                ),
-                "What if, in the score space": (
-                    _changes_ms(
-                        browser, f"{home}/episode?example=vt", lambda page, n: _slide(page, "Mean", n)
-                    ),
-                    slider,
-                    1.5,
-                ),
-                "Upload to drawn result": (_uploads_ms(browser, home, files), upload, 2),
-                "Cold start to Home": (*map(median, zip(*starts, strict=True)), 1.5),
+            calculator, episode = f"{home}/calculator?example=real", f"{home}/episode?example=vt"
+            what_ifs = {
+                "What if: a slider on the calculator": (_changes_ms(browser, calculator, partial(_slide, "")), 1.3),
+                "What if: a slider in the score space": (_changes_ms(browser, episode, partial(_slide, "Mean"), "Show it"), 1.3),
+                "What if: dragging the episode’s point": (_changes_ms(browser, episode, _drag_star, "Show it"), 1),
+            }
+            steps = {name: (ms, slider, target) for name, (ms, target) in what_ifs.items()} | {
+                "Upload to drawn result": (_uploads_ms(browser, home, files), upload, 1.5),
+                "Cold start to Home": (*map(median, zip(*starts, strict=True)), 1.4),
             }
     keys = ("ours_ms", "bare_ms", "target")
     return {

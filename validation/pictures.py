@@ -2,20 +2,34 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from icdcore import IcdError, Recording, io
+from icdcore import IcdError, Recording, io, printout
 from icdcore.case import Case
-from icdcore.leads import TWELVE
+from icdcore.examples.photographs import Print, photograph, print_page
+from icdcore.leads import CHEST, TWELVE
+from icdcore.printout.layout import CABRERA
 from icdcore.recording import Floats
 from validation import datasets
 
 _SHIFT = 100  # 0.2 s
 TOLERANCES = {"hr_bpm": 2.0, "qt_ms": 20.0, "t_max_mv": 0.07}
+FORMS = (
+    Print(),
+    Print(strips=("V1", "II", "V5"), grid=("#808080", "#c8c8c8")),
+    Print(columns=2, strips=()),
+    Print(columns=1, strips=(), gain=5, chest_gain=5),
+    Print(leads=(*CABRERA, *CHEST), grid=("black", "#a0a0a0")),
+    Print(strips=(), chest_gain=5),
+)
+_PATIENTS = 30
+# Pages of the St Jude report, and the rate that the device printed.
+REPORTS = {"VT": ((7, 8), 179), "SVT": ((2, 3), 142)}
 
 
 def photographs(locked: bool) -> list[Path]:
@@ -91,3 +105,78 @@ def compared(content: bytes, truth: Recording, spans: Mapping[str, slice]) -> di
         "refused": False,
     }
     return found | {"opposite": opposite} | within
+
+
+def _summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    table = pd.DataFrame(rows)
+    poor = table.snr_db <= 5
+    counts = {name: int(table[name].sum()) for name in ("doubtful", "opposite", *TOLERANCES)}
+    return counts | {
+        "of": len(table),
+        "median_db": float(table.snr_db.median()),
+        "over_5_db": int((~poor).sum()),
+        "poor_undoubted": int((poor & ~table.doubtful).sum()),
+    }
+
+
+def of_files(paths: list[Path]) -> dict[str, Any]:
+    return _summary([compared(path.read_bytes(), truth_of(path), spans_of(4, ("II",))) for path in paths])
+
+
+def printed(recording: Recording, form: Print, seed: int | None = None) -> dict[str, Any]:
+    """Printed at 200 dpi and, with a `seed`, photographed by a simulated phone."""
+    page, buffer = print_page(recording, form), BytesIO()
+    if seed is None:
+        page.save(buffer, "PNG", compress_level=1)
+    else:
+        photograph(page, seed).rotate(90 * seed, expand=True).save(buffer, "JPEG", quality=88)
+    order = tuple(lead.lstrip("-") for lead in form.leads)
+    return compared(buffer.getvalue(), recording, spans_of(form.columns, tuple(form.strips), order))
+
+
+def _own(simulated_phone: bool) -> dict[str, Any]:
+    """Of patients whom the network never saw, in each of the forms in turn."""
+    unseen = [record.recording for record in datasets.twelve_lead("chapman") if record.held_out]
+    chosen = unseen[_PATIENTS * simulated_phone :][:_PATIENTS]
+    return _summary(
+        [printed(one, FORMS[n % len(FORMS)], n if simulated_phone else None) for n, one in enumerate(chosen)]
+    )
+
+
+def clinics() -> dict[str, int]:
+    """These have no true signal: only their layout is known."""
+    table = pd.read_csv(datasets.folder() / "pictures" / "expected.tsv", sep="\t")
+    rows, found = table[table.file.str.startswith("clinic/")], []
+    for file, layout in zip(rows.file, rows.layout, strict=True):
+        with suppress(IcdError):
+            tracing = printout.read_printout((datasets.folder() / "pictures" / file).read_bytes())
+            if tracing.layout == layout and set(TWELVE) <= set(tracing.signals_mv):
+                found.append(tracing.doubtful)
+    return {"of": len(rows), "twelve_leads": len(found), "doubtful": sum(found)}
+
+
+def report(name: str) -> dict[str, Any]:
+    pages, printed_bpm = REPORTS[name]
+    path = datasets.folder() / "formats" / "icd" / "stjude_merlin_episodes.pdf"
+    case = Case(io.read_draft({"report": path.read_bytes()}, printout.Paper(pages=pages)).complete())
+    atria = case.episode().atria
+    return {
+        "printed_bpm": printed_bpm,
+        "rate_bpm": criteria.rate_bpm if (criteria := case.episode().criteria) else None,
+        "rhythm": case.review().rhythm,
+        "relation": atria and atria.relation,
+    }
+
+
+def run() -> dict[str, Any]:
+    return {
+        "signals": {
+            "Phone photographs, locked away": of_files(photographs(locked=True)),
+            "Phone photographs, used in tuning": of_files(photographs(locked=False)),
+            "Others’ renders, used in tuning": of_files(sorted((datasets.folder() / "pictures" / "renders").glob("*.png"))),
+            "Our renders": _own(simulated_phone=False),
+            "Our renders, in simulated photographs": _own(simulated_phone=True),
+        },
+        "clinics": clinics(),
+        "reports": {name: report(name) for name in REPORTS},
+    }

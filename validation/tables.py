@@ -4,9 +4,10 @@ import re
 from typing import Any
 
 from icdcore.ecg.quantities import quantity
-from validation import alternans_tables, cohort_tables, episode_tables, screening_tables
+from validation import alternans_tables, cohort_tables, episode_tables, printout_tables, screening_tables
 from validation.intervals import OTHER_RATES_HZ, TARGETS
 from validation.markdown import share, table
+from validation.summary import summary
 
 _REFERENCES = {"ludb": "Cardiologists (LUDB)", "chapman": "GE MUSE (Chapman)"}
 
@@ -107,18 +108,11 @@ def _quality(found: dict[str, Any]) -> str:
 
 
 def _speed(found: dict[str, Any]) -> str:
-    ours, peer = found["ours_ms"], f"NeuroKit2 {found['neurokit_version']}"
-    rows = [
-        [name, f"{ms:.1f}", f"{ms / ours:.1f}×"]
-        for name, ms in (
-            ("`icdcore.ecg.measure`", ours),
-            (f"{peer}: clean, find beats, delineate", found["neurokit_ms"]),
-            (f"{peer}: delineate only", found["neurokit_delineation_ms"]),
-        )
-    ]
     return (
-        table(["12 leads, 10 s", "ms", "Ratio"], rows)
-        + f"\n\n{found['records']} records; {found['machine']}."
+        f"From the file to JSON with its warnings takes {found['ours_ms']:.1f} ms, of which measuring is "
+        f"{found['measuring_ms']:.1f}. NeuroKit2 {found['neurokit_version']} takes {found['neurokit_ms']:.1f} ms: "
+        f"**{found['neurokit_ms'] / found['ours_ms']:.1f}×** as long (target 6×). "
+        f"{found['records']} records; {found['machine']}."
     )
 
 
@@ -150,40 +144,6 @@ def _reading(found: dict[str, Any]) -> str:
     )
 
 
-def _printouts(found: dict[str, Any]) -> str:
-    keys = ("hr_bpm", "lead_ii_mv", "qrs_ms", "qt_ms")
-    vector = [
-        [name, *("{:.4g} / {:.4g}".format(*by[key]) for key in keys)] for name, by in found["vector"].items()
-    ]
-    devices = [[name, by["intervals"], f"{by['mean_error_ms']:.1f}"] for name, by in found["devices"].items()]
-    drawn = [
-        [
-            name,
-            f"{by['traced']} of {by['of']}",
-            f"{by['median_r']:.3f}",
-            f"{by['low_r']:.3f}",
-            f"{by['same'] / by['of']:.1%}",
-        ]
-        for name, by in found["drawn"].items()
-    ]
-    return "\n\n".join(
-        [
-            table(["Vector PDF: ours / reference", "Rate, bpm", "Lead II, mV", "QRS, ms", "QT, ms"], vector),
-            table(["Device report", "Intervals", "Mean error, ms"], devices),
-            table(
-                [
-                    "Public episodes, printed at 200 dpi",
-                    "Traced",
-                    "Median r",
-                    "5th percentile of r",
-                    "Same verdict",
-                ],
-                drawn,
-            ),
-        ]
-    )
-
-
 def _dashboard_speed(found: dict[str, Any]) -> str:
     rows = [
         [
@@ -210,7 +170,9 @@ _WRITERS = {
     "quality": _quality,
     "speed": _speed,
     "reading": _reading,
-    "printouts": _printouts,
+    "printouts": printout_tables.printouts,
+    "pictures": printout_tables.pictures,
+    "picture_speed": printout_tables.speed,
     "cohort_checks": cohort_tables.checks,
     "batch_speed": cohort_tables.speed,
     "episodes": episode_tables.episodes,
@@ -225,6 +187,8 @@ _WRITERS = {
 
 def fill(page: str, results: dict[str, Any]) -> str:
     def block(match: re.Match[str]) -> str:
-        return f"<!-- {match[1]} -->\n{_WRITERS[match[1]](results[match[1]])}\n<!-- end -->"
+        name = match[1]
+        text = summary(results) if name == "summary" else _WRITERS[name](results[name])
+        return f"<!-- {name} -->\n{text}\n<!-- end -->"
 
     return re.sub(r"<!-- (\w+) -->.*?<!-- end -->", block, page, flags=re.DOTALL)

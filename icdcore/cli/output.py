@@ -2,7 +2,9 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,7 +36,8 @@ def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_
     status = 0
     for file in files:
         try:
-            result = answer(file)
+            with _counting_seconds():
+                result = answer(file)
         except Exception as error:  # even a fault of ours must not stop the other files
             status = 1
             if as_json:
@@ -55,6 +58,30 @@ def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_
 def show_progress(done: float) -> None:
     if sys.stderr.isatty():
         print(f"{done:4.0%}" if done < 1 else "    ", end="\r", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _counting_seconds() -> Iterator[None]:
+    """On a terminal, to the right of any share that `show_progress` prints."""
+    done, seconds = threading.Event(), 0
+
+    def count() -> None:
+        nonlocal seconds
+        while not done.wait(1):
+            seconds += 1
+            print(f"\tWorking, {seconds} s", end="\r", file=sys.stderr, flush=True)
+
+    if not sys.stderr.isatty():
+        yield
+        return
+    (counter := threading.Thread(target=count, daemon=True)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        counter.join()
+        if seconds:
+            print(" " * 30, end="\r", file=sys.stderr, flush=True)
 
 
 def cell(value: float | None) -> str:

@@ -167,7 +167,12 @@ def printouts() -> Rows:
         (f"{name} report: mean error of {by['intervals']} intervals", _NONE, f"{by['mean_error_ms']:.1f} ms")
         for name, by in found["devices"].items()
     ]
+    pictures = [
+        (f"{name}: median signal-to-noise ratio", _NONE, f"{by['median_db']:.1f} dB ({by['of']} pictures)")
+        for name, by in results()["pictures"]["signals"].items()
+    ]
     return [
+        *pictures,
         *rows,
         ("Episodes that we printed and traced back: same verdict", _NONE, _share(drawn["same"], drawn["of"])),
     ]

@@ -121,13 +121,14 @@ METHODS = (
     ),
     Method(
         "Tracing a printout",
-        "The grid is removed from a picture, and the ink is followed across it. The grid, the page size or "
-        "two marked points give the scale.",
+        "The grid flattens the page and gives its scale. A small network, trained on simulated printouts, "
+        "tells the trace from the rest, and the rows’ geometry names the leads.",
         "Ours. Newell’s group digitised their reports by hand.",
         (),
         (
             "Only two real device reports were tested, both in view during development.",
-            "Perspective and curled paper are not corrected.",
+            "The photographs with a true signal are few, and all show one layout from one printer program.",
+            "Printed labels and speeds are not read from a picture: check them on the overlay.",
         ),
         figures.printouts,
     ),

@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
-from tests.journeys import metric, settle, upload
+from icdcore.case import Case
+from tests.journeys import go, metric, settle, upload
+from validation.pictures import photographs, truth_of
 
 
 def drag(page, left, top, right, bottom):
@@ -19,6 +22,8 @@ def test_a_device_report_is_boxed_scaled_and_reviewed(data, serve, page):
     page.set_viewport_size({"width": 1366, "height": 2000})
     page.goto(f"{serve()}/trace")
     upload(page, data / "formats" / "icd" / "medtronic_demo_egm.pdf")
+    expect(page.get_by_role("button", name="Confirm and review")).to_be_visible()
+    page.get_by_text("Draw boxes by hand").click()
     expect(page.get_by_text("Drag a box around one channel")).to_be_visible()
     drag(page, 0.33, 0.1, 0.803, 0.153)
     expect(page.get_by_text("timed by the grid")).to_be_visible()
@@ -31,3 +36,32 @@ def test_a_device_report_is_boxed_scaled_and_reviewed(data, serve, page):
     page.get_by_role("button", name="Send to Episode review").click()
     expect(page.get_by_role("heading", name="No tachycardia")).to_be_visible()
     assert 58 <= metric(page, "Rate") <= 62
+
+
+def test_a_real_photograph_is_dropped_confirmed_and_answered(data, serve, page):
+    path = photographs(locked=False)[0].resolve()
+    truth = Case(truth_of(path))
+    page.goto(serve())
+    upload(page, path)
+    expect(page.get_by_text("Read as 3×4 with 1 rhythm strip")).to_be_visible()
+    expect(page.locator(".js-plotly-plot image")).to_be_attached()
+    settle(page)
+    page.get_by_role("button", name="Confirm the tracing").click()
+    expect(page.get_by_text("Traced", exact=True).first).to_be_visible()
+    settle(page)
+    assert metric(page, "Heart rate") == pytest.approx(truth.measured().hr_bpm, abs=2)
+    assert truth.screening().sides["left"].outlook == "likely"
+    go(page, "S-ICD screening", "Likely to pass")
+
+
+def test_a_device_report_takes_three_actions(data, serve, page):
+    page.goto(serve())
+    upload(page, data / "formats" / "icd" / "stjude_merlin_episodes.pdf")
+    expect(page.get_by_text("Pick the pages")).to_be_visible()
+    for number in "78":
+        page.get_by_test_id("stButtonGroup").get_by_text(number, exact=True).click()
+    expect(page.locator(".js-plotly-plot")).to_have_count(2)
+    settle(page)
+    page.get_by_role("button", name="Confirm and review the episode").click()
+    expect(page.get_by_role("heading", name="Appropriate: likely VT")).to_be_visible()
+    expect(page.get_by_text("V > A").first).to_be_attached()

@@ -22,10 +22,12 @@ def test_two_rows_are_joined_and_reviewed(run, picture, tmp_path):
     assert "uncalibrated" in run("alternans", out, status=1)[0]["error"]
 
 
-def test_a_drawn_pdf_is_read_and_a_picture_is_sent_to_trace(run, picture, sinus, tmp_path):
+def test_a_drawn_pdf_is_read_and_any_command_traces_a_picture(run, picture, sinus, tmp_path):
     (tmp_path / "ecg.pdf").write_bytes(files.pdf_files(sinus)["ecg.pdf"])
     assert len(run("trace", tmp_path / "ecg.pdf", "--out", tmp_path / "out.csv")[0]["leads"]) == 12
-    assert "icdcore trace" in run("measure", picture, status=1)[0]["error"]
+    (episode,) = run("episode", picture)
+    assert episode["rate_bpm"] == pytest.approx(200, abs=3)
+    assert episode["warnings"][0].startswith("Traced from a picture")
     assert (
         "no page 2"
         in run("trace", picture, "--page", 2, "--out", tmp_path / "none.csv", status=1)[0]["error"]

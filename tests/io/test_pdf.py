@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from icdcore import ReadError, ecg, io, sicd
+from icdcore import ReadError, Recording, ecg, io, sicd
 from icdcore.errors import PictureError
 from icdcore.examples import Heart, simulate_ecg
-from icdcore.leads import TWELVE
+from icdcore.leads import CHEST, TWELVE
+from icdcore.printout.layout import CABRERA
 from validation import files
+from validation.pictures import snr_db, spans_of
 
 
 def opened(recording, **options):
@@ -76,5 +78,12 @@ def test_a_coarse_trace_says_what_it_spoils(sinus):
 def test_a_pdf_that_cannot_be_read_says_why(sinus):
     with pytest.raises(ReadError, match="encrypted"):
         opened(sinus, encrypt="password")
-    with pytest.raises(PictureError, match="no lead labels"):
-        opened(sinus.with_leads({"EGM": sinus.lead("II")}))
+    report = files.pdf_files(sinus.with_leads({"EGM": sinus.lead("II")}))
+    with pytest.raises(PictureError, match="Trace a printout"):
+        io.read_draft(report, traces_pictures=False)
+
+
+def test_a_label_of_minus_avr_spoils_no_lead(sinus):
+    leads = {lead: sinus.lead(lead.lstrip("-")) * (-1 if lead[0] == "-" else 1) for lead in (*CABRERA, *CHEST)}
+    recording = opened(Recording(np.array([*leads.values()]), 500, tuple(leads)), columns=4, rhythm=["II"])
+    assert snr_db(recording, sinus, spans_of(4, ("II",), tuple(lead.lstrip("-") for lead in leads))) > 25

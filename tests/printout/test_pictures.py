@@ -1,0 +1,101 @@
+"""Whole pictures, against the signal that was printed."""
+
+
+from io import BytesIO
+from zipfile import ZipFile
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from icdcore import AnalysisError, case, io, printout
+from icdcore.examples.photographs import Print, print_page
+from icdcore.io.formats.picture import draft_of
+from icdcore.printout.picture.scanning import scan
+from icdcore.printout.reading import interpret
+from tests.stated import STATED
+from validation import pictures
+
+
+def saved(picture, kind="PNG"):
+    picture.save(buffer := BytesIO(), kind)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(("form", "seed"), [(1, None), (2, 1), (4, 2), (5, 3)])
+def test_a_page_is_traced_in_any_orientation_and_grid(sinus, form, seed):
+    found = pictures.printed(sinus, pictures.FORMS[form], seed)
+    assert found["snr_db"] > 15
+    assert all(found[name] for name in pictures.TOLERANCES)
+
+
+@pytest.mark.parametrize("kind", ["BMP", "TIFF", "PDF"])
+def test_each_kind_of_file_gives_the_pixels(kind):
+    sheet = printout.read_sheet(saved(Image.new("RGB", (300, 200), "#c04020"), kind))
+    assert sheet.pixels.shape[1] / sheet.pixels.shape[0] == pytest.approx(1.5, abs=0.01)
+    assert np.median(sheet.pixels, axis=(0, 1)) == pytest.approx([192, 64, 32], abs=3)
+
+
+@pytest.mark.parametrize("what", ["bare grid", "noise"])
+def test_what_is_no_ecg_is_refused_with_advice(what):
+    pixels = np.random.default_rng(0).integers(0, 256, (600, 900), np.uint8)
+    if what == "bare grid":
+        pixels[:] = 255
+        pixels[::6] = pixels[:, ::6] = 190
+        pixels[::30] = pixels[:, ::30] = 0
+    with pytest.raises(AnalysisError, match="straight above"):
+        printout.read_printout(saved(Image.fromarray(pixels)))
+
+
+def test_a_lead_is_redone_with_a_box_and_the_case_keeps_no_picture(sinus):
+    scanned = scan(printout.read_sheet(saved(print_page(sinus, Print(title="A. Name"), 6))))
+    tracing = interpret({1: scanned}, printout.Paper())
+    line = next(line for line in tracing.lines if line.lead == "V5")
+    height, width = np.array(scanned.flat.shape[:2]) / 8
+    top, bottom = np.nanmin(line.y_mm) - 2, np.nanmax(line.y_mm) + 2
+    box = (line.x_mm[80] / width, top / height, line.x_mm[-8] / width, bottom / height)
+    redone = interpret({1: scanned}, printout.Paper(boxes=(("V5", 1, box),)))
+    before, after = (np.nan_to_num(one.signals_mv["V5"]) for one in (tracing, redone))
+    assert 0.97 < np.corrcoef(before, after)[0, 1] < 0.99999
+
+    recording = draft_of(tracing, "").complete()
+    content = case.save(case.Case(recording))
+    assert case.load(content).signal().traced
+    assert ZipFile(BytesIO(content)).namelist() == ["icdcase.json", "recording.f64"]
+
+
+def test_real_photographs(data):
+    found = pictures.of_files(pictures.photographs(locked=False)[::4])
+    assert found["median_db"] >= 12
+    assert (found["over_5_db"], found["opposite"]) == (found["of"], 0)
+
+
+@pytest.mark.parametrize(("name", "relation"), [("VT", "V > A"), ("SVT", "V = A")])
+def test_a_real_report_keeps_its_atrial_channel(data, name, relation):
+    found = pictures.report(name)
+    assert (found["rhythm"], found["relation"]) == (name, relation)
+    assert found["rate_bpm"] == pytest.approx(found["printed_bpm"], rel=0.04)
+    assert found["rate_bpm"] == pytest.approx(STATED["pictures"]["reports"][name]["rate_bpm"], abs=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "leads", "seconds", "bpm"),
+    [
+        ("kardia_1l", 1, 30, 76),
+        ("kardia_6l", 6, 30, 87),
+        ("muse_cjk_font_1", 12, 10, 80),
+        ("dicomecgplot_3x4", 12, 10, 61),
+        ("pmecg_1_2x6", 12, 10, 63),
+        ("pmecg_2_4x3+3", 12, 10, 47),
+    ],
+)
+def test_drawn_pdfs_give_their_printed_rate(data, name, leads, seconds, bpm):
+    one = case.Case(recording := io.read(data / "pictures" / "vector" / f"{name}.pdf"))
+    assert (len(recording.leads), recording.duration_s) == (leads, pytest.approx(seconds, abs=0.3))
+    assert one.measured().hr_bpm == pytest.approx(bpm, abs=3)
+
+
+@pytest.mark.parametrize(("name", "columns", "strips"), [("00009_hr_6x2", 2, ()), ("00038_hr", 4, ("II",))])
+def test_drawn_pdfs_without_a_printed_scale(data, name, columns, strips):
+    path = data / "pictures" / "vector" / f"ecgtizer_{name}.pdf"
+    assert pictures.snr_db(io.read(path), pictures.truth_of(path), pictures.spans_of(columns, strips)) > 15
