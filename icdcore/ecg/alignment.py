@@ -41,6 +41,14 @@ def align(recording: Recording, measure: _Measure) -> Recording:
     return replace(recording, signals_mv=signals)
 
 
+def strip_rate_bpm(recording: Recording, measure: _Measure) -> float | None:
+    """Of the rhythm strips alone. Among aligned leads an ectopic beat is mostly a gap, and can be missed."""
+    whole = np.isfinite(recording.signals_mv).mean(axis=1) >= _WHOLE
+    if recording.simultaneous or not whole.any():
+        return None
+    return measure(recording.only([recording.leads[row] for row in np.flatnonzero(whole)])).hr_bpm
+
+
 def _beats(recording: Recording, known: Bools, whole: Bools, measure: _Measure) -> tuple[Ints, Bools]:
     """QRS onsets, and which beats have the usual shape."""
     groups: dict[int, list[int]] = {}

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from icdcore.ecg import atrial, delineation, doubts, filters, pacing
-from icdcore.ecg.alignment import align
+from icdcore.ecg.alignment import align, strip_rate_bpm
 from icdcore.ecg.amplitudes import with_values
 from icdcore.ecg.beats import find_beats
 from icdcore.ecg.caveats import signal_caveats, with_caveats
@@ -82,7 +82,7 @@ def measure(recording: Recording) -> Measurements:
     result = replace(
         result,
         beats=Beats(beats / RATE_HZ, (beats + onset - _BEFORE) / RATE_HZ, dominant),
-        hr_bpm=float(60 * RATE_HZ / intervals.mean()),
+        hr_bpm=strip_rate_bpm(recording, measure) or float(60 * RATE_HZ / intervals.mean()),
         median=MedianBeat(recording.leads, median, times_ms, len(used)),
     )
     result = with_values(result, bounds, {})

@@ -24,7 +24,9 @@ _MOST_STRIPS = 3
 _FULL_ROW_MM = 250.0
 _NAME = re.compile(r"(\d+)x(\d+)(?:\+(\d+)r?)?")
 _LABEL_AFTER_MM, _LABEL_WITHIN_MM = 1.5, 7.0
-_FITTING, _SAME_LEAD = 0.2, 0.4
+_FITTING, _SAME_LEAD, _USUAL_STRIP = 0.2, 0.4, 0.08
+# Beside strips that repeat a lead, one that does not is more likely the edge of the paper.
+_UNLIKE_STRIP = 1.5
 _EITHER_WAY = {(4, 3): (3, 4), (2, 6): (6, 2), (1, 12): (12, 1)}
 
 
@@ -136,15 +138,16 @@ def _placed(rows: list[Row], layout: Layout) -> Placed:
     for row in range(layout.rows, len(rows)):
         differences = {cell.lead: difference(rows, cell, row) for cell in cells}
         # Lead II looks much like its neighbours, and is by far the commonest strip.
-        lead = min(differences, key=lambda name: differences[name] - 0.05 * (name == "II"))
+        lead = min(differences, key=lambda name: differences[name] - _USUAL_STRIP * (name == "II"))
         alike.append(differences[lead] < _SAME_LEAD)
         strips.append(
             Cell(lead if alike[-1] else RHYTHM, row, None, edges[0], edges[-1])
         )
 
     evidence = (
-        _SHAPES[layout.rows, layout.columns] - 0.3 * layout.cabrera + 0.5 * sum(alike) / max(len(alike), 1)
+        _SHAPES[layout.rows, layout.columns] - 0.6 * layout.cabrera + 0.5 * sum(alike) / max(len(alike), 1)
     )
+    evidence -= _UNLIKE_STRIP * max(len(alike) - sum(alike) - (not any(alike)), 0)
     evidence += 1.5 * _by_marks(rows, layout, edges) + 1.5 * _by_limb_leads(rows, cells)
     return Placed(layout, (*cells, *strips), float(evidence))
 

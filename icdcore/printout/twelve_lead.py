@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import CHEST, LIMB, MINUS_AVR, canonical, listed
@@ -21,7 +22,7 @@ RETAKE = (
 )
 _SHORT_ROW, _MOST_DROPPED = 0.6, 2
 # Where the pen changes lead, this much is taken from just beside it.
-_EDGE_MM = 0.4
+_EDGE_MM, _FINER = 0.3, 4
 _TEN_SECONDS_MM, _LONGEST_ROW_MM = 250.0, 420.0
 _ITS_PULSE_MM, _ITS_BEATS = 12.0, 0.55
 
@@ -170,7 +171,15 @@ def _scale(page: Page, cells: list[Cell], paper: Paper) -> tuple[scale.Scale, fl
 def _piece(row: Row, cell: Cell, origin_mm: float, own: scale.Scale, zoom: float) -> Piece:
     x_mm, heights = _inner(row, cell)
     gain = (own.chest_mm_per_mv if is_chest(cell.lead) else own.limb_mm_per_mv) or scale.USUAL_GAIN
+    x_mm, heights = _finer(x_mm, heights)
     return pieces.sampled(cell.lead, zoom * (x_mm - origin_mm) / own.speed_mm_s, zoom * heights / gain)
+
+
+def _finer(x_mm: Floats, heights: Floats) -> tuple[Floats, Floats]:
+    """Straight lines between the pixels would cut the corners of a QRS complex."""
+    places, known = np.linspace(x_mm[0], x_mm[-1], _FINER * len(x_mm)), np.isfinite(heights)
+    curve = scipy.interpolate.CubicSpline(x_mm[known], heights[known])(places)
+    return places, np.where(np.isfinite(np.interp(places, x_mm, heights)), curve, np.nan)
 
 
 def _inner(row: Row, cell: Cell) -> tuple[Floats, Floats]:

@@ -65,6 +65,14 @@ def test_an_ectopic_beat_does_not_enter_a_leads_median():
     assert ours.qrs_mv == pytest.approx(ecg.measure(original).qrs_mv, rel=0.05, abs=0.02)
 
 
+@pytest.mark.parametrize("size", [-0.5, 0.3])
+def test_a_beat_of_another_shape_still_counts_in_the_rate(sinus, size):
+    signals, onset = sinus.signals_mv.copy(), round(500 * ecg.measure(sinus).beats.zero_times_s[5])
+    signals[:, onset - 5 : onset + 70] = size * signals[:, onset - 5 : onset + 70][:, ::-1]
+    recording = opened(replace(sinus, signals_mv=signals), columns=4, rhythm=["II"])
+    assert ecg.measure(recording).hr_bpm == pytest.approx(70, abs=1)
+
+
 def test_the_layout_survives_an_export(sinus):
     again = io.read_draft({"a.csv": io.to_csv(opened(sinus, columns=4)).encode()}).complete()
     assert not again.simultaneous

@@ -14,7 +14,8 @@ from icdcore.printout.picture.pulses import find_pulses
 from icdcore.printout.rows import Page, Row
 from icdcore.recording import Bools, Floats
 
-_BRIDGED_MM, _SCRAP_MM, _GAP_MM = 3.0, 12.0, 1.5
+_BRIDGED_MM, _SCRAP_MM, _GAP_MM, _SAME_END_MM = 3.0, 12.0, 1.5, 3.0
+_JUMP_MM, _OFF_MM = 2.5, 7.0
 _LABEL_MM, _LABEL_REACH_MM = (1.2, 14.0), 22.0
 _LIVELY, _ON_TEXT, _WORDS_A_MM = 0.025, 0.15, 1 / 35
 
@@ -25,6 +26,13 @@ def page_of(ink: Ink, paths: list[Path], grid: bool) -> Page:
     rows = [row for row in lines if row.liveliness > _LIVELY]
     longest = max((np.isfinite(row.depth_mm).sum() for row in rows), default=0)
     ruled = [row for row in lines if row not in rows and np.isfinite(row.depth_mm).sum() > longest / 2]
+    first_mm = min((row.level_mm for row in rows), default=np.inf)
+    has_markers = any(_carries_markers(row, ink) for row in ruled if row.level_mm > first_mm)
+    if len(rows) > 2 and not has_markers:
+        # A lead with hardly any signal still begins and ends where the others do.
+        span_mm = np.median([row.span_mm for row in rows], axis=0)
+        ruled = [row for row in ruled if np.abs(row.span_mm - span_mm).max() > _SAME_END_MM]
+        rows = [row for row in lines if row in rows or np.abs(row.span_mm - span_mm).max() <= _SAME_END_MM]
     labels = _labels(ink.text)
     levels = np.array([row.level_mm for row in rows])
 
@@ -36,8 +44,12 @@ def page_of(ink: Ink, paths: list[Path], grid: bool) -> Page:
 
     stray = _stray_mm(ink, paths, rows)
     rows = [replace(row, labels_mm=beside(n), stray_mm=stray[n]) for n, row in enumerate(rows)]
-    has_markers = any(_carries_markers(row, ink) for row in ruled if len(levels) and row.level_mm > levels[0])
     return Page(rows, find_pulses(ink), grid, tuple(row.level_mm for row in ruled), has_markers)
+
+
+def lively_length_mm(ink: Ink, paths: list[Path]) -> float:
+    rows = (row for path in paths if (row := _row(path, ink)) and row.liveliness > _LIVELY)
+    return sum(float(np.sum(row.trust > 2 * SEEN)) for row in rows if not _is_text(row, ink)) / PX_PER_MM
 
 
 def _stray_mm(ink: Ink, paths: list[Path], rows: list[Row]) -> list[Floats]:
@@ -67,11 +79,11 @@ def _closed(mask: Bools, longest_mm: float) -> Bools:
 
 def _row(path: Path, ink: Ink) -> Row | None:
     """Short gaps are bridged, and scraps beyond the row's ends dropped."""
-    seen = path.likely > SEEN
+    known = np.isfinite(path.rows) & ~_strayed(path, ink)
+    seen, columns = known & (path.likely > SEEN), np.arange(len(known))
     solid = [(a, b) for a, b in _runs(_closed(seen, _GAP_MM)) if b - a > _SCRAP_MM * PX_PER_MM]
     if not solid:
         return None
-    columns, known = np.arange(len(seen)), np.isfinite(path.rows)
     held = _closed(seen, _BRIDGED_MM) | _closed(known, 0.5)
     held &= (columns >= solid[0][0]) & (columns < solid[-1][1])
     rows = np.interp(columns, columns[known], path.rows[known])
@@ -81,6 +93,25 @@ def _row(path: Path, ink: Ink) -> Row | None:
         (columns > solid[0][0]) & (columns < solid[-1][1])
     )
     return Row(np.where(held, (rows + 0.5) / PX_PER_MM, np.nan), trust, breaks)
+
+
+def _strayed(path: Path, ink: Ink) -> Bools:
+    """Short stretches that no ink joins to the rest, or at an end, that lie off the row: a label, or another line."""
+    known = np.flatnonzero(np.isfinite(path.rows))
+    rows, cuts = path.rows[known].astype(int), []
+    for n in np.flatnonzero(np.abs(np.diff(rows)) > _JUMP_MM * PX_PER_MM):
+        low, high = sorted(rows[n : n + 2])
+        between = ink.line[max(low, 0) : high, max(known[n] - 1, 0) : known[n + 1] + 2]
+        if np.sum(between.max(axis=1) < SEEN) > _JUMP_MM * PX_PER_MM:
+            cuts.append(n + 1)
+    strayed, level = np.zeros(len(path.rows), bool), path.level
+    for part in np.split(known, cuts):
+        is_off = np.abs(path.rows[part] - level).min() > _JUMP_MM * PX_PER_MM
+        strayed[part] = is_off and len(part) < 2 * _SCRAP_MM * PX_PER_MM
+    near = known[np.abs(path.rows[known] - level) < _OFF_MM * PX_PER_MM]
+    for end in (known[known < near.min(initial=known[-1])], known[known > near.max(initial=known[0])]):
+        strayed[end] |= _GAP_MM < len(end) / PX_PER_MM < _SCRAP_MM
+    return strayed
 
 
 def _bars_along(rows: Floats, bar: Plane) -> Floats:

@@ -22,8 +22,7 @@ _BAND_PIXELS, _OVERLAP = 1_000_000, 48
 @dataclass(frozen=True, eq=False)
 class Ink:
     """How likely each pixel is of each kind. `points` has one spot a column for each trace, where `line` has
-    its whole stroke. `turns` is the vote for each number of quarter turns by which the page lies against the
-    clock.
+    its whole stroke.
     """
 
     points: Plane
@@ -31,7 +30,10 @@ class Ink:
     pulse: Plane
     bar: Plane
     text: Plane
-    turns: Plane
+
+    def turned_round(self) -> "Ink":
+        maps = (self.points, self.line, self.pulse, self.bar, self.text)
+        return Ink(*(np.ascontiguousarray(plane[::-1, ::-1]) for plane in maps))
 
 
 def find_ink(flat: Pixels, progress: Callable[[float], None] = lambda _: None) -> Ink:
@@ -43,21 +45,16 @@ def find_ink(flat: Pixels, progress: Callable[[float], None] = lambda _: None) -
     band = -(-height // (bands * _COARSEST)) * _COARSEST
     spare = ((_OVERLAP, bands * band - height + _OVERLAP), (0, -width % _COARSEST), (0, 0))
     padded = np.pad(flat, spare, constant_values=_PAPER)
-    maps, turns = np.empty((5, bands * band, padded.shape[1]), np.float32), np.zeros(4, np.float32)
+    maps = np.empty((5, bands * band, padded.shape[1]), np.float32)
     for top in range(0, bands * band, band):
         part = padded[top : top + band + 2 * _OVERLAP].transpose(2, 0, 1)[None]
         network.setInput((_PAPER - np.ascontiguousarray(part, np.float32)) / _CONTRAST)
-        quarters, votes = (out[0] for out in network.forward(["maps", "turns"]))
+        quarters = network.forward("maps")[0]
         likely = 0.5 + 0.5 * np.tanh(0.5 * quarters[:, _OVERLAP // 2 : -_OVERLAP // 2])
         for n, plane in enumerate(likely):
             maps[n // 4, top + n // 2 % 2 : top + band : 2, n % 2 :: 2] = plane
-        votes = votes[:, _OVERLAP // _COARSEST : -_OVERLAP // _COARSEST]
-        inked = cv2.resize(likely[4::4].max(axis=0), votes.shape[:0:-1], interpolation=cv2.INTER_AREA)
-        chances = np.exp(votes - votes.max(axis=0))
-        turns += (chances / chances.sum(axis=0) * inked).sum(axis=(1, 2))
         progress((top + band) / (bands * band))
-    points, line, pulse, bar, text = maps[:, :height, :width]
-    return Ink(points, line, pulse, bar, text, turns / (turns.sum() + 1e-9))
+    return Ink(*maps[:, :height, :width])
 
 
 def with_level_lines(ink: Ink, flat: Pixels) -> Ink:

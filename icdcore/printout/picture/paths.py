@@ -21,6 +21,7 @@ _MOST_ROWS, _BESIDE_MM = 40, 11
 _MISSING, _TAKEN, _A_MM_AWAY = 2.9, 3.0, 0.03
 # What a step costs for each pixel without ink, at most; and for the root of each pixel that it turns by.
 _BLANK, _LONGEST_JUMP, _TURN = 0.5, 14.0, 0.12
+_EVEN_MM, _A_MM_AWAY_EVEN = 4, 0.5
 _SAME_PX, _SHARED = 1.5, 0.5
 SEEN = 0.2
 
@@ -36,13 +37,17 @@ class Path:
     def level(self) -> float:
         return float(np.nanmedian(self.rows))
 
+    def turned_round(self, height: int) -> "Path":
+        return Path(height - 1 - self.rows[::-1], self.likely[::-1])
+
 
 @dataclass(frozen=True, eq=False)
 class _Spots:
-    """Column × spot."""
+    """Column × spot. An `even` one is part of a level line."""
 
     rows: Floats
     likely: Floats
+    even: Floats
 
 
 def follow_rows(ink: Ink) -> list[Path]:
@@ -69,9 +74,12 @@ def _spots(points: Plane) -> _Spots:
     near = points[rows[:, None] + np.arange(-2, 3), columns[:, None]] ** 2
     rank = np.arange(len(columns)) - np.searchsorted(columns, columns)
     shape = points.shape[1], max(rank.max(initial=0) + 1, _CHOICES)
-    found = _Spots(np.full(shape, np.nan), np.zeros(shape))
+    found = _Spots(np.full(shape, np.nan), np.zeros(shape), np.zeros(shape))
     found.rows[columns, rank] = rows + near @ np.arange(-2, 3) / near.sum(axis=1)
     found.likely[columns, rank] = points[rows, columns]
+    thick = cv2.dilate((points > SEEN).astype(np.uint8), np.ones((5, 3), np.uint8))
+    even = cv2.morphologyEx(thick, cv2.MORPH_OPEN, np.ones((1, _EVEN_MM * PX_PER_MM), np.uint8))
+    found.even[columns, rank] = even[rows, columns]
     return found
 
 
@@ -109,6 +117,8 @@ def _choices(spots: _Spots, level: Floats, others: Floats, same_px: float) -> tu
     nearest_owner = np.where(on_line, away, np.inf).min(axis=0)
     for own in away:
         cost = -np.log(spots.likely + 0.02) + _A_MM_AWAY * own / PX_PER_MM + _TAKEN * (nearest_owner < own)
+        # Far from its level a trace only passes through: a level line there is an edge, or another row.
+        cost += _A_MM_AWAY_EVEN * spots.even * np.maximum(own / PX_PER_MM - _BESIDE_MM, 0)
         cost = np.where(own < _REACH_MM * PX_PER_MM, cost, 1e3)
         best = np.argsort(cost, axis=1)[:, :_CHOICES]
         found.append(

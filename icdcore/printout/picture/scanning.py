@@ -9,10 +9,12 @@ import numpy as np
 from icdcore.errors import InputError
 from icdcore.printout.picture import marks
 from icdcore.printout.picture.flatten import Mesh, flatten, shrunk
-from icdcore.printout.picture.lattice import find_lattice
+from icdcore.printout.picture.lattice import SQUARE_MM, find_lattice
 from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane, whitened
-from icdcore.printout.picture.network import find_ink, with_level_lines
-from icdcore.printout.picture.paths import follow_rows
+from icdcore.printout.picture.network import Ink, find_ink, with_level_lines
+from icdcore.printout.picture.paths import Path, follow_rows
+from icdcore.printout.picture.strokes import sharpened
+from icdcore.printout.picture.upright import uprightness
 from icdcore.printout.rows import Page
 from icdcore.printout.sheet import Sheet
 from icdcore.recording import Bools
@@ -21,7 +23,11 @@ Corners = Sequence[tuple[float, float]]
 
 # Without a grid or a size, the picture is taken to be about a page wide.
 _USUAL_WIDTH_MM, _PAGE_MM = 280, (100, 450)
-_SURE_TURN = 0.5
+_BORDER_MM, _DARKEST = 15, 110
+# So much trace cannot be found on a page that lies sideways.
+_SURELY_LEVEL_MM = 450
+# Most pictures are taken upright.
+_SURELY_UPRIGHT, _AS_TAKEN = 4.0, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,22 +58,49 @@ def scan(
         mesh = Mesh.square_on(pixels, stated if stated and is_sized else max(pixels.shape) / _USUAL_WIDTH_MM)
     progress(0.35)
     picture, zoom = shrunk(pixels, mesh, 1.25 * PX_PER_MM)
-    flat = np.ascontiguousarray(np.rot90(whitened(mesh.render(picture, zoom=zoom)), turns or 0))
-    ink = find_ink(flat, lambda done: progress(0.4 + 0.4 * done))
-    if turns is None:
-        turns = 0
-        # The network is surest of a page that is upright or upside down, so it may need a second look.
-        for _ in range(2):
-            if not (lies := int(ink.turns.argmax())) or ink.turns[0] > _SURE_TURN * ink.turns[lies] + 0.15:
-                break
-            flat, turns = np.ascontiguousarray(np.rot90(flat, -lies)), (turns - lies) % 4
-            ink = find_ink(flat)
-    ink = with_level_lines(ink, flat)
+    flat = whitened(mesh.render(picture, zoom=zoom))
+    look = _look(flat, mesh, turns if turns is not None else _level_turn(flat), progress)
+    if turns is None and look.length_mm < _SURELY_LEVEL_MM:
+        other = _look(flat, mesh, 1 - look.turns, progress)
+        look = other if other.length_mm > look.length_mm else look
+    page, turned = marks.page_of(look.ink, look.paths, grid=lattice is not None), look.turns
+    if turns is None and (upright := uprightness(page)) < _SURELY_UPRIGHT:
+        ink, paths = look.ink.turned_round(), [path.turned_round(len(look.ink.line)) for path in look.paths]
+        other_page = marks.page_of(ink, paths[::-1], page.grid)
+        if uprightness(other_page) > upright + (_AS_TAKEN if turned == 0 else 0):
+            page, turned = other_page, turned + 2
+    progress(1.0)
+    return Scan(np.ascontiguousarray(np.rot90(flat, turned)), page, mesh.px_per_mm, turned)
+
+
+@dataclass(frozen=True, eq=False)
+class _Look:
+    turns: int
+    ink: Ink
+    paths: list[Path]
+    length_mm: float
+
+
+def _look(flat: Pixels, mesh: Mesh, turns: int, progress: Callable[[float], None]) -> _Look:
+    flat = np.ascontiguousarray(np.rot90(flat, turns))
+    ink = with_level_lines(find_ink(flat, lambda done: progress(0.4 + 0.4 * done)), flat)
     if mesh.seen is not None:
         ink.points[...] *= _on_paper(np.rot90(mesh.seen, turns), ink.points.shape)
-    page = marks.page_of(ink, follow_rows(ink), grid=lattice is not None)
-    progress(1.0)
-    return Scan(flat, page, mesh.px_per_mm, turns)
+    paths = sharpened(ink, follow_rows(ink))
+    return _Look(turns, ink, paths, marks.lively_length_mm(ink, paths))
+
+
+def _level_turn(flat: Pixels) -> int:
+    """A first guess, 0 or 1: the rows' ink makes bands across the page."""
+    dark = cv2.resize(255 - flat.max(axis=2), None, fx=0.25, fy=0.25, interpolation=cv2.INTER_AREA)
+    margin = _BORDER_MM * PX_PER_MM // 4
+    dark = np.minimum(dark, _DARKEST)[margin:-margin, margin:-margin]
+    if not dark.size:
+        return 0
+    square = round(SQUARE_MM * PX_PER_MM / 4)  # averaging over one hides the grid
+    bands = [np.convolve(dark.mean(axis=axis), np.ones(square), "same") for axis in (1, 0)]
+    level, upright = (np.abs(np.diff(band[square:-square])).sum() / len(band) for band in bands)
+    return int(upright > level)
 
 
 def _on_paper(seen: Bools, shape: tuple[int, ...]) -> Plane:
