@@ -24,7 +24,9 @@ class MissingDetailsError(ReadError):
 
 
 class PictureError(ReadError):
-    """A file is a picture in which no ECG could be traced, or that waits for the user to check its tracing."""
+    """A file is a picture in which no ECG could be traced, or that waits for the user to check its
+    tracing.
+    """
 
 
 class AnalysisError(IcdError):

@@ -32,7 +32,9 @@ def _timed(files: Path, jobs: int, source: Path = _PROJECT) -> dict[str, float]:
 
 
 def _baseline(root: Path) -> Path:
-    packed = subprocess.run(["git", "archive", BASELINE, "icdcore"], cwd=_PROJECT, capture_output=True, check=True)
+    packed = subprocess.run(
+        ["git", "archive", BASELINE, "icdcore"], cwd=_PROJECT, capture_output=True, check=True
+    )
     with tarfile.open(fileobj=BytesIO(packed.stdout)) as archive:
         archive.extractall(root / BASELINE, filter="data")
     return root / BASELINE
@@ -42,5 +44,9 @@ def run() -> dict[str, Any]:
     with TemporaryDirectory() as root:
         archives = [_archive(Path(root), count) for count in (200, 2000)]
         runs = {files.name: {str(jobs): _timed(files, jobs) for jobs in (1, 2)} for files in archives}
-        baseline = {"commit": BASELINE, "files": archives[-1].name, **_timed(archives[-1], 1, _baseline(Path(root)))}
+        baseline = {
+            "commit": BASELINE,
+            "files": archives[-1].name,
+            **_timed(archives[-1], 1, _baseline(Path(root))),
+        }
     return {"runs": runs, "baseline": baseline, "machine": machine()}

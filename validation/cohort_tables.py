@@ -71,6 +71,7 @@ def speed(found: dict[str, Any]) -> str:
     old = found["baseline"]
     ratio = old["seconds"] / found["runs"][old["files"]]["1"]["seconds"]
     return (
-        f"{table(heads, rows)}\n\nCommit {old['commit']}, which has no outlook, takes {old['seconds']:.1f} s for "
+        f"{table(heads, rows)}\n\nCommit {old['commit']}, which has no outlook, takes "
+        f"{old['seconds']:.1f} s for "
         f"{old['files']} files on one worker: **{ratio:.2f}×** as long (target 2×). {found['machine']}."
     )

@@ -135,9 +135,18 @@ def run() -> dict[str, Any]:
         with server(DASHBOARD, root) as (home, _):
             calculator, episode = f"{home}/calculator?example=real", f"{home}/episode?example=vt"
             what_ifs = {
-                "What if: a slider on the calculator": (_changes_ms(browser, calculator, partial(_slide, "")), 1.3),
-                "What if: a slider in the score space": (_changes_ms(browser, episode, partial(_slide, "Mean"), "Show it"), 1.3),
-                "What if: dragging the episode’s point": (_changes_ms(browser, episode, _drag_star, "Show it"), 1),
+                "What if: a slider on the calculator": (
+                    _changes_ms(browser, calculator, partial(_slide, "")),
+                    1.3,
+                ),
+                "What if: a slider in the score space": (
+                    _changes_ms(browser, episode, partial(_slide, "Mean"), "Show it"),
+                    1.3,
+                ),
+                "What if: dragging the episode’s point": (
+                    _changes_ms(browser, episode, _drag_star, "Show it"),
+                    1,
+                ),
             }
             steps = {name: (ms, slider, target) for name, (ms, target) in what_ifs.items()} | {
                 "Upload to drawn result": (_uploads_ms(browser, home, files), upload, 1.5),

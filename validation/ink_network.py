@@ -29,7 +29,9 @@ def _block(before: int, after: int, size: int = 3, stride: int = 1, dilation: in
 
 
 class Network(nn.Module):
-    """A small U-Net, with a side task in training: which way up the page lies. That output is too weak to use."""
+    """A small U-Net, with a side task in training: which way up the page lies. That output is too weak
+    to use.
+    """
 
     def __init__(self) -> None:
         super().__init__()

@@ -38,4 +38,10 @@ def run() -> dict[str, Any]:
     with TemporaryDirectory() as folder:
         (path := Path(folder) / "photograph.jpg").write_bytes(contents[0])
         peak_mb = watched([sys.executable, "-m", "icdcore", "screen", str(path)])["peak_mb"]
-    return {"ours_s": ours_s, "baseline_s": baseline_s, "peak_mb": peak_mb, "threads": cv2.getNumThreads(), "machine": machine()}
+    return {
+        "ours_s": ours_s,
+        "baseline_s": baseline_s,
+        "peak_mb": peak_mb,
+        "threads": cv2.getNumThreads(),
+        "machine": machine(),
+    }

@@ -173,7 +173,9 @@ def run() -> dict[str, Any]:
         "signals": {
             "Phone photographs, locked away": of_files(photographs(locked=True)),
             "Phone photographs, used in tuning": of_files(photographs(locked=False)),
-            "Others’ renders, used in tuning": of_files(sorted((datasets.folder() / "pictures" / "renders").glob("*.png"))),
+            "Others’ renders, used in tuning": of_files(
+                sorted((datasets.folder() / "pictures" / "renders").glob("*.png"))
+            ),
             "Our renders": _own(simulated_phone=False),
             "Our renders, in simulated photographs": _own(simulated_phone=True),
         },

@@ -27,7 +27,8 @@ def pictures(found: dict[str, Any]) -> str:
     return "\n\n".join(
         [
             table(["Pictures", "Count", "Median, dB", *columns.values()], rows),
-            f"Of {clinics['of']} clinics’ scans and photographs, **{clinics['twelve_leads']}** give 12 leads in "
+            f"Of {clinics['of']} clinics’ scans and photographs, "
+            f"**{clinics['twelve_leads']}** give 12 leads in "
             f"the right layout; {clinics['doubtful']} of those have a lead doubted.",
             table(["St Jude report, traced whole", "Our rhythm", "Our rate, bpm", "Atria"], reports),
         ]
@@ -75,5 +76,3 @@ def printouts(found: dict[str, Any]) -> str:
             ),
         ]
     )
-
-

@@ -110,7 +110,8 @@ def _quality(found: dict[str, Any]) -> str:
 def _speed(found: dict[str, Any]) -> str:
     return (
         f"From the file to JSON with its warnings takes {found['ours_ms']:.1f} ms, of which measuring is "
-        f"{found['measuring_ms']:.1f}. NeuroKit2 {found['neurokit_version']} takes {found['neurokit_ms']:.1f} ms: "
+        f"{found['measuring_ms']:.1f}. NeuroKit2 {found['neurokit_version']} takes "
+        f"{found['neurokit_ms']:.1f} ms: "
         f"**{found['neurokit_ms'] / found['ours_ms']:.1f}×** as long (target 6×). "
         f"{found['records']} records; {found['machine']}."
     )

@@ -13,6 +13,7 @@ from icdcore.errors import NO_MEMORY, IcdError, MissingDetailsError
 _FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit", "channels": "--channels"}
 _HINTS = {
     "as a screening ECG": "--screening-ecg",
+    "Choose the layout": "--layout",
     "Choose the pages": "--pages",
     "Give its paper speed": "--speed-mm-s",
     "length in seconds": "--seconds",

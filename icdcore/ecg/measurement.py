@@ -82,7 +82,7 @@ def measure(recording: Recording) -> Measurements:
     result = replace(
         result,
         beats=Beats(beats / RATE_HZ, (beats + onset - _BEFORE) / RATE_HZ, dominant),
-        hr_bpm=strip_rate_bpm(recording, measure) or float(60 * RATE_HZ / intervals.mean()),
+        hr_bpm=max(float(60 * RATE_HZ / intervals.mean()), strip_rate_bpm(recording, measure) or 0),
         median=MedianBeat(recording.leads, median, times_ms, len(used)),
     )
     result = with_values(result, bounds, {})

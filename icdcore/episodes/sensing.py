@@ -21,6 +21,7 @@ _START_SHARE, _FLOOR_SHARE = 0.6, 0.22
 _MINOR_POLARITY = 0.35
 _SILENCE = 1e-3  # of the strip's SD
 _STEP = RATE_HZ // 10
+_RUN, _FAST_S, _TWICE, _SMALLEST_SHARE, _OVER_REST = 9, 0.45, 0.25, 0.2, 25
 
 
 def sense(strip: Strip) -> Floats:
@@ -48,7 +49,24 @@ def sense(strip: Strip) -> Floats:
         last_s, last_height = times[top], heights[top]
         events.append(last_s)
         n = int(np.searchsorted(times, max(times[n] + _BLANK_S, last_s + _AFTER_PEAK_S)))
-    return strip.start_s + np.array(events)
+    return strip.start_s + _with_small_beats(np.array(events), rectified)
+
+
+def _with_small_beats(events_s: Floats, rectified: Floats) -> Floats:
+    """A tachycardia's small beat may follow a tall one unsensed. It is found where the line is else at rest."""
+    rr_s, found = np.diff(events_s), []
+    if len(rr_s) < _RUN:
+        return events_s
+    usual_s = scipy.ndimage.median_filter(rr_s, _RUN, mode="mirror")
+    for n in np.flatnonzero((np.abs(rr_s / usual_s - 2) < _TWICE) & (usual_s < _FAST_S)):
+        first, last = np.round(RATE_HZ * (events_s[n : n + 2] + np.array([_BLANK_S, -_BLANK_S]))).astype(int)
+        gap = rectified[first : max(last, first + 1)]
+        time_s = (first + gap.argmax()) / RATE_HZ
+        is_midway = abs(time_s - events_s[n : n + 2].mean()) < _TWICE * usual_s[n]
+        least = _SMALLEST_SHARE * rectified[np.round(RATE_HZ * events_s[n : n + 2]).astype(int)].min()
+        if is_midway and gap.max() > max(least, _OVER_REST * np.median(gap)):
+            found.append(time_s)
+    return np.sort(np.append(events_s, found))
 
 
 def _envelope(wave: Floats, length_s: float) -> Floats:

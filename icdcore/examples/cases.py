@@ -60,7 +60,9 @@ EXAMPLES = {
         Heart(t_scale=3.6, t_turn_degrees=85),
     ),
     "borderline": _simulated(
-        "a borderline patient", "T waves at the very edge of the profile.", Heart(t_scale=2.3, t_turn_degrees=-15)
+        "a borderline patient",
+        "T waves at the very edge of the profile.",
+        Heart(t_scale=2.3, t_turn_degrees=-15),
     ),
     "over-time": Example("Simulated: screening over time", "The T waves grow with exercise.", _exercise),
     "af-lbbb": _simulated(

@@ -17,7 +17,9 @@ _LEFT_MM, _TOP_MM, _ROW_MM, _PAGE_MM = 20, 22, 250, (280, 205)
 
 @dataclass(frozen=True)
 class Print:
-    """`leads` run down each of the `columns` in turn. `grid` has the colours of the 5 mm and the 1 mm lines."""
+    """`leads` run down each of the `columns` in turn. `grid` has the colours of the 5 mm and the 1 mm
+    lines.
+    """
 
     columns: int = 4
     strips: Sequence[str] = ("II",)

@@ -12,7 +12,9 @@ from icdcore.printout.paper import Paper
 
 @dataclass(frozen=True)
 class Upload:
-    """`paper` is what the user says of a printout. Without `traces_pictures`, a picture raises PictureError."""
+    """`paper` is what the user says of a printout. Without `traces_pictures`, a picture raises
+    PictureError.
+    """
 
     name: str
     content: bytes

@@ -15,6 +15,7 @@ _LOST, _UNSURE_SHARE = 0.35, 0.08
 _LIMB_MISFIT, _REPEAT_DIFFERENCE, _LEAST_EVIDENCE = 0.16, 0.33, 0.9
 # Ink beside a lead that no row accounts for, in mm of stroke for each mm of paper.
 _STRAY_INK = 0.12
+_SHORTEST_ROW_MM = 195.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,12 @@ def judge(rows: list[Row], placed: Placed, chosen: bool) -> Verdicts:
         for name in leads
     ]
     guessed = [] if chosen or placed.evidence >= _LEAST_EVIDENCE else [cell.lead for cell in placed.cells]
+    length_mm = max(cell.last_mm for cell in placed.cells) - min(cell.first_mm for cell in placed.cells)
+    is_cut = placed.layout.columns > 1 and length_mm < _SHORTEST_ROW_MM
     found = {
+        "The rows are short for this layout. Part of the page may be missing, and the leads misnamed.": [
+            cell.lead for cell in placed.cells if is_cut
+        ],
         "Could not be followed, and left as a gap: {}.": [
             c.lead for c in lost if all(c.lead != k.lead for k in cells)
         ],

@@ -126,7 +126,9 @@ def _likely_names(strip: Strip) -> list[str]:
     if len(strip) == 1:
         return ["Traced"]
     top, below = strip[0], strip[1:]
-    apart = all(likeness.beat_likeness([top.depth_mm], [row.depth_mm], PER_S) < _SAME_CHAMBER for row in below)
+    apart = all(
+        likeness.beat_likeness([top.depth_mm], [row.depth_mm], PER_S) < _SAME_CHAMBER for row in below
+    )
     if _rests(top) and (apart or (len(below) == 1 and _rests(below[0]))):
         return [ATRIAL, VENTRICULAR, *(f"Channel {n}" for n in range(3, len(strip) + 1))]
     return [f"Channel {n}" for n in range(1, len(strip) + 1)]

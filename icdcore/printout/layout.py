@@ -12,7 +12,7 @@ import scipy
 from icdcore.errors import InputError
 from icdcore.leads import CHEST, LIMB, MINUS_AVR, TWELVE
 from icdcore.printout import likeness
-from icdcore.printout.rows import STEPS_A_MM, Row
+from icdcore.printout.rows import STEPS_A_MM, Row, steps
 from icdcore.recording import Floats
 
 CABRERA = ("aVL", "I", MINUS_AVR, "II", "aVF", "III")
@@ -23,7 +23,7 @@ _SHAPES = {(3, 4): 0.6, (6, 2): 0.4, (12, 1): 0.6, (6, 1): 0.1, (3, 1): 0.0, (4,
 _MOST_STRIPS = 3
 _FULL_ROW_MM = 250.0
 _NAME = re.compile(r"(\d+)x(\d+)(?:\+(\d+)r?)?")
-_LABEL_AFTER_MM, _LABEL_WITHIN_MM = 1.5, 7.0
+_LABEL_AFTER_MM, _LABEL_WITHIN_MM, _SNAP_MM = 1.5, 7.0, 4.0
 _FITTING, _SAME_LEAD, _USUAL_STRIP = 0.2, 0.4, 0.08
 # Beside strips that repeat a lead, one that does not is more likely the edge of the paper.
 _UNLIKE_STRIP = 1.5
@@ -140,9 +140,7 @@ def _placed(rows: list[Row], layout: Layout) -> Placed:
         # Lead II looks much like its neighbours, and is by far the commonest strip.
         lead = min(differences, key=lambda name: differences[name] - _USUAL_STRIP * (name == "II"))
         alike.append(differences[lead] < _SAME_LEAD)
-        strips.append(
-            Cell(lead if alike[-1] else RHYTHM, row, None, edges[0], edges[-1])
-        )
+        strips.append(Cell(lead if alike[-1] else RHYTHM, row, None, edges[0], edges[-1]))
 
     evidence = (
         _SHAPES[layout.rows, layout.columns] - 0.6 * layout.cabrera + 0.5 * sum(alike) / max(len(alike), 1)
@@ -176,9 +174,16 @@ def _edges(rows: list[Row], main: list[Row], columns: int) -> list[float]:
     start, width = np.unravel_index(score.argmax(), score.shape)
     return [
         max(first, starts[start, 0]),
-        *inner[start, width].tolist(),
+        *(_snapped(edge, breaks) for edge in inner[start, width].tolist()),
         min(last, starts[start, 0] + columns * widths[width] + 1),
     ]
+
+
+def _snapped(edge_mm: float, breaks: Floats) -> float:
+    """To a plain separator close by: flattening leaves the columns a little unequal."""
+    near = steps(edge_mm - _SNAP_MM, edge_mm + _SNAP_MM)
+    signs = scipy.ndimage.gaussian_filter1d(breaks, 1)[near]
+    return (near.start + int(signs.argmax()) + 0.5) / STEPS_A_MM if signs.max(initial=0) > 0.4 else edge_mm
 
 
 def _by_marks(rows: list[Row], layout: Layout, edges: list[float]) -> float:

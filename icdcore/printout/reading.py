@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from icdcore.printout.picture.scanning import Scan
 
 # More pages than this are a report with several episodes, among which the user must choose.
-MOST_UNASKED, _MOST_PAGES = 2, 30
+MOST_UNASKED, _MOST_PAGES, _MOST_CHANNELS = 2, 30, 5
 _SURELY_AN_ECG, _MAYBE_AN_ECG, _COARSE_PX_PER_MM = 1.8, 0.3, 3.0
 
 
@@ -85,10 +85,8 @@ def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
     elif paper.layout == REPORT or paper.names or len(scans) > 1 or _may_be_report(scans):
         tracing = device_report.channels_of(pages, paper)
     else:
-        found = (
-            "No trace was found in the picture" if not pages else "The rows in the picture fit no ECG layout"
-        )
-        raise AnalysisError(f"{found}. {RETAKE}")
+        unknown = "The picture's layout was not recognised. Choose the layout, or use a better picture."
+        raise AnalysisError(f"{unknown if pages else 'No trace was found in the picture.'} {RETAKE}")
 
     used = {line.page for line in tracing.lines}
     notes = [
@@ -104,19 +102,18 @@ def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
 def _is_ecg(laid: Laid, paper: Paper) -> bool:
     if paper.layout:
         return True
-    as_report = laid.page.has_markers or (
-        paper.names and len(paper.names) != len(laid.placed.layout.leads)
-    )
+    as_report = laid.page.has_markers or (paper.names and len(paper.names) != len(laid.placed.layout.leads))
     if as_report or (laid.placed.layout.columns == 1 and laid.placed.layout.rows == 3):
         return laid.placed.evidence > _SURELY_AN_ECG
     return laid.placed.evidence > _MAYBE_AN_ECG
 
 
 def _may_be_report(scans: Mapping[int, "Scan"]) -> bool:
-    """Marker rows, or few rows that are all followed well."""
+    """Marker rows, or few rows that are all followed well and are not labelled as columns."""
     (page,) = (scan.page for scan in scans.values())
     sure = all(np.mean(row.trust[np.isfinite(row.depth_mm)]) > 0.7 for row in page.rows)
-    return bool(page.rows) and (page.has_markers or (sure and len(page.rows) <= 5))
+    inner_labels = sum(x > row.span_mm[0] + 20 for row in page.rows for x in row.labels_mm)
+    return page.has_markers or (sure and inner_labels < 2 * len(page.rows) <= 2 * _MOST_CHANNELS)
 
 
 def _redone(laid: Laid, scan: "Scan", lead: str, box: Box, paper: Paper) -> Laid:

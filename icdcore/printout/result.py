@@ -9,7 +9,9 @@ from icdcore.recording import Bools, Floats
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """One lead's way over a flattened page, in millimetres. `unsure` marks where the ink was faint or absent."""
+    """One lead's way over a flattened page, in millimetres. `unsure` marks where the ink was faint or
+    absent.
+    """
 
     lead: str
     page: int

@@ -37,7 +37,9 @@ class Row:
 
     @property
     def liveliness(self) -> float:
-        """The share of it that slants. A frame, or a marker row with its ticks, is only ever level or upright."""
+        """The share of it that slants. A frame, or a marker row with its ticks, is only ever level or
+        upright.
+        """
         moves = np.diff(self.depth_mm) * STEPS_A_MM
         sure = np.minimum(self.trust[1:], self.trust[:-1]) > 0.4
         slanting = sum(
@@ -63,15 +65,19 @@ class Pulse:
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """Without a `grid`, the millimetres are a guess. `ruled_levels_mm` are those of frames and other straight lines,
-    and `has_markers` says that one of them is a device's marker row.
+    """Without a `grid`, the millimetres are a guess. `ruled_levels_mm` are those of frames and other straight
+    lines, and `marker_levels_mm` those among them that are a device's marker rows.
     """
 
     rows: list[Row]
     pulses: list[Pulse] = field(default_factory=list)
     grid: bool = True
     ruled_levels_mm: tuple[float, ...] = ()
-    has_markers: bool = False
+    marker_levels_mm: tuple[float, ...] = ()
+
+    @property
+    def has_markers(self) -> bool:
+        return bool(self.marker_levels_mm)
 
 
 def steps(first_mm: float, last_mm: float) -> slice:

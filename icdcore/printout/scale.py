@@ -1,4 +1,6 @@
-"""A printout's speed and gain: from the user, else as printed, else from the pulse, else assumed and said so."""
+"""A printout's speed and gain: from the user, else as printed, else from the pulse, else assumed and
+said so.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -20,6 +20,10 @@ RETAKE = (
     "Take it again from straight above, in even light, with the whole page flat, "
     "sharp and filling the picture."
 )
+_UNSIZED = "No grid gives the scale, so every interval is a guess. Check the rate against the printed one."
+_SIZED_BY_LENGTH = (
+    "No grid was found, so the rows were taken to be 250 mm long. Check the rate against the printed one."
+)
 _SHORT_ROW, _MOST_DROPPED = 0.6, 2
 # Where the pen changes lead, this much is taken from just beside it.
 _EDGE_MM, _FINER = 0.3, 4
@@ -79,8 +83,9 @@ def leads_of(pages: Mapping[int, Laid], paper: Paper) -> Tracing:
         warnings += [*own.warnings, *notes, *verdicts.reasons]
         doubtful += [lead for leads in verdicts.reasons.values() for lead in leads]
         if not laid.page.grid or rows[0].span_mm[1] - rows[0].span_mm[0] > _LONGEST_ROW_MM:
-            doubtful += [cell.lead for cell in cells] if zoom == 1 else []
-            warnings.append(_without_grid(zoom))
+            is_guess = not _is_sized_by_length(laid.page, cells)
+            doubtful += [cell.lead for cell in cells] if is_guess else []
+            warnings.append(_UNSIZED if is_guess else _SIZED_BY_LENGTH)
     first = next(iter(pages.values())).placed.layout
     words = first.words if len(pages) == 1 else f"{first.words}, over {len(pages)} pages"
     named = tuple(dict.fromkeys(lead.lstrip("-") for lead in doubtful))
@@ -95,14 +100,8 @@ def leads_of(pages: Mapping[int, Laid], paper: Paper) -> Tracing:
     )
 
 
-def _without_grid(zoom: float) -> str:
-    if zoom == 1:
-        return (
-            "No grid gives the scale, so every interval is a guess. Check the rate against the printed one."
-        )
-    return (
-        "No grid was found, so the rows were taken to be 250 mm long. Check the rate against the printed one."
-    )
+def _is_sized_by_length(page: Page, cells: list[Cell]) -> bool:
+    return not page.grid and any(cell.column for cell in cells)
 
 
 def _named(placed: Placed, paper: Paper, earlier: set[str]) -> Placed:
@@ -153,7 +152,7 @@ def is_chest(lead: str) -> bool:
 def _scale(page: Page, cells: list[Cell], paper: Paper) -> tuple[scale.Scale, float]:
     """And the true size of the page's millimetre, which only a page without a grid may have wrong."""
     length_mm = max(cell.last_mm for cell in cells) - min(cell.first_mm for cell in cells)
-    zoom = _TEN_SECONDS_MM / length_mm if not page.grid and any(cell.column for cell in cells) else 1.0
+    zoom = _TEN_SECONDS_MM / length_mm if _is_sized_by_length(page, cells) else 1.0
     before: dict[bool, dict[Pulse, None]] = {False: {}, True: {}}
     for cell in cells:
         level_mm = page.rows[cell.row].level_mm

@@ -7,10 +7,9 @@ import pytest
 
 from icdcore import cohorts, report
 from icdcore.case import Analysis, Case, answers, load, save, skipped, warnings
+from icdcore.case.headlines import headline
 from icdcore.examples import EXAMPLES
-from icdcore.case.headlines import headline
 from tests.cli.conftest import run  # noqa: F401
-from icdcore.case.headlines import headline
 from tests.pages.conftest import Visitor
 
 # The page, the command and the batch of each analysis.

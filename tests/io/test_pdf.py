@@ -92,6 +92,8 @@ def test_a_pdf_that_cannot_be_read_says_why(sinus):
 
 
 def test_a_label_of_minus_avr_spoils_no_lead(sinus):
-    leads = {lead: sinus.lead(lead.lstrip("-")) * (-1 if lead[0] == "-" else 1) for lead in (*CABRERA, *CHEST)}
+    leads = {
+        lead: sinus.lead(lead.lstrip("-")) * (-1 if lead[0] == "-" else 1) for lead in (*CABRERA, *CHEST)
+    }
     recording = opened(Recording(np.array([*leads.values()]), 500, tuple(leads)), columns=4, rhythm=["II"])
     assert snr_db(recording, sinus, spans_of(4, ("II",), tuple(lead.lstrip("-") for lead in leads))) > 25

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from icdcore import IcdError, MissingDetailsError, ReadError, ecg, io
+from icdcore.io.formats import picture
 from icdcore.io.readers import READERS, reader_of
 from icdcore.leads import INDEPENDENT, TWELVE
-from icdcore.io.formats import picture
 from validation import files, registry_files
 
 

@@ -102,8 +102,16 @@ def test_a_lead_that_breaks_the_relations_is_doubted_and_a_lost_one_is_a_gap():
     assert tracing.doubtful_leads == ("V4",)
     assert "V4" not in tracing.signals_mv
     with pytest.raises(AnalysisError, match="straight above"):
-        patchy = [replace(r, depth_mm=np.where(np.arange(2160) % 50 < 25, r.depth_mm, np.nan)) for r in page.rows]
+        patchy = [
+            replace(r, depth_mm=np.where(np.arange(2160) % 50 < 25, r.depth_mm, np.nan)) for r in page.rows
+        ]
         read(replace(page, rows=patchy))
+
+
+def test_half_a_page_is_doubted_as_a_whole():
+    page = page_of(strips=("II",))
+    rows = [Row(r.depth_mm[:1160], r.trust[:1160], r.breaks[:1160], r.labels_mm[:2]) for r in page.rows]
+    assert set(read(replace(page, rows=rows)).doubtful_leads) == set(TWELVE)
 
 
 def test_leads_are_renamed_and_a_wrong_layout_names_those_that_fit():
@@ -119,7 +127,7 @@ def test_leads_are_renamed_and_a_wrong_layout_names_those_that_fit():
 def test_a_reports_strips_stay_simultaneous_and_join_in_order():
     def report_page(start_s):
         page = page_of(("I", "V5"), 1, speed=50, start_s=start_s)
-        return replace(page, pulses=[], ruled_levels_mm=(75.0,), has_markers=True)
+        return replace(page, pulses=[], ruled_levels_mm=(75.0,), marker_levels_mm=(75.0,))
 
     paper = Paper(speed_mm_s=50, gain_mm_per_mv=10, names=("Far-field", "Near-field"))
     tracing = device_report.channels_of({1: report_page(0), 2: report_page(5)}, paper)

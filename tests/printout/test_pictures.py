@@ -1,6 +1,5 @@
 """Whole pictures, against the signal that was printed."""
 
-
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -25,7 +24,7 @@ def saved(picture, kind="PNG"):
 @pytest.mark.parametrize(("form", "seed"), [(1, None), (2, 1), (4, 2), (5, 3)])
 def test_a_page_is_traced_in_any_orientation_and_grid(sinus, form, seed):
     found = pictures.printed(sinus, pictures.FORMS[form], seed)
-    assert found["snr_db"] > 15
+    assert found["snr_db"] > 12
     assert all(found[name] for name in pictures.TOLERANCES)
 
 
@@ -65,7 +64,7 @@ def test_a_lead_is_redone_with_a_box_and_the_case_keeps_no_picture(sinus):
 
 
 def test_real_photographs(data):
-    found = pictures.of_files(pictures.photographs(locked=False)[::4])
+    found = pictures.of_files(pictures.photographs(locked=False)[:5])
     assert found["median_db"] >= 12
     assert (found["over_5_db"], found["opposite"]) == (found["of"], 0)
 

@@ -1,4 +1,6 @@
-"""Flatten a page by its grid: the lines' phase says where each millimetre of the paper lies in the picture."""
+"""Flatten a page by its grid: the lines' phase says where each millimetre of the paper lies in the
+picture.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -170,7 +172,9 @@ def _blurred(plane: np.ndarray, sigma: float) -> np.ndarray:
 
 
 def _unwrapped(waves: np.ndarray, strength: Floats) -> Floats:
-    """The smooth phase whose steps are nearest to the wave's, by weighted least squares on every other cell."""
+    """The smooth phase whose steps are nearest to the wave's, by weighted least squares on every other
+    cell.
+    """
     wave, weight = waves[0, ::2, ::2], strength[::2, ::2] ** 4 + 1e-4
     index = np.arange(wave.size).reshape(wave.shape)
     first, second = (np.append(index[:, a], index[a]) for a in (np.s_[:-1], np.s_[1:]))

@@ -27,8 +27,8 @@ def page_of(ink: Ink, paths: list[Path], grid: bool) -> Page:
     longest = max((np.isfinite(row.depth_mm).sum() for row in rows), default=0)
     ruled = [row for row in lines if row not in rows and np.isfinite(row.depth_mm).sum() > longest / 2]
     first_mm = min((row.level_mm for row in rows), default=np.inf)
-    has_markers = any(_carries_markers(row, ink) for row in ruled if row.level_mm > first_mm)
-    if len(rows) > 2 and not has_markers:
+    markers = tuple(row.level_mm for row in ruled if row.level_mm > first_mm and _carries_markers(row, ink))
+    if len(rows) > 2 and not markers:
         # A lead with hardly any signal still begins and ends where the others do.
         span_mm = np.median([row.span_mm for row in rows], axis=0)
         ruled = [row for row in ruled if np.abs(row.span_mm - span_mm).max() > _SAME_END_MM]
@@ -44,7 +44,7 @@ def page_of(ink: Ink, paths: list[Path], grid: bool) -> Page:
 
     stray = _stray_mm(ink, paths, rows)
     rows = [replace(row, labels_mm=beside(n), stray_mm=stray[n]) for n, row in enumerate(rows)]
-    return Page(rows, find_pulses(ink), grid, tuple(row.level_mm for row in ruled), has_markers)
+    return Page(rows, find_pulses(ink), grid, tuple(row.level_mm for row in ruled), markers)
 
 
 def lively_length_mm(ink: Ink, paths: list[Path]) -> float:
@@ -96,7 +96,9 @@ def _row(path: Path, ink: Ink) -> Row | None:
 
 
 def _strayed(path: Path, ink: Ink) -> Bools:
-    """Short stretches that no ink joins to the rest, or at an end, that lie off the row: a label, or another line."""
+    """Short stretches that no ink joins to the rest, or at an end, that lie off the row: a label, or another
+    line.
+    """
     known = np.flatnonzero(np.isfinite(path.rows))
     rows, cuts = path.rows[known].astype(int), []
     for n in np.flatnonzero(np.abs(np.diff(rows)) > _JUMP_MM * PX_PER_MM):
@@ -129,14 +131,18 @@ def _carries_markers(row: Row, ink: Ink) -> bool:
     """A straight line with short words along its whole length."""
     first_mm, last_mm = row.span_mm
     band = slice(max(round((row.level_mm - 7) * PX_PER_MM), 0), round((row.level_mm + 7) * PX_PER_MM))
-    starts = np.array([first for first, _ in _runs(_closed(ink.text[band].max(axis=0) > 0.5, 2.0))]) / PX_PER_MM
+    starts = (
+        np.array([first for first, _ in _runs(_closed(ink.text[band].max(axis=0) > 0.5, 2.0))]) / PX_PER_MM
+    )
     spaces = np.diff([first_mm, *starts[(starts > first_mm) & (starts < last_mm)], last_mm])
     return bool(len(spaces) > _WORDS_A_MM * (last_mm - first_mm) and spaces.max() < 1.3 / _WORDS_A_MM)
 
 
 def _labels(text: Plane) -> list[tuple[float, float]]:
     """The left edge and the middle of each short word."""
-    words = cv2.morphologyEx((text > 0.4).astype(np.uint8), cv2.MORPH_CLOSE, np.ones((5, 2 * PX_PER_MM + 1), np.uint8))
+    words = cv2.morphologyEx(
+        (text > 0.4).astype(np.uint8), cv2.MORPH_CLOSE, np.ones((5, 2 * PX_PER_MM + 1), np.uint8)
+    )
     low, high = (PX_PER_MM * size for size in _LABEL_MM)
     return [
         (left / PX_PER_MM, (top + height / 2) / PX_PER_MM)

@@ -15,6 +15,7 @@ from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane
 _PAPER, _CONTRAST = 230, 64
 _COARSEST = 16
 _LEVEL_MM, _STANDS_OUT, _LEVEL_LIKELY = 6, 45, 0.5
+_FELLOWS_MM = ((5, 10, 15), (-5, -10, -15), (-20, -10, 10, 20))
 # The page goes through in bands, to bound the memory.
 _BAND_PIXELS, _OVERLAP = 1_000_000, 48
 
@@ -60,13 +61,15 @@ def find_ink(flat: Pixels, progress: Callable[[float], None] = lambda _: None) -
 def with_level_lines(ink: Ink, flat: Pixels) -> Ink:
     """An electrogram at rest is dead level, and on a grid line the network cannot tell it from one.
 
-    So a solid level line counts too, if those a large square or two from it are not as dark.
+    So a solid level line counts too, unless it has fellows as dark at a grid's spacing.
     """
     dark = cv2.dilate(255 - flat[..., 1], np.ones((3, 1), np.uint8))
     solid = cv2.morphologyEx(dark, cv2.MORPH_OPEN, np.ones((1, _LEVEL_MM * PX_PER_MM), np.uint8))[:, ::4]
     near = cv2.dilate(solid, np.ones((5, 1), np.uint8))
-    up, down, far_up, far_down = (np.roll(near, mm * PX_PER_MM, axis=0) for mm in (5, -5, 10, -10))
-    usual = np.maximum(np.minimum(up, down), np.minimum(np.maximum(up, down), np.maximum(far_up, far_down)))
+    usual = np.max(
+        [np.min([np.roll(near, mm * PX_PER_MM, axis=0) for mm in some], axis=0) for some in _FELLOWS_MM],
+        axis=0,
+    )
     lone = cv2.blur((cv2.subtract(solid, usual) > _STANDS_OUT).astype(np.float32), (1, 3))
     lone *= cv2.dilate(ink.points[:, ::4], np.ones((2 * PX_PER_MM + 1, 1), np.uint8)) < _LEVEL_LIKELY
     found = _LEVEL_LIKELY * np.repeat(lone, 4, axis=1)[:, : flat.shape[1]]

@@ -21,7 +21,7 @@ _MOST_ROWS, _BESIDE_MM = 40, 11
 _MISSING, _TAKEN, _A_MM_AWAY = 2.9, 3.0, 0.03
 # What a step costs for each pixel without ink, at most; and for the root of each pixel that it turns by.
 _BLANK, _LONGEST_JUMP, _TURN = 0.5, 14.0, 0.12
-_EVEN_MM, _A_MM_AWAY_EVEN = 4, 0.5
+_EVEN_MM, _RULED_MM, _A_MM_AWAY_EVEN = 4, 30, 0.5
 _SAME_PX, _SHARED = 1.5, 0.5
 SEEN = 0.2
 
@@ -43,11 +43,12 @@ class Path:
 
 @dataclass(frozen=True, eq=False)
 class _Spots:
-    """Column × spot. An `even` one is part of a level line."""
+    """Column × spot. An `even` one is part of a level line, and a `ruled` one of a long, straight one."""
 
     rows: Floats
     likely: Floats
     even: Floats
+    ruled: Floats
 
 
 def follow_rows(ink: Ink) -> list[Path]:
@@ -74,12 +75,14 @@ def _spots(points: Plane) -> _Spots:
     near = points[rows[:, None] + np.arange(-2, 3), columns[:, None]] ** 2
     rank = np.arange(len(columns)) - np.searchsorted(columns, columns)
     shape = points.shape[1], max(rank.max(initial=0) + 1, _CHOICES)
-    found = _Spots(np.full(shape, np.nan), np.zeros(shape), np.zeros(shape))
+    found = _Spots(np.full(shape, np.nan), *np.zeros((3, *shape)))
     found.rows[columns, rank] = rows + near @ np.arange(-2, 3) / near.sum(axis=1)
     found.likely[columns, rank] = points[rows, columns]
-    thick = cv2.dilate((points > SEEN).astype(np.uint8), np.ones((5, 3), np.uint8))
-    even = cv2.morphologyEx(thick, cv2.MORPH_OPEN, np.ones((1, _EVEN_MM * PX_PER_MM), np.uint8))
-    found.even[columns, rank] = even[rows, columns]
+    seen = (points > SEEN).astype(np.uint8)
+    for flags, slack_px, length_mm in ((found.even, 5, _EVEN_MM), (found.ruled, 1, _RULED_MM)):
+        thick = cv2.dilate(seen, np.ones((slack_px, 7), np.uint8))
+        level = cv2.morphologyEx(thick, cv2.MORPH_OPEN, np.ones((1, length_mm * PX_PER_MM), np.uint8))
+        flags[columns, rank] = level[rows, columns]
     return found
 
 
@@ -95,7 +98,8 @@ def _levels(spots: _Spots, height: int) -> Floats:
     for peak in peaks[np.argsort(-smooth[peaks])[:_MOST_ROWS]]:
         away = np.where(sure, np.abs(spots.rows - peak), np.inf).min(axis=1)
         own = away < _CLOSEST_ROWS_MM / 3 * PX_PER_MM
-        # T waves or a wandering stretch make a lesser peak beside a row's own, in columns where that has no spot.
+        # T waves or a wandering stretch make a lesser peak beside a row's own, in columns where that has no
+        # spot.
         beside = (theirs for level, theirs in held.items() if abs(level - peak) < _BESIDE_MM * PX_PER_MM)
         if own.any() and all(np.mean(theirs[own]) > _SHARED for theirs in beside):
             held[peak] = away < _CLOSEST_ROWS_MM / 2 * PX_PER_MM
@@ -119,6 +123,7 @@ def _choices(spots: _Spots, level: Floats, others: Floats, same_px: float) -> tu
         cost = -np.log(spots.likely + 0.02) + _A_MM_AWAY * own / PX_PER_MM + _TAKEN * (nearest_owner < own)
         # Far from its level a trace only passes through: a level line there is an edge, or another row.
         cost += _A_MM_AWAY_EVEN * spots.even * np.maximum(own / PX_PER_MM - _BESIDE_MM, 0)
+        cost += _MISSING * spots.ruled * (own > _CLOSEST_ROWS_MM * PX_PER_MM)
         cost = np.where(own < _REACH_MM * PX_PER_MM, cost, 1e3)
         best = np.argsort(cost, axis=1)[:, :_CHOICES]
         found.append(

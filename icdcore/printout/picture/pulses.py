@@ -29,10 +29,24 @@ def find_pulses(ink: Ink) -> list[Pulse]:
         if not (heights := [leg for leg in legs_mm if _HEIGHT_MM[0] < leg < _HEIGHT_MM[1]]):
             continue
         # A leg may be hidden, or run on into a separator or the trace.
-        height_mm = min(heights, key=lambda leg: np.abs(np.log(leg / _USUAL_MM)).min() + 0.15 * (leg < 0.7 * max(heights)))
-        steps = [end for start, end, top in tops if abs(start - right) < 5 and abs((top - row) / PX_PER_MM / height_mm - 0.5) < 0.1]
+        height_mm = min(
+            heights, key=lambda leg: np.abs(np.log(leg / _USUAL_MM)).min() + 0.15 * (leg < 0.7 * max(heights))
+        )
+        steps = [
+            end
+            for start, end, top in tops
+            if abs(start - right) < 5 and abs((top - row) / PX_PER_MM / height_mm - 0.5) < 0.1
+        ]
         width_mm = (max(steps, default=right) - left - 1) / PX_PER_MM
-        found.append(Pulse(left / PX_PER_MM, row / PX_PER_MM + height_mm, width_mm, height_mm, height_mm / 2 if steps else None))
+        found.append(
+            Pulse(
+                left / PX_PER_MM,
+                row / PX_PER_MM + height_mm,
+                width_mm,
+                height_mm,
+                height_mm / 2 if steps else None,
+            )
+        )
     return found
 
 

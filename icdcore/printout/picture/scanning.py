@@ -46,7 +46,9 @@ def scan(
     turns: int | None = None,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Scan:
-    """`turns` are the quarter turns against the clock that set the page upright; by default they are found."""
+    """`turns` are the quarter turns against the clock that set the page upright; by default they are
+    found.
+    """
     pixels = sheet.pixels if corners is None else _squared(sheet.pixels, corners)
     lattice = find_lattice(pixels)
     progress(0.15)

@@ -23,7 +23,9 @@ def _sharpened(ink: Ink, path: Path, others: list[Path]) -> Path:
     columns, known = np.arange(len(path.rows)), np.isfinite(path.rows)
     rows = np.interp(columns, columns[known], path.rows[known])
     at = np.round(rows).astype(int)
-    near = ink.line[np.clip(at + np.arange(-_STEEP_PX, _STEEP_PX + 1)[:, None], 0, len(ink.line) - 1), columns]
+    near = ink.line[
+        np.clip(at + np.arange(-_STEEP_PX, _STEEP_PX + 1)[:, None], 0, len(ink.line) - 1), columns
+    ]
     steep = np.flatnonzero((near > _INKED).sum(axis=0) > _STEEP_PX)
 
     offsets = np.arange(-_REACH_PX, _REACH_PX + 1)[:, None]

@@ -7,19 +7,22 @@ from icdcore.printout.layout import PER_S
 from icdcore.printout.rows import Page, Row
 from icdcore.printout.twelve_lead import lay_out
 
-_PULSE_ON_ROW_MM = 5.0
+_PULSE_ON_ROW_MM, _A_REPORT = 5.0, 2.0
 _T_WAVE_S = (0.12, 0.36)
 
 
 def uprightness(page: Page) -> float:
     """To compare with that of the same page turned round: its layout fits, its pulses stand on its rows, and
-    its T waves follow their QRS complexes.
+    its T waves follow their QRS complexes. A device prints its markers under its traces.
     """
     if not page.rows:
         return 0.0
-    laid = None if page.has_markers else lay_out(page, None)
+    if page.has_markers:
+        return _A_REPORT + (max(page.marker_levels_mm) > page.rows[-1].level_mm)
+    laid = lay_out(page, None)
     pulses = [
-        any(abs(pulse.level_mm - row.level_mm) < _PULSE_ON_ROW_MM for pulse in page.pulses) for row in page.rows
+        any(abs(pulse.level_mm - row.level_mm) < _PULSE_ON_ROW_MM for pulse in page.pulses)
+        for row in page.rows
     ]
     forwards = np.mean([_forwards(row) for row in page.rows])
     return float((max(laid.placed.evidence, 0) if laid else 0) + np.mean(pulses) + 1.5 * forwards)

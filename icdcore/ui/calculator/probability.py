@@ -22,8 +22,7 @@ def pictures(result: Eligibility) -> None:
 
 def notes(result: Eligibility, r_over_t_max: float | None) -> None:
     lines = [
-        f"**{score.model.label}**. {wording.threshold_sentence(score)} "
-        f"{score.model.accuracy_in_words}"
+        f"**{score.model.label}**. {wording.threshold_sentence(score)} {score.model.accuracy_in_words}"
         for score in result.scores.values()
     ]
     if r_over_t_max:
