@@ -24,6 +24,11 @@ class Headline:
     phrase: str
     tone: Tone
 
+    def followed_by(self, sentences: str) -> str:
+        """Without a first sentence that the phrase has said."""
+        first, _, rest = sentences.partition(". ")
+        return rest if rest and self.phrase.startswith(first) else sentences
+
 
 _OF_OUTLOOK = {
     Outlook.LIKELY: Headline("Likely to pass", Tone.YES),

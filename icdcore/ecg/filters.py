@@ -111,17 +111,28 @@ def remove_baseline(signals: Floats, knots: Ints, half_width: int) -> Floats:
     levels = windows(signals, knots, half_width, half_width + 1).mean(axis=-1)
     if len(knots) < 2:
         return signals - (levels if len(knots) else signals[:, :1])
-    spline = scipy.interpolate.CubicSpline(knots, levels, axis=1, bc_type="natural")
     # Past the outer knots the drift goes on straight for one interval, to cover the last T wave.
     position = np.arange(signals.shape[-1])
     baseline = np.empty_like(signals)
-    for piece, (first, last) in zip(spline.c.transpose(1, 2, 0), pairwise(knots), strict=True):
+    for piece, (first, last) in zip(_natural_spline(knots, levels), pairwise(knots), strict=True):
         baseline[:, first:last] = piece @ np.vander(np.arange(last - first, dtype=float), 4).T
     baseline[:, : knots[0]], baseline[:, knots[-1] :] = levels[:, :1], levels[:, -1:]
     for outer, inner, part in ((0, 1, np.s_[: knots[0]]), (-1, -2, np.s_[knots[-1] :])):
         reach = np.minimum((position[part] - knots[outer]) / (knots[outer] - knots[inner]), 1)
         baseline[:, part] += np.outer(levels[:, outer] - levels[:, inner], reach)
     return signals - baseline
+
+
+def _natural_spline(knots: Ints, levels: Floats) -> Floats:
+    """Piece × lead × coefficient, as SciPy's CubicSpline, whose checks outweigh the work on a few beats."""
+    steps = np.diff(knots).astype(float)
+    slopes, bends = np.diff(levels) / steps, np.zeros(levels.shape)
+    if len(knots) > 2:
+        bands = np.array([steps[:-1], 2 * (steps[:-1] + steps[1:]), steps[1:]])
+        bends[:, 1:-1] = scipy.linalg.solve_banded((1, 1), bands, 6 * np.diff(slopes).T, check_finite=False).T
+    start, end = bends[:, :-1], bends[:, 1:]
+    coefficients = [(end - start) / (6 * steps), start / 2, slopes - steps * (2 * start + end) / 6, levels[:, :-1]]
+    return np.array(coefficients).T
 
 
 def median(values: Floats, axis: int = -1) -> Floats:

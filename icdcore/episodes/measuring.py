@@ -109,6 +109,9 @@ def measure_with(network: Network, recording: Recording | None, given: Given) ->
     name = channels.pick_channel(recording, given.channel, given.atrial_channel)
     atrial = channels.pick_atrial(recording, name, given.atrial_channel)
     others = channels.witnesses(recording, name, atrial)
+    # Printing blunts the spikes by which a near-field channel is known, so there its name counts.
+    if kind is None and recording.traced and channels.named_kind(name) == Kind.NEAR_FIELD:
+        kind = Kind.NEAR_FIELD
     tachycardias = finding.find(recording, [name, *others], network) if given.therapy_s is None else ()
     found = finding.most_telling(tachycardias)
     therapy_s = _checked_therapy(recording, found.end_s if found else given.therapy_s)
@@ -133,7 +136,7 @@ def measure_with(network: Network, recording: Recording | None, given: Given) ->
         episode,
         channel=name,
         channel_kind=kind or _suggested_kind(name, episode.near_field),
-        kind_given=kind is not None,
+        kind_given=given.channel_kind is not None,
         atrial_channel=atrial,
         therapy_from=_therapy_from(given, found),
         found=found,
@@ -173,7 +176,7 @@ def _with_atrial_channel(episode: Episode, recording: Recording, name: str, sugg
     strip, _ = prepare(recording, name, episode.therapy_s)
     beats_s = atria.sense_atria(strip, episode.true_beats_s) if strip else np.array([])
     found, warnings = atria.relate(beats_s, episode.true_beats_s, name), episode.warnings
-    if suggested:
+    if suggested and not recording.traced:  # a tracing has said how it named its channels
         warnings += (f"{name} was taken as the atrial channel, by its name.",)
     if found is None and episode.criteria:
         warnings += (f"{name} shows no clear atrial events before the therapy, so V:A is not known.",)

@@ -16,7 +16,7 @@ from icdcore.printout.result import Tracing
 from icdcore.printout.rows import STEPS_A_MM, Page, Row, steps
 from icdcore.printout.twelve_lead import line_of
 
-ATRIAL, VENTRICULAR = "Atrial", "Ventricular"
+ATRIAL, NEAR_FIELD, VENTRICULAR = "Atrial", "Ventricular near-field", "Ventricular"
 # A strip ends at a marker row or a frame, or at a space this many times that between its channels.
 _APART = 1.6
 _ONE_HEART, _RESTING_SHARE, _UNSURE_SHARE = 0.5, 0.6, 0.15
@@ -130,7 +130,8 @@ def _likely_names(strip: Strip) -> list[str]:
         likeness.beat_likeness([top.depth_mm], [row.depth_mm], PER_S) < _SAME_CHAMBER for row in below
     )
     if _rests(top) and (apart or (len(below) == 1 and _rests(below[0]))):
-        return [ATRIAL, VENTRICULAR, *(f"Channel {n}" for n in range(3, len(strip) + 1))]
+        second = NEAR_FIELD if _rests(below[0]) else VENTRICULAR
+        return [ATRIAL, second, *(f"Channel {n}" for n in range(3, len(strip) + 1))]
     return [f"Channel {n}" for n in range(1, len(strip) + 1)]
 
 

@@ -7,7 +7,7 @@ verdict does not turn on the recording's length.
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -25,6 +25,8 @@ TRACED_DOUBT = 2.0
 _STEPS = np.linspace(-1, 1, 5)[:, None, None]
 # The outline closes at its end, where a signal at rest would fail on noise alone.
 _TIP_MS = 10.0
+_ST_MS = 40.0
+_ONSET = int(np.searchsorted(TIMES_MS, 0))
 
 
 class Reason(StrEnum):
@@ -82,40 +84,38 @@ class Fit:
 
 def fit(complexes: Complexes, settings: ScreeningSettings, traced: bool = False) -> Fit:
     """Each beat under the roomiest of the profiles whose peak zone its own peak lies in."""
-    heights = np.abs(complexes.beats_mv)
-    in_qrs = (TIMES_MS >= 0) & (complexes.qrs_ms >= TIMES_MS)
-    peaks = heights[:, in_qrs].max(axis=1)
-    peak = float(median(peaks))
-    t_peak = float(median((heights * complexes.judged)[:, complexes.qrs_ms + 40 < TIMES_MS].max(axis=1)))
+    heights, shift_ms = np.abs(complexes.beats_mv), settings.shift_ms
+    qrs_end, t_start = np.searchsorted(TIMES_MS, (complexes.qrs_ms, complexes.qrs_ms + _ST_MS), "right")
+    qrs = np.s_[:, _ONSET:qrs_end]
+    peaks, judged_heights = heights[qrs].max(axis=1), heights * complexes.judged
+    peak, t_peak = float(median(peaks)), float(median(judged_heights[:, t_start:].max(axis=1)))
 
     allowed, limits = _allowed(settings.profile, settings.gain_mm_per_mv)
-    on_profile = TIMES_MS - settings.shift_ms
-    judged = complexes.judged & (on_profile <= LENGTH_MS - _TIP_MS)
+    parts = _parts(shift_ms, 0)
     misses = np.maximum(np.maximum(limits.zone - peaks[:, None], peaks[:, None] - limits.box), 0)
     in_a_zone = misses.min(axis=1) == 0
-    filled = _filled(heights * judged, on_profile, limits, with_box=False)
+    filled = _filled(judged_heights, parts, limits, with_box=False)
     chosen = np.where(misses == misses.min(axis=1, keepdims=True), filled, np.inf).argmin(axis=1)
 
-    outlines = {n: allowed[n].limit_mv(on_profile) for n in set(chosen)}
-    room = np.array([outlines[n] for n in chosen]) - heights
+    room = _outlines(settings.profile, settings.gain_mm_per_mv, shift_ms)[chosen] - heights
     # Leaving one peak zone only calls for the next profile, until there is none.
-    boxed = in_qrs & (on_profile >= 0) & (on_profile <= QRS_BOX_MS)
-    room[:, boxed] += ((limits.box.max() - limits.box[chosen]) * in_a_zone)[:, None]
-    room[~judged] = np.inf
-    parts = {
-        Reason.HIGH_T: complexes.qrs_ms < TIMES_MS,
-        Reason.HIGH_R: in_qrs & (complexes.beats_mv >= 0),
-        Reason.DEEP_S: in_qrs & (complexes.beats_mv < 0),
-        Reason.HIGH_P: TIMES_MS < 0,
+    boxed = np.s_[:, max(_ONSET, parts.start) : min(qrs_end, parts.box_end)]
+    room[boxed] += ((limits.box.max() - limits.box[chosen]) * in_a_zone)[:, None]
+    room[~complexes.judged] = room[:, parts.end :] = np.inf
+    upwards = complexes.beats_mv[qrs] >= 0
+    margins = {
+        Reason.HIGH_T: room[:, qrs_end:].min(axis=1),
+        Reason.HIGH_R: np.where(upwards, room[qrs], np.inf).min(axis=1),
+        Reason.DEEP_S: np.where(upwards, np.inf, room[qrs]).min(axis=1),
+        Reason.HIGH_P: room[:, :_ONSET].min(axis=1),
     }
-    margins = {reason: room.min(axis=1, where=part, initial=np.inf) for reason, part in parts.items()}
     margins[Reason.SMALL_QRS] = peaks - np.where(in_a_zone, limits.zone.min(), limits.zone[chosen])
     least = np.min(list(margins.values()), axis=0)
     deciding = np.argsort(least, kind="stable")[int((1 - PASSING_SHARE) * len(least) + 1e-9)]
 
     return Fit(
         allowed[chosen[deciding]],
-        settings.shift_ms,
+        shift_ms,
         complexes,
         peak,
         t_peak / peak if peak > 1e-6 else None,
@@ -125,7 +125,7 @@ def fit(complexes: Complexes, settings: ScreeningSettings, traced: bool = False)
         profiles=tuple(allowed[n] for n in chosen),
         fitting=least >= 0,
         share_range=_share_range(
-            complexes, heights, peaks, on_profile, limits, TRACED_DOUBT if traced else 1
+            complexes, heights, peaks, shift_ms, limits, TRACED_DOUBT if traced else 1
         ),
     )
 
@@ -147,21 +147,42 @@ def _allowed(profile: str | None, gain_mm_per_mv: int | None) -> tuple[list[Prof
     return allowed, _Limits(*np.array(heights).T)
 
 
-def _filled(heights: Floats, on_profile: Floats, limits: _Limits, *, with_box: bool = True) -> Floats:
+@lru_cache(maxsize=32)
+def _outlines(profile: str | None, gain_mm_per_mv: int | None, shift_ms: float) -> Floats:
+    return np.array([one.limit_mv(TIMES_MS - shift_ms) for one in _allowed(profile, gain_mm_per_mv)[0]])
+
+
+@dataclass(frozen=True, eq=False)
+class _Parts:
+    """Where an outline's parts lie among a beat's samples, and the shape of its tail."""
+
+    start: int
+    box_end: int
+    step_end: int
+    end: int
+    tail: Floats
+
+
+@lru_cache(maxsize=32)
+def _parts(shift_ms: float, later_ms: float) -> _Parts:
+    """With all that follows its start `later_ms` later."""
+    times_ms = TIMES_MS - shift_ms
+    times_ms = np.where(times_ms < 0, times_ms, np.maximum(times_ms - later_ms, 0))
+    box_end, step_end, end = np.searchsorted(times_ms, (QRS_BOX_MS, STEP_MS, LENGTH_MS - _TIP_MS), "right")
+    start = int(np.searchsorted(times_ms, 0))
+    return _Parts(start, int(box_end), int(step_end), int(end), tail_shape(times_ms[step_end:end]))
+
+
+def _filled(heights: Floats, at: _Parts, limits: _Limits, *, with_box: bool = True) -> Floats:
     """Beat × profile: the largest share of the outline's height that the beat takes up."""
-    start = int(np.searchsorted(on_profile, 0))
-    box_end, step_end, end = np.searchsorted(on_profile, (QRS_BOX_MS, STEP_MS, LENGTH_MS - _TIP_MS), "right")
-    parts = [
-        (heights[:, :start], limits.tail),
-        (heights[:, box_end:step_end], limits.step),
-        (heights[:, step_end:end] / tail_shape(on_profile[step_end:end]), limits.tail),
-        *([(heights[:, start:box_end], limits.box)] if with_box else []),
-    ]
-    return np.max([part.max(axis=1)[:, None] / limit for part, limit in parts], axis=0)
+    before, box, step = np.maximum.reduceat(heights[:, : at.step_end], (0, at.start, at.box_end), axis=1).T
+    tail = np.maximum(before, (heights[:, at.step_end : at.end] / at.tail).max(axis=1))
+    filled = np.maximum(tail[:, None] / limits.tail, step[:, None] / limits.step)
+    return np.asarray(np.maximum(filled, box[:, None] / limits.box) if with_box else filled)
 
 
 def _share_range(
-    complexes: Complexes, heights: Floats, peaks: Floats, on_profile: Floats, limits: _Limits, doubt: float
+    complexes: Complexes, heights: Floats, peaks: Floats, shift_ms: float, limits: _Limits, doubt: float
 ) -> tuple[float, float]:
     """The least and the most beats that fit, over small changes of gain, QRS onset and T end."""
     ends = TIMES_MS[-1 - complexes.judged[:, ::-1].argmax(axis=1), None]
@@ -170,8 +191,7 @@ def _share_range(
     def shares(later: int) -> Floats:
         """A later outline and an earlier T end both leave more room, so they are tried together."""
         judged = np.where(TIMES_MS > 0, ends - later * T_END_DOUBT_MS >= TIMES_MS, complexes.judged)
-        moved = np.where(on_profile < 0, on_profile, np.maximum(on_profile - later * ONSET_DOUBT_MS, 0))
-        filled = _filled(heights * judged, moved, limits)
+        filled = _filled(heights * judged, _parts(shift_ms, later * ONSET_DOUBT_MS), limits)
         fits = (filled * gains <= 1) & (peaks[:, None] * gains >= limits.zone)
         return np.asarray(fits.any(axis=2).mean(axis=1))
 

@@ -87,17 +87,18 @@ def screening_sentence(screening: Screening) -> str:
 
 
 def _side_sentence(name: str, side: SideResult) -> str:
-    yours = ", with your overruling" * any(vector.overruled for vector in side.vectors.values())
+    yours = ", with your overruling" if any(one.overruled for one in side.vectors.values()) else ""
     if side.outlook == Outlook.LIKELY:
         likely = [name for name, vector in side.vectors.items() if vector.outlook == Outlook.LIKELY]
-        return f"Likely to pass on the {name}, in {listed(likely)}{yours}."
+        vectors = f"{listed(likely)} vector{'s' if len(likely) > 1 else ''}"
+        return f"Likely to pass on the {name}, in the {vectors}{yours}."
     if side.outlook == Outlook.BORDERLINE:
         if side.why == Why.NOISE:
             return f"Borderline on the {name}{yours}: {side.why}."
         if side.why == Why.AT_TIMES:
-            return f"Borderline on the {name}{yours}: {side.leading_vector} passes only part of the time."
+            return f"Borderline on the {name}{yours}: the {side.leading_vector} vector passes only part of the time."
         verdict = "passes" if side.eligible else "comes closest"
-        return f"Borderline on the {name}{yours}: {side.leading_vector} {verdict}, but {side.why}."
+        return f"Borderline on the {name}{yours}: the {side.leading_vector} vector {verdict}, but {side.why}."
     reasons = dict.fromkeys(vector.reasons[0] for vector in side.vectors.values() if vector.reasons)
     return f"Unlikely to pass on the {name}{yours}{f' ({listed(list(reasons))})' * bool(reasons)}."
 

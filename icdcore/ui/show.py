@@ -64,7 +64,7 @@ def verdict(headline: Headline, sentence: str, messages: Iterable[str] = ()) -> 
     )
     with st.container(gap=None, key="verdict"):
         st.markdown(f"### {toned(headline)}", anchors=False)
-        st.markdown(plain(sentence) + below)
+        st.markdown(plain(headline.followed_by(sentence)) + below)
 
 
 def cautions(sentences: Sequence[str]) -> None:

@@ -47,7 +47,7 @@ def test_a_real_photograph_is_dropped_confirmed_and_answered(data, serve, page):
     expect(page.locator(".js-plotly-plot image")).to_be_attached()
     settle(page)
     page.get_by_role("button", name="Confirm the tracing").click()
-    expect(page.get_by_text("Traced", exact=True).first).to_be_visible()
+    expect(page.get_by_text("Traced from a picture").first).to_be_visible()
     settle(page)
     assert metric(page, "Heart rate") == pytest.approx(truth.measured().hr_bpm, abs=2)
     assert truth.screening().sides["left"].outlook == "likely"

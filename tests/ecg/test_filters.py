@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 from icdcore.ecg import filters
 
@@ -26,3 +27,11 @@ def test_the_high_pass_has_butterworths_gain_and_no_delay(hz, gain):
 def test_median_is_numpys(count):
     values = np.random.default_rng(count).normal(size=(3, count, 5))
     assert filters.median(values, axis=1) == pytest.approx(np.median(values, axis=1))
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 15])
+def test_the_baseline_is_scipys_natural_spline(count):
+    random = np.random.default_rng(count)
+    signals, knots = random.normal(size=(3, 500)), np.sort(random.choice(500, count, replace=False))
+    spline, between = CubicSpline(knots, signals[:, knots], axis=1, bc_type="natural"), np.arange(*knots[[0, -1]])
+    assert (signals - filters.remove_baseline(signals, knots, 0))[:, between] == pytest.approx(spline(between))

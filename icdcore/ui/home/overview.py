@@ -66,8 +66,9 @@ def analysis_cards(case: Case) -> None:
         if analysis in _PAGES:
             with st.container(border=True, gap="xxsmall"):
                 st.page_link(script(_PAGES[analysis]), label=str(analysis), icon=":material/arrow_forward:")
-                st.markdown(f"#### {show.toned(headline(case, analysis))}", anchors=False)
-                st.caption(show.plain(text))
+                found = headline(case, analysis)
+                st.markdown(f"#### {show.toned(found)}", anchors=False)
+                st.caption(show.plain(found.followed_by(text)))
                 if analysis == Analysis.SCREENING:
                     show.cautions(case.screening().cautions)
     if others := [f"**{one}:** {show.plain(why)}" for one, why in skipped(case).items() if one in _PAGES]:

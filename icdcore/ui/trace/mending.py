@@ -10,14 +10,19 @@ import streamlit as st
 from icdcore.leads import LIMB, canonical
 from icdcore.plots.printout import corners_figure
 from icdcore.printout import Tracing, layout
-from icdcore.printout.device_report import ATRIAL, VENTRICULAR
+from icdcore.printout.device_report import ATRIAL, NEAR_FIELD
 from icdcore.printout.paper import REPORT
 from icdcore.printout.picture.scanning import Scan
 from icdcore.printout.rows import STEPS_A_MM
 from icdcore.ui import show
 from icdcore.ui.trace.state import Printout
 
-_ROLES = (ATRIAL, VENTRICULAR, "Near-field", "Far-field", "Surface ECG")
+_ROLES = (ATRIAL, NEAR_FIELD, "Far-field", "Surface ECG")
+_MEANINGS = {
+    "speed_mm_s": "The paper speed",
+    "gain_mm_per_mv": "The gain",
+    "chest_gain_mm_per_mv": "The chest leads’ gain in mm/mV",
+}
 _WHOLE = ((0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0))
 _CORNERS = ("Top left", "Top right", "Bottom right", "Bottom left")
 
@@ -49,13 +54,13 @@ def fields(work: Printout, scans: Mapping[int, Scan], tracing: Tracing | None) -
         for name, label, found, high in (
             ("speed_mm_s", "mm/s", scale and scale.speed_mm_s, 400.0),
             ("gain_mm_per_mv", "mm/mV", scale and scale.limb_mm_per_mv, 200.0),
-            ("chest_gain_mm_per_mv", "Chest mm/mV", scale and scale.chest_mm_per_mv, 200.0),
+            ("chest_gain_mm_per_mv", "V1–V6", scale and scale.chest_mm_per_mv, 200.0),
         ):
             if name != "chest_gain_mm_per_mv" or (tracing and tracing.layout != REPORT):
                 field = _bound(work, name, getattr(paper, name) or found)
-                low, hint = 1.0 if high > 200 else 0.01, "As printed. Empty the field to have it found."
+                low, hint = 1.0 if high > 200 else 0.01, f"{_MEANINGS[name]}, as printed. Empty the field to have it found."
                 st.number_input(
-                    label, low, high, None, 5.0, "%g", placeholder="unknown", help=hint, width=95, **field
+                    label, low, high, None, 5.0, "%g", placeholder="unknown", help=hint, width=88, **field
                 )
     if tracing is None or tracing.layout == REPORT:
         return None
