@@ -62,6 +62,7 @@ with paper:
 # After the ECG is drawn, because a long recording's answers take seconds.
 with cards:
     overview.analysis_cards(case)
+with sheet:
     show.caveats(warnings(case))
 
 if measured:

@@ -131,7 +131,12 @@ def _natural_spline(knots: Ints, levels: Floats) -> Floats:
         bands = np.array([steps[:-1], 2 * (steps[:-1] + steps[1:]), steps[1:]])
         bends[:, 1:-1] = scipy.linalg.solve_banded((1, 1), bands, 6 * np.diff(slopes).T, check_finite=False).T
     start, end = bends[:, :-1], bends[:, 1:]
-    coefficients = [(end - start) / (6 * steps), start / 2, slopes - steps * (2 * start + end) / 6, levels[:, :-1]]
+    coefficients = [
+        (end - start) / (6 * steps),
+        start / 2,
+        slopes - steps * (2 * start + end) / 6,
+        levels[:, :-1],
+    ]
     return np.array(coefficients).T
 
 

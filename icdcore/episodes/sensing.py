@@ -53,7 +53,7 @@ def sense(strip: Strip) -> Floats:
 
 
 def _with_small_beats(events_s: Floats, rectified: Floats) -> Floats:
-    """A tachycardia's small beat may follow a tall one unsensed. It is found where the line is else at rest."""
+    """A tachycardia's small beat may follow a tall one unsensed. It is found if the line is at rest."""
     rr_s, found = np.diff(events_s), []
     if len(rr_s) < _RUN:
         return events_s

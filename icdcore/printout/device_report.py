@@ -1,4 +1,4 @@
-"""From the rows of a device report's pages to its channels: strips of simultaneous rows, one after the other."""
+"""From a device report's rows to its channels: strips of simultaneous rows, one after the other."""
 
 from collections.abc import Mapping
 from itertools import pairwise

@@ -73,6 +73,7 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
     source = "From values that were typed, without a recording"
     if recording := found.recording:
         origin = "Simulated" if recording.simulated else recording.source.capitalize()
+        origin += ", traced from a picture" if recording.traced else ""
         source = f"{recording.name} · {origin}, {recording.duration_s:.1f} s at {recording.rate_hz:g} Hz"
     about = f"{source} · For research and teaching; not a medical device."
     parts = [

@@ -124,9 +124,7 @@ def fit(complexes: Complexes, settings: ScreeningSettings, traced: bool = False)
         usual_beat_fits=bool(median(least) >= 0),
         profiles=tuple(allowed[n] for n in chosen),
         fitting=least >= 0,
-        share_range=_share_range(
-            complexes, heights, peaks, shift_ms, limits, TRACED_DOUBT if traced else 1
-        ),
+        share_range=_share_range(complexes, heights, peaks, shift_ms, limits, TRACED_DOUBT if traced else 1),
     )
 
 

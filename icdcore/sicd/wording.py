@@ -95,11 +95,12 @@ def _side_sentence(name: str, side: SideResult) -> str:
     if side.outlook == Outlook.BORDERLINE:
         if side.why == Why.NOISE:
             return f"Borderline on the {name}{yours}: {side.why}."
+        vector = f"the {side.leading_vector} vector"
         if side.why == Why.AT_TIMES:
-            return f"Borderline on the {name}{yours}: the {side.leading_vector} vector passes only part of the time."
+            return f"Borderline on the {name}{yours}: {vector} passes only part of the time."
         verdict = "passes" if side.eligible else "comes closest"
-        return f"Borderline on the {name}{yours}: the {side.leading_vector} vector {verdict}, but {side.why}."
-    reasons = dict.fromkeys(vector.reasons[0] for vector in side.vectors.values() if vector.reasons)
+        return f"Borderline on the {name}{yours}: {vector} {verdict}, but {side.why}."
+    reasons = dict.fromkeys(one.reasons[0] for one in side.vectors.values() if one.reasons)
     return f"Unlikely to pass on the {name}{yours}{f' ({listed(list(reasons))})' * bool(reasons)}."
 
 

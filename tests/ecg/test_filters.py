@@ -33,5 +33,10 @@ def test_median_is_numpys(count):
 def test_the_baseline_is_scipys_natural_spline(count):
     random = np.random.default_rng(count)
     signals, knots = random.normal(size=(3, 500)), np.sort(random.choice(500, count, replace=False))
-    spline, between = CubicSpline(knots, signals[:, knots], axis=1, bc_type="natural"), np.arange(*knots[[0, -1]])
-    assert (signals - filters.remove_baseline(signals, knots, 0))[:, between] == pytest.approx(spline(between))
+    spline, between = (
+        CubicSpline(knots, signals[:, knots], axis=1, bc_type="natural"),
+        np.arange(*knots[[0, -1]]),
+    )
+    assert (signals - filters.remove_baseline(signals, knots, 0))[:, between] == pytest.approx(
+        spline(between)
+    )

@@ -17,7 +17,7 @@ from validation import files
 STORIES = {
     "real": "Likely to pass on the left, in the primary and secondary vectors",
     "tall-t": "Unlikely to pass on the left (high T). Unlikely to pass on the right (high T)",
-    "right-only": "Unlikely to pass on the left (high T). Likely to pass on the right, in the secondary vector",
+    "right-only": "Unlikely to pass on the left (high T). Likely to pass on the right, in the secondary",
     "borderline": "Borderline on the left",
     "over-time": "passes only part of the time",
     "photo": "12 leads traced",

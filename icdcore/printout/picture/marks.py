@@ -1,4 +1,4 @@
-"""From the ink and the paths through it to a page's rows, with the labels, separators and pulses beside them."""
+"""From the paths through the ink to a page's rows, with their labels, separators and pulses."""
 
 from dataclasses import replace
 from itertools import pairwise

@@ -114,7 +114,7 @@ def _running_level(path: Path) -> Floats:
 
 
 def _choices(spots: _Spots, level: Floats, others: Floats, same_px: float) -> tuple[Floats, Floats, Floats]:
-    """Column × row × choice: each row's best spots, how likely they are, and their cost. The last is no spot."""
+    """Column × row × choice: each row's best spots, how likely they are, and their cost. The last is none."""
     found = []
     away = np.abs(spots.rows - level[..., None])
     on_line = np.abs(spots.rows - others[..., None]) < same_px

@@ -140,7 +140,9 @@ def trace_panel(desk: Desk, episode: Episode, window: str | None) -> None:
                 overview_figure(recording, episode, start_s, runs), desk.key("overview"), mark
             )
     with paper:
-        show.clickable_chart(trace_figure(recording, episode, start_s, window), desk.key("trace"), clicked)
+        show.clickable_chart(
+            trace_figure(recording, episode, start_s, window), desk.key("episode-trace"), clicked
+        )
 
     _run_field(desk, episode, runs)
     st.caption(show.plain(roles_sentence(episode)))
