@@ -15,7 +15,7 @@ _LOST, _UNSURE_SHARE = 0.35, 0.08
 _LIMB_MISFIT, _REPEAT_DIFFERENCE, _LEAST_EVIDENCE = 0.16, 0.33, 0.9
 # Ink beside a lead that no row accounts for, in mm of stroke for each mm of paper.
 _STRAY_INK = 0.12
-_SHORTEST_ROW_MM = 195.0
+_SHORTEST_ROW_MM, _MOST_OF_THE_WAY = 195.0, 0.95
 
 
 @dataclass(frozen=True)
@@ -57,12 +57,27 @@ def judge(rows: list[Row], placed: Placed, chosen: bool) -> Verdicts:
         ],
         "The trace is faint or broken in {}.": faint,
         "Ink that was not followed lies beside {}, so a peak may be missing.": stray,
+        "The complexes of {} reach another row, so their heights are unsure.": [
+            cell.lead for cell in cells if _reaches_another(rows, cell)
+        ],
         "The limb leads {} do not add up, so one is mistraced or misnamed, or has another gain.": broken,
         "The rhythm strip differs from its column in {}.": _unlike_their_strips(rows, cells),
         "Little confirms the layout, so the leads may be misnamed. Check it against the printout.": guessed,
     }
     named = {text: tuple(dict.fromkeys(leads)) for text, leads in found.items() if leads}
     return Verdicts(tuple(lost), {text.format(listed(leads)): leads for text, leads in named.items()})
+
+
+def _reaches_another(rows: list[Row], cell: Cell) -> bool:
+    """Simultaneous complexes then lie on top of one another."""
+    part = steps(cell.first_mm + 1, cell.last_mm - 1)
+    own, level_mm = rows[cell.row].depth_mm[part], float(np.nanmedian(rows[cell.row].depth_mm[part]))
+    for other in (row.depth_mm[part] for n, row in enumerate(rows) if abs(n - cell.row) == 1):
+        if np.isfinite(other).any():
+            apart_mm = float(np.nanmedian(other)) - level_mm
+            if np.nanmax((own - level_mm) / apart_mm) > _MOST_OF_THE_WAY:
+                return True
+    return False
 
 
 def _unlike_their_strips(rows: list[Row], cells: list[Cell]) -> list[str]:

@@ -108,6 +108,10 @@ def test_a_lead_that_breaks_the_relations_is_doubted_and_a_lost_one_is_a_gap():
         read(replace(page, rows=patchy))
 
 
+def test_complexes_that_reach_the_next_row_are_doubted():
+    assert "V5" in read(page_of(gains=(10, 30)), layout="3x4").doubtful_leads
+
+
 def test_half_a_page_is_doubted_as_a_whole():
     page = page_of(strips=("II",))
     rows = [Row(r.depth_mm[:1160], r.trust[:1160], r.breaks[:1160], r.labels_mm[:2]) for r in page.rows]

@@ -112,7 +112,7 @@ def _strayed(path: Path, ink: Ink) -> Bools:
         strayed[part] = is_off and len(part) < 2 * _SCRAP_MM * PX_PER_MM
     near = known[np.abs(path.rows[known] - level) < _OFF_MM * PX_PER_MM]
     for end in (known[known < near.min(initial=known[-1])], known[known > near.max(initial=known[0])]):
-        strayed[end] |= _GAP_MM < len(end) / PX_PER_MM < _SCRAP_MM
+        strayed[end] |= _GAP_MM < len(end) / PX_PER_MM < 2 * _SCRAP_MM
     return strayed
 
 

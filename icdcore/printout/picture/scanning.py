@@ -1,7 +1,7 @@
 """One picture, from its pixels to the rows on its flattened page."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -17,6 +17,7 @@ from icdcore.printout.picture.strokes import sharpened
 from icdcore.printout.picture.upright import uprightness
 from icdcore.printout.rows import Page
 from icdcore.printout.sheet import Sheet
+from icdcore.printout.twelve_lead import lay_out
 from icdcore.recording import Bools
 
 Corners = Sequence[tuple[float, float]]
@@ -28,6 +29,7 @@ _BORDER_MM, _DARKEST = 15, 110
 _SURELY_LEVEL_MM = 450
 # Most pictures are taken upright.
 _SURELY_UPRIGHT, _AS_TAKEN = 4.0, 0.6
+_LIKE_AN_ECG = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +87,19 @@ class _Look:
 
 def _look(flat: Pixels, mesh: Mesh, turns: int, progress: Callable[[float], None]) -> _Look:
     flat = np.ascontiguousarray(np.rot90(flat, turns))
-    ink = with_level_lines(find_ink(flat, lambda done: progress(0.4 + 0.4 * done)), flat)
-    if mesh.seen is not None:
-        ink.points[...] *= _on_paper(np.rot90(mesh.seen, turns), ink.points.shape)
-    paths = sharpened(ink, follow_rows(ink))
-    return _Look(turns, ink, paths, marks.lively_length_mm(ink, paths))
+    ink = find_ink(flat, lambda done: progress(0.4 + 0.4 * done))
+    on_paper = 1.0 if mesh.seen is None else _on_paper(np.rot90(mesh.seen, turns), ink.points.shape)
+
+    def followed(ink: Ink) -> _Look:
+        ink = replace(ink, points=ink.points * on_paper)
+        paths = sharpened(ink, follow_rows(ink))
+        return _Look(turns, ink, paths, marks.lively_length_mm(ink, paths))
+
+    # Level lines help an electrogram, and would lead an ECG astray along its grid.
+    look = followed(ink)
+    page = marks.page_of(look.ink, look.paths, grid=True)
+    laid = None if page.has_markers else lay_out(page, None)
+    return look if laid and laid.placed.evidence > _LIKE_AN_ECG else followed(with_level_lines(ink, flat))
 
 
 def _level_turn(flat: Pixels) -> int:
