@@ -11,6 +11,7 @@ from time import perf_counter
 from typing import Any
 
 from icdcore import io
+from icdcore.case import Case
 from validation.datasets import folder
 from validation.servers import DASHBOARD, server
 from validation.speed import machine
@@ -117,8 +118,10 @@ def run() -> dict[str, Any]:
             (root / f"{name}.py").write_text(f"import streamlit as st\n{code}")
             bare[name] = [sys.executable, "-m", "streamlit", "run", f"{name}.py", *_PRIVATE]
         files = [root / f"{n}.csv" for n in range(2 + REPEATS)]
-        for file, header in zip(files, sorted((folder() / "chapman").glob("*.hea")), strict=False):
-            file.write_text(io.to_csv(io.read(header)))
+        recordings = map(io.read, sorted((folder() / "chapman").glob("*.hea")))
+        unquestioned = (one for one in recordings if not Case(one).scale_doubts())
+        for file, recording in zip(files, unquestioned, strict=False):
+            file.write_text(io.to_csv(recording))
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
         starts = [

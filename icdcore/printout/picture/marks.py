@@ -15,7 +15,7 @@ from icdcore.printout.rows import Page, Row
 from icdcore.recording import Bools, Floats
 
 _BRIDGED_MM, _SCRAP_MM, _GAP_MM, _SAME_END_MM = 3.0, 12.0, 1.5, 3.0
-_JUMP_MM, _OFF_MM = 2.5, 7.0
+_JUMP_MM, _OFF_MM, _SETTLED_PX = 2.5, 9.0, 4
 _LABEL_MM, _LABEL_REACH_MM = (1.2, 14.0), 22.0
 _LIVELY, _ON_TEXT, _WORDS_A_MM = 0.025, 0.15, 1 / 35
 
@@ -85,18 +85,31 @@ def _row(path: Path, ink: Ink) -> Row | None:
     if not solid:
         return None
     held = _closed(seen, _BRIDGED_MM) | _closed(known, 0.5)
-    held &= (columns >= solid[0][0]) & (columns < solid[-1][1])
+    first, last = _on_its_level(path, solid[0][0], solid[-1][1])
+    held &= (columns >= first) & (columns < last)
     rows = np.interp(columns, columns[known], path.rows[known])
     # A steep stroke's spots are faint, but the stroke itself is plain.
     trust = np.where(known, np.maximum(path.likely, ink.line[np.round(rows).astype(int), columns]), 0)
     breaks = np.maximum(_bars_along(rows, ink.bar), ~_closed(known, 0.3)) * (
-        (columns > solid[0][0]) & (columns < solid[-1][1])
+        (columns > first) & (columns < last)
     )
     return Row(np.where(held, (rows + 0.5) / PX_PER_MM, np.nan), trust, breaks)
 
 
+def _on_its_level(path: Path, first: int, last: int) -> tuple[int, int]:
+    """The ends, without a stretch that runs in from far off: a crease, or a pulse's top."""
+    away_mm = np.abs(path.rows[first:last] - path.level) / PX_PER_MM
+
+    def stray_start(away_mm: Floats) -> int:
+        settled = scipy.ndimage.binary_opening(away_mm < _OFF_MM / 2, np.ones(_SETTLED_PX))
+        count = int(settled.argmax())
+        return count if np.any(away_mm[:count] > _OFF_MM) and count < 2 * _SCRAP_MM * PX_PER_MM else 0
+
+    return first + stray_start(away_mm), last - stray_start(away_mm[::-1])
+
+
 def _strayed(path: Path, ink: Ink) -> Bools:
-    """Short stretches that no ink joins to the rest, or at an end, that lie off the row: a label, or another
+    """Short stretches that no ink joins to the rest, and that lie off the row: a label, or another
     line.
     """
     known = np.flatnonzero(np.isfinite(path.rows))
@@ -110,9 +123,6 @@ def _strayed(path: Path, ink: Ink) -> Bools:
     for part in np.split(known, cuts):
         is_off = np.abs(path.rows[part] - level).min() > _JUMP_MM * PX_PER_MM
         strayed[part] = is_off and len(part) < 2 * _SCRAP_MM * PX_PER_MM
-    near = known[np.abs(path.rows[known] - level) < _OFF_MM * PX_PER_MM]
-    for end in (known[known < near.min(initial=known[-1])], known[known > near.max(initial=known[0])]):
-        strayed[end] |= _GAP_MM < len(end) / PX_PER_MM < 2 * _SCRAP_MM
     return strayed
 
 
