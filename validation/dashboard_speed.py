@@ -32,15 +32,16 @@ if file := st.file_uploader('ECG'):
 """,
 }
 _PRIVATE = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false", "--server.fileWatcherType=none"]
-# From the user's action to the last change in any chart.
-_WATCH = """() => {
+_CHARTS, _DOTS = ".js-plotly-plot", "[data-testid=stHtml]"
+# From the user's action to the last change in any such picture.
+_WATCH = """picture => {
   window.began = window.drawn = 0;
   if (window.watching) return;
   window.watching = true;
   for (const kind of ['pointerup', 'change'])
     document.addEventListener(kind, () => { window.began ||= performance.now() }, true);
   new MutationObserver(changes => {
-    if (changes.some(c => c.target.closest?.('.js-plotly-plot'))) window.drawn = performance.now();
+    if (changes.some(c => c.target.closest?.(picture))) window.drawn = performance.now();
   }).observe(document.body, {subtree: true, childList: true, attributeFilter: ['d', 'transform']});
 }"""
 _STAR = """plot => {
@@ -51,11 +52,11 @@ _STAR = """plot => {
 _QUIET = "window.began && window.drawn > window.began && performance.now() - window.drawn > 700"
 
 
-def _redraw_ms(page: Any, action: Callable[[int], object]) -> float:
+def _redraw_ms(page: Any, action: Callable[[int], object], picture: str = _CHARTS) -> float:
     """The median, after two rounds that load the libraries."""
     times = []
     for n in range(2 + REPEATS):
-        page.evaluate(_WATCH)
+        page.evaluate(_WATCH, picture)
         action(n)
         page.wait_for_function(_QUIET, polling=300)
         times.append(page.evaluate("window.drawn - window.began"))
@@ -90,12 +91,14 @@ def _open(browser: Any, address: str, shows: str) -> Any:
     return page
 
 
-def _changes_ms(browser: Any, address: str, action: Callable[[Any, int], None], switch: str = "") -> float:
+def _changes_ms(
+    browser: Any, address: str, action: Callable[[Any, int], None], switch: str = "", picture: str = _CHARTS
+) -> float:
     with _open(browser, address, ".js-plotly-plot") as page:
         if switch:
             page.get_by_text(switch, exact=True).click()
         page.wait_for_timeout(2000)
-        return _redraw_ms(page, partial(action, page))
+        return _redraw_ms(page, partial(action, page), picture)
 
 
 def _uploads_ms(browser: Any, address: str, files: Sequence[Path]) -> float:
@@ -138,7 +141,11 @@ def run() -> dict[str, Any]:
         with server(DASHBOARD, root) as (home, _):
             calculator, episode = f"{home}/calculator?example=real", f"{home}/episode?example=vt"
             what_ifs = {
-                "What if: a slider on the calculator": (
+                "What if on the calculator, to the probability’s picture": (
+                    _changes_ms(browser, calculator, partial(_slide, ""), picture=_DOTS),
+                    1.3,
+                ),
+                "What if on the calculator, to the chart below it": (
                     _changes_ms(browser, calculator, partial(_slide, "")),
                     1.3,
                 ),

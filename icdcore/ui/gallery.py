@@ -50,6 +50,7 @@ def cards(place: str) -> Callable[[], None]:
                     slots[name] = _card(name)
 
     def add_thumbnails() -> None:
+        libraries.let_the_page_arrive()
         libraries.load()
         for name, slot in slots.items():
             slot.html(f'<img class="icd-thumbnail" alt="" src="{_thumbnail(name)}">')

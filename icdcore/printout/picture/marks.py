@@ -103,7 +103,9 @@ def _on_its_level(path: Path, first: int, last: int) -> tuple[int, int]:
     def stray_start(away_mm: Floats) -> int:
         settled = scipy.ndimage.binary_opening(away_mm < _OFF_MM / 2, np.ones(_SETTLED_PX))
         count = int(settled.argmax())
-        return count if np.any(away_mm[:count] > _OFF_MM) and count < 2 * _SCRAP_MM * PX_PER_MM else 0
+        # A row may begin within a QRS complex, which is brief.
+        farthest_mm = _OFF_MM if count > _GAP_MM * PX_PER_MM else _LABEL_REACH_MM
+        return count if np.any(away_mm[:count] > farthest_mm) and count < 2 * _SCRAP_MM * PX_PER_MM else 0
 
     return first + stray_start(away_mm), last - stray_start(away_mm[::-1])
 
