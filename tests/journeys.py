@@ -29,7 +29,7 @@ def upload(page, *paths):
 
 
 def go(page, title, shows):
-    page.get_by_test_id("stSidebarNav").get_by_text(title).click()
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
     expect(page.get_by_text(shows).first).to_be_visible()
     settle(page)
 

@@ -7,12 +7,12 @@ from icdcore.ui import libraries, server
 # A page's URL is its file name, because a fresh server resolves a deep link by that name.
 PAGES = {
     "home": "Home",
-    "calculator": "Eligibility calculator",
+    "trace": "Trace a printout",
     "screening": "S-ICD screening",
+    "calculator": "Eligibility calculator",
     "transform": "Lead transform",
     "episode": "Episode review",
     "alternans": "Alternans",
-    "trace": "Trace a printout",
     "cohorts": "Cohorts",
     "evidence": "Evidence",
 }

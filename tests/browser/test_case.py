@@ -54,7 +54,7 @@ def test_a_real_muse_file_is_corrected_saved_and_reopened(data, serve, page, tmp
     muse = data / "formats" / "muse_xml" / "egm_muse-sinus.xml"
     page.goto(serve())
     upload(page, muse)
-    expect(page.get_by_text("See another case")).to_be_visible()
+    expect(page.get_by_text("Measurements on the median beat")).to_be_visible()
     settle(page)
     page.get_by_role("spinbutton", name="T end").fill("444")
     page.keyboard.press("Enter")
@@ -70,7 +70,7 @@ def test_a_real_muse_file_is_corrected_saved_and_reopened(data, serve, page, tmp
     page.reload()
     expect(page.get_by_text("Or see a case")).to_be_visible()
     upload(page, saved)
-    expect(page.get_by_text("See another case")).to_be_visible()
+    expect(page.get_by_text("Measurements on the median beat")).to_be_visible()
     assert metric(page, "QT (yours)") == 444
     assert read_every_page(page, "case.icdcase") == before
     assert "with your overruling" in before["S-ICD screening"][0][0]
@@ -109,7 +109,7 @@ def test_large_uploads_stay_in_memory_and_a_foreign_page_causes_no_look_up(serve
     upload(
         page, *({"name": name, "mimeType": "text/plain", "buffer": part} for name, part in written.items())
     )
-    expect(page.get_by_text("See another case")).to_be_visible()
+    expect(page.get_by_text("Measurements on the median beat")).to_be_visible()
     log = (tmp_path / "server.log").read_text()
     assert "WATCHING" in log
     assert "BREACH" not in log

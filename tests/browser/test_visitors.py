@@ -7,7 +7,9 @@ import psutil
 import pypdfium2
 from playwright.sync_api import expect
 
-from icdcore.examples import Heart, simulate_ecg
+from icdcore import ecg, io
+from icdcore.case import Case
+from icdcore.examples import simulate_ecg
 from icdcore.examples.gallery import GALLERY
 from icdcore.ui.navigation import PAGES
 from tests.journeys import go, metric, settle, upload
@@ -46,13 +48,15 @@ def test_a_visit_to_every_page_stays_on_this_computer_and_can_be_cleared(serve, 
     expect(page.get_by_role("spinbutton", name="Tmax (mV)")).to_have_value("")
 
 
-def test_ten_visitors_at_once_each_see_only_their_own(serve, page):
-    address, rates = serve(), range(52, 102, 5)
+def test_ten_visitors_at_once_each_see_only_their_own(data, serve, page):
+    patients = [io.read(path) for path in sorted((data / "chapman").glob("*.hea"))[:40]]
+    by_rate = {round(ecg.measure(one).hr_bpm): one for one in patients if not Case(one).scale_doubts()}
+    address, rates = serve(), list(by_rate)[:10]
     visitors = [page.context.browser.new_page(viewport={"width": 1100, "height": 450}) for _ in rates]
     for visitor in visitors:
         visitor.goto(address, wait_until="commit")
     for visitor, rate in zip(visitors, rates, strict=True):
-        content = files.text_files(simulate_ecg(Heart(hr_bpm=rate, qt_ms=360)).recording)["ecg.csv"]
+        content = files.text_files(by_rate[rate])["ecg.csv"]
         upload(visitor, {"name": f"patient{rate}.csv", "mimeType": "text/csv", "buffer": content})
     for visitor, rate in zip(visitors, rates, strict=True):
         expect(visitor.get_by_text("Measurements on the median beat")).to_be_visible(timeout=90_000)

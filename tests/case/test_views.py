@@ -69,6 +69,7 @@ def test_all_four_views_agree(case, run, tmp_path):  # noqa: F811
         assert answer["warnings"] == expected
         if page:
             assert answer["summary"] == sentence
+            sentence = headline(case, analysis).followed_by(sentence)
             assert sentence in home
             phrase, shown = headline(case, analysis).phrase, plain(visitor.go(page).text)
             assert sentence in shown

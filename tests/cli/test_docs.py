@@ -8,6 +8,7 @@ from icdcore import sicd
 from icdcore.cli.commands import _COMMANDS
 from icdcore.cohorts.simulated import simulated_table
 from icdcore.examples import EPISODES, EXAMPLES
+from icdcore.examples.photographs import example_photograph
 from icdcore.examples.printouts import example_printout
 from tests.mirror import put_databases
 from validation import files
@@ -29,6 +30,7 @@ def test_the_examples_run(run, sinus, mirror, tmp_path, monkeypatch):
         "egm.csv": files.text_files(EPISODES["vt"].load())["ecg.csv"],
         "exercise.edf": next(iter(files.edf_files(EXAMPLES["alternans"].load()).values())),
         "report.png": example_printout(),
+        "photo.jpg": example_photograph(),
         "archive.zip": next(iter(files.zipped(files.text_files(sinus), "").values())),
         "clinic.csv": b"file,left\necg,pass\n",
         "cohort.csv": simulated_table("eligibility", 40).iloc[:, :10].to_csv(index=False).encode(),

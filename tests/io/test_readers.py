@@ -94,7 +94,8 @@ def test_a_damaged_file_gives_a_recording_or_our_own_error(writer, sinus, in_zip
         # Or the checksum would turn every damaged file away before the parser sees it.
         content = files.with_scp_checksum(bytes(content)) if name.endswith(".scp") else bytes(content)
         try:
-            recording = io.read_draft(sound | {name: content}).complete(rate_hz=500, unit="uv")
+            draft = io.read_draft(sound | {name: content}, traces_pictures=False)
+            recording = draft.complete(rate_hz=500, unit="uv")
             assert not np.isinf(recording.signals_mv).any()
         except IcdError as error:
             assert files.PATIENT not in str(error)

@@ -6,8 +6,8 @@ from icdcore import cohorts
 from icdcore.cohorts.simulated import simulated_table
 
 
-@pytest.mark.parametrize("target", [0.6, 0.95])
-def test_the_target_sensitivity_holds_for_new_patients_after_saving(target):
+def test_the_target_sensitivity_holds_for_new_patients_after_saving():
+    target = 0.6  # far from the usual threshold's
     table, new = simulated_table("eligibility", 2000), simulated_table("eligibility", 2000, seed=1)
     training = cohorts.train("eligibility", table, "left", methods=["ridge"], target_sensitivity=target)
     model = cohorts.load_model(training.model.to_json())

@@ -161,7 +161,7 @@ def test_a_damaged_model_is_refused_or_unchanged(task):
     [
         (b"\x80\x04\x95.", "not JSON"),
         (b"[1]", "not a model"),
-        (b'{"format": "icdcore trained model", "format_version": 3}', "Update"),
+        (b'{"format": "icdcore trained model", "format_version": 99}', "Update"),
     ],
 )
 def test_a_foreign_model_is_named(content, says):

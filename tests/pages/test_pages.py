@@ -154,7 +154,7 @@ def test_a_carts_screening_ecg_supine_and_standing(visitor, sinus):
         visitor.set("checkbox", "This is an S-ICD screening", True).click("Open recording")
 
     upload_as_cart(1)
-    assert "alternate. Recorded vectors, supine only." in visitor.go("screening").text
+    assert "alternate vectors. Recorded vectors, supine only." in visitor.go("screening").text
     upload_as_cart(0.05)
     assert "Unlikely to pass on the left (small QRS). Recorded vectors." in visitor.text
     assert "supine only" in visitor.click("Remove the standing").text
