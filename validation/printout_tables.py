@@ -37,7 +37,7 @@ def pictures(found: dict[str, Any]) -> str:
 
 def speed(found: dict[str, Any]) -> str:
     return (
-        f"A 9-megapixel photograph takes {found['ours_s']:.1f} s, and decoding it with NumPy’s 2-D FFT "
+        f"A 9-megapixel photograph takes {found['ours_s']:.1f} s, and its decoding and 2-D FFT "
         f"{found['baseline_s']:.2f} s: **{found['ours_s'] / found['baseline_s']:.1f}×** (target ≤ 10×). "
         f"`icdcore screen` on it peaks at {found['peak_mb']:.0f} MB (target 1 GB). OpenCV uses "
         f"{found['threads']} threads; {found['machine']}."

@@ -37,7 +37,7 @@ def summary(results: dict[str, Any]) -> str:
         (
             "[A phone's photograph](#pictures), against the signal",
             f"Median {photographs['median_db']:.1f} dB",
-            f"{photographs['of']} locked-away photographs",
+            f"{photographs['of']} locked-away photographs, seen before the last mends",
         ),
         (
             "[Speed](#speed), from file to answer",

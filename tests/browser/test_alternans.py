@@ -9,7 +9,7 @@ def test_a_challenge_record_with_known_alternans(data, serve, page):
     upload(page, data / "twadb" / "twa34.hea", data / "twadb" / "twa34.dat")
     expect(page.get_by_text("T-wave alternans above the noise")).to_be_visible()
     go(page, "Alternans", "The numbers for T")
-    expect(page.get_by_role("heading", name="T-wave alternans above the noise")).to_be_visible()
+    expect(page.get_by_role("heading", name="T-wave alternans: ")).to_be_visible()
     expect(page.locator(".js-plotly-plot")).to_have_count(5)
     # The challenge made it with 60 µV.
     assert download(page, "Download the features")["twa_uv"][0] == pytest.approx(60, rel=0.15)

@@ -15,9 +15,9 @@ PAGES = {
     "Eligibility calculator": "Type the other 26",
     "S-ICD screening": "not a manufacturer’s specification",
     "Lead transform": "Baseline wander is removed",
-    "Episode review": "Table 1 of Newell",
+    "Episode review": "Show it",
     "Alternans": "too short",
-    "Home": "See another case",
+    "Home": "Drag on the trace to measure",
 }
 # Runs first in the server. It stops, and logs, each temporary file and each contact with another host.
 WATCH = """
@@ -43,7 +43,9 @@ def read_every_page(page, name):
         go(page, title, last)
         main = page.get_by_test_id("stMain")
         expect(main.locator("[data-stale=true], [data-testid=stSkeleton]")).to_have_count(0)
-        parts = main.locator("h4, [data-testid=stMetric], [data-testid=stTable], [data-testid=stAlert]")
+        parts = main.locator(
+            ".st-key-verdict, h4, [data-testid=stMetric], [data-testid=stTable], [data-testid=stAlert]"
+        )
         fields = main.locator("input[type=number]").evaluate_all("fields => fields.map(f => f.value)")
         found[title] = [" ".join(text.split()) for text in parts.all_text_contents()], fields
         assert name in main.inner_text()
@@ -58,7 +60,7 @@ def test_a_real_muse_file_is_corrected_saved_and_reopened(data, serve, page, tmp
     settle(page)
     page.get_by_role("spinbutton", name="T end").fill("444")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("QT 444 ms").first).to_be_visible()
+    expect(page.get_by_text("QT (yours)").first).to_be_visible()
     go(page, "S-ICD screening", "Pre-screen from derived vectors")
     page.get_by_role("button", name="Mark as fail").click()
     expect(page.get_by_text("your verdict")).to_be_visible()
@@ -68,7 +70,7 @@ def test_a_real_muse_file_is_corrected_saved_and_reopened(data, serve, page, tmp
     started.value.save_as(saved := tmp_path / started.value.suggested_filename)
 
     page.reload()
-    expect(page.get_by_text("Or see a case")).to_be_visible()
+    expect(page.get_by_text("Was that shock appropriate?")).to_be_visible()
     upload(page, saved)
     expect(page.get_by_text("Measurements on the median beat")).to_be_visible()
     assert metric(page, "QT (yours)") == 444

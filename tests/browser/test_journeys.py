@@ -64,7 +64,7 @@ def test_a_chapman_record(data, serve, page):
     settle(page)
     page.get_by_role("spinbutton", name="T end").fill("470")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("QT 470 ms")).to_be_visible()
+    expect(page.get_by_text("QT (yours)")).to_be_visible()
     check_calculator(page, metric(page, "Heart rate"), 470)
 
     go(page, "Lead transform", "The three S-ICD vectors")

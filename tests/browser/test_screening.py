@@ -10,7 +10,7 @@ def test_a_click_on_the_timeline_shows_that_strip(data, serve, page):
     go(page, "S-ICD screening", "Over time")
     assert download(page, "Download the timeline").start_s.tolist() == [0, 10, 20]
 
-    rate = page.locator(".js-plotly-plot").first.locator(".scatterlayer .point").last
+    rate = page.locator(".js-plotly-plot:has-text('of the time')").first.locator(".scatterlayer .point").last
     rate.scroll_into_view_if_needed()
     page.wait_for_timeout(1000)
     box = rate.bounding_box()

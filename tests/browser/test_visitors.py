@@ -26,9 +26,10 @@ def test_a_visit_to_every_page_stays_on_this_computer_and_can_be_cleared(serve, 
     expect(page.get_by_text("T-wave alternans above the noise")).to_be_visible()
     assert page.url == f"{address}/alternans?example=alternans"
     for title in list(PAGES.values())[:0:-1]:
-        page.get_by_test_id("stSidebarNav").get_by_text(title).click()
+        page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
         expect(page.get_by_role("heading", name=title, level=1)).to_be_visible()
         settle(page)
+    go(page, "Eligibility calculator", "Probability of passing")
     page.get_by_role("spinbutton", name="Tmax (mV)").fill("1.23")
     page.keyboard.press("Enter")
     expect(page.get_by_text("Typed by you")).to_be_visible()
@@ -42,7 +43,7 @@ def test_a_visit_to_every_page_stays_on_this_computer_and_can_be_cleared(serve, 
 
     page.get_by_role("button", name="Clear the session").click()
     page.get_by_role("button", name="Clear everything").click()
-    expect(page.get_by_text("Or see a case")).to_be_visible()
+    expect(page.get_by_text("Was that shock appropriate?")).to_be_visible()
     page.keyboard.press("Escape")
     go(page, "Eligibility calculator", "or open a 12-lead ECG")
     expect(page.get_by_role("spinbutton", name="Tmax (mV)")).to_have_value("")
