@@ -5,6 +5,9 @@ from icdcore.case import Case
 from tests.journeys import go, metric, settle, upload
 from validation.pictures import photographs, truth_of
 
+# Tracing takes seconds a page, and several times that beside other tests.
+TRACING_MS = 150_000
+
 
 def drag(page, left, top, right, bottom):
     """On the last chart, which is the page of the report."""
@@ -22,7 +25,7 @@ def test_a_device_report_is_boxed_scaled_and_reviewed(data, serve, page):
     page.set_viewport_size({"width": 1366, "height": 2000})
     page.goto(f"{serve()}/trace")
     upload(page, data / "formats" / "icd" / "medtronic_demo_egm.pdf")
-    expect(page.get_by_role("button", name="Confirm and review")).to_be_visible()
+    expect(page.get_by_role("button", name="Confirm and review")).to_be_visible(timeout=TRACING_MS)
     page.get_by_text("Draw boxes by hand").click()
     expect(page.get_by_text("Drag a box around one channel")).to_be_visible()
     drag(page, 0.33, 0.1, 0.803, 0.153)
@@ -43,7 +46,7 @@ def test_a_real_photograph_is_dropped_confirmed_and_answered(data, serve, page):
     truth = Case(truth_of(path))
     page.goto(serve())
     upload(page, path)
-    expect(page.get_by_text("Read as 3×4 with 1 rhythm strip")).to_be_visible()
+    expect(page.get_by_text("Read as 3×4 with 1 rhythm strip")).to_be_visible(timeout=TRACING_MS)
     expect(page.locator(".js-plotly-plot image")).to_be_attached()
     settle(page)
     page.get_by_role("button", name="Confirm the tracing").click()
@@ -60,7 +63,7 @@ def test_a_device_report_takes_three_actions(data, serve, page):
     expect(page.get_by_text("Pick the pages")).to_be_visible()
     for number in "78":
         page.get_by_test_id("stButtonGroup").get_by_text(number, exact=True).click()
-    expect(page.locator(".js-plotly-plot")).to_have_count(2)
+    expect(page.locator(".js-plotly-plot")).to_have_count(2, timeout=TRACING_MS)
     settle(page)
     page.get_by_role("button", name="Confirm and review the episode").click()
     expect(page.get_by_role("heading", name="perhaps VT")).to_be_visible()
