@@ -88,9 +88,7 @@ def compared(content: bytes, truth: Recording, spans: Mapping[str, slice]) -> di
     try:
         traced = io.read_draft({"picture": content}).complete()
     except IcdError:
-        return {"snr_db": 0.0, "doubtful": True, "refused": True, "opposite": False} | dict.fromkeys(
-            TOLERANCES, False
-        )
+        return {"snr_db": 0.0, "doubtful": True, "opposite": False} | dict.fromkeys(TOLERANCES, False)
     ours, true = _results(traced), _results(truth)
     within = {
         name: ours.get(name) is None
@@ -102,7 +100,6 @@ def compared(content: bytes, truth: Recording, spans: Mapping[str, slice]) -> di
     found = {
         "snr_db": snr_db(traced, truth, spans),
         "doubtful": bool(traced.doubtful_leads),
-        "refused": False,
     }
     return found | {"opposite": opposite} | within
 

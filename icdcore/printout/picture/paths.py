@@ -38,6 +38,11 @@ class Path:
     def level(self) -> float:
         return float(np.nanmedian(self.rows))
 
+    def filled(self) -> Floats:
+        """With straight lines across its gaps."""
+        known = np.flatnonzero(np.isfinite(self.rows))
+        return np.interp(np.arange(len(self.rows)), known, self.rows[known])
+
     def turned_round(self, height: int) -> "Path":
         return Path(height - 1 - self.rows[::-1], self.likely[::-1])
 
@@ -108,9 +113,7 @@ def _levels(spots: _Spots, height: int) -> Floats:
 
 
 def _running_level(path: Path) -> Floats:
-    known = np.flatnonzero(np.isfinite(path.rows))
-    filled = np.interp(np.arange(0, len(path.rows), 4), known, path.rows[known])
-    level = scipy.ndimage.median_filter(filled, _LEVEL_MM * PX_PER_MM // 4, mode="reflect")
+    level = scipy.ndimage.median_filter(path.filled()[::4], _LEVEL_MM * PX_PER_MM // 4, mode="reflect")
     return np.asarray(np.repeat(level, 4)[: len(path.rows)])
 
 

@@ -67,7 +67,7 @@ def scan(
     if turns is None and look.length_mm < _SURELY_LEVEL_MM:
         other = _look(flat, mesh, 1 - look.turns, progress)
         look = other if other.length_mm > look.length_mm else look
-    page, turned = marks.page_of(look.ink, look.paths, grid=lattice is not None), look.turns
+    page, turned = replace(look.page, grid=lattice is not None), look.turns
     if turns is None and (upright := uprightness(page)) < _SURELY_UPRIGHT:
         ink, paths = look.ink.turned_round(), [path.turned_round(len(look.ink.line)) for path in look.paths]
         other_page = marks.page_of(ink, paths[::-1], page.grid)
@@ -82,6 +82,7 @@ class _Look:
     turns: int
     ink: Ink
     paths: list[Path]
+    page: Page
     length_mm: float
 
 
@@ -93,12 +94,13 @@ def _look(flat: Pixels, mesh: Mesh, turns: int, progress: Callable[[float], None
     def followed(ink: Ink) -> _Look:
         ink = replace(ink, points=ink.points * on_paper)
         paths = sharpened(ink, follow_rows(ink))
-        return _Look(turns, ink, paths, marks.lively_length_mm(ink, paths))
+        return _Look(
+            turns, ink, paths, marks.page_of(ink, paths, grid=True), marks.lively_length_mm(ink, paths)
+        )
 
     # Level lines help an electrogram, and would lead an ECG astray along its grid.
     look = followed(ink)
-    page = marks.page_of(look.ink, look.paths, grid=True)
-    laid = None if page.has_markers else lay_out(page, None)
+    laid = None if look.page.has_markers else lay_out(look.page, None)
     return look if laid and laid.placed.evidence > _LIKE_AN_ECG else followed(with_level_lines(ink, flat))
 
 

@@ -21,7 +21,7 @@ def sharpened(ink: Ink, paths: list[Path]) -> list[Path]:
 
 def _sharpened(ink: Ink, path: Path, others: list[Path]) -> Path:
     columns, known = np.arange(len(path.rows)), np.isfinite(path.rows)
-    rows = np.interp(columns, columns[known], path.rows[known])
+    rows = path.filled()
     at = np.round(rows).astype(int)
     near = ink.line[
         np.clip(at + np.arange(-_STEEP_PX, _STEEP_PX + 1)[:, None], 0, len(ink.line) - 1), columns
