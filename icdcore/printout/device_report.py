@@ -15,7 +15,7 @@ from icdcore.printout.paper import REPORT, Paper
 from icdcore.printout.pieces import Piece
 from icdcore.printout.result import Tracing, doubted
 from icdcore.printout.rows import STEPS_A_MM, Page, Row, steps
-from icdcore.printout.twelve_lead import line_of
+from icdcore.printout.sampling import line_of
 
 ATRIAL, NEAR_FIELD, VENTRICULAR = "Atrial", "Ventricular near-field", "Ventricular"
 # A strip ends at a marker row or a frame, or at a space this many times that between its channels.

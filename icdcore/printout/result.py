@@ -1,10 +1,11 @@
 """A whole printout's signal, and where on its pages each lead was found."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from icdcore.notice import Level, Notice
 from icdcore.printout.scale import Scale
+from icdcore.printout.words import Spot
 from icdcore.recording import Bools, Floats
 
 
@@ -21,11 +22,21 @@ class Line:
     unsure: Bools
 
 
+@dataclass(frozen=True)
+class Fact:
+    """Something that was read, and where. The `text` is ours, such as "25 mm/s", and never the page's own."""
+
+    text: str
+    page: int
+    spot: Spot
+
+
 @dataclass(frozen=True, eq=False)
 class Tracing:
     """`signals_mv` are at 500 Hz, with NaN where a lead was not drawn. `layout` is its name, and
     `layout_words` the same in a sentence. The `doubtful_leads` may not follow the print: they are those
-    that the doubts among the `warnings` touch.
+    that the doubts among the `warnings` touch. `device` has the values that the machine printed, named as
+    in `Recording.device`, and `facts` all that was read from the paper.
     """
 
     signals_mv: Mapping[str, Floats]
@@ -35,6 +46,8 @@ class Tracing:
     scale: Scale
     doubtful_leads: tuple[str, ...]
     warnings: tuple[Notice, ...]
+    device: Mapping[str, float] = field(default_factory=dict)
+    facts: tuple[Fact, ...] = ()
 
     @property
     def calibrated(self) -> bool:

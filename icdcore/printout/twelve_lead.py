@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import CHEST, LIMB, MINUS_AVR, canonical, listed
@@ -14,8 +13,8 @@ from icdcore.printout.layout import PER_S, RHYTHM, Cell, Placed
 from icdcore.printout.paper import Paper
 from icdcore.printout.pieces import Piece
 from icdcore.printout.result import Line, Tracing, doubted
-from icdcore.printout.rows import STEPS_A_MM, Page, Pulse, Row, steps
-from icdcore.recording import Floats
+from icdcore.printout.rows import Page, Pulse, Row
+from icdcore.printout.sampling import line_of, piece_of
 
 RETAKE = (
     "Take it again from straight above, in even light, with the whole page flat, "
@@ -33,8 +32,6 @@ _STRIP_UNNAMED = caution(
     "paper.rhythm_strip_unnamed", f"A rhythm strip matches none of the leads, and is named {RHYTHM}."
 )
 _SHORT_ROW, _MOST_DROPPED = 0.6, 2
-# Where the pen changes lead, this much is taken from just beside it.
-_EDGE_MM, _FINER = 0.3, 4
 _TEN_SECONDS_MM, _LONGEST_ROW_MM = 250.0, 420.0
 _ITS_PULSE_MM, _ITS_BEATS = 12.0, 0.55
 
@@ -176,33 +173,5 @@ def _scale(page: Page, cells: list[Cell], paper: Paper) -> tuple[scale.Scale, fl
 
 
 def _piece(row: Row, cell: Cell, origin_mm: float, own: scale.Scale, zoom: float) -> Piece:
-    x_mm, heights = _inner(row, cell)
     gain = (own.chest_mm_per_mv if is_chest(cell.lead) else own.limb_mm_per_mv) or scale.USUAL_GAIN
-    x_mm, heights = _finer(x_mm, heights)
-    return pieces.sampled(cell.lead, zoom * (x_mm - origin_mm) / own.speed_mm_s, zoom * heights / gain)
-
-
-def _finer(x_mm: Floats, heights: Floats) -> tuple[Floats, Floats]:
-    """Straight lines between the pixels would cut the corners of a QRS complex."""
-    places, known = np.linspace(x_mm[0], x_mm[-1], _FINER * len(x_mm)), np.isfinite(heights)
-    curve = scipy.interpolate.CubicSpline(x_mm[known], heights[known])(places)
-    return places, np.where(np.isfinite(np.interp(places, x_mm, heights)), curve, np.nan)
-
-
-def _inner(row: Row, cell: Cell) -> tuple[Floats, Floats]:
-    """A pulse or a margin may take up a column's start; a narrower loss is filled from beside it."""
-    part = steps(cell.first_mm + _EDGE_MM, cell.last_mm - _EDGE_MM)
-    heights = -row.depth_mm[part]
-    x_mm = (part.start + np.arange(len(heights)) + 0.5) / STEPS_A_MM
-    known = np.flatnonzero(np.isfinite(heights))
-    x_mm, heights = (values[known[0] : known[-1] + 1] for values in (x_mm, heights))
-    first = cell.first_mm if x_mm[0] - cell.first_mm < 2 else x_mm[0] - 0.01
-    last = cell.last_mm - 0.04 if cell.last_mm - x_mm[-1] < 2 else x_mm[-1] + 0.01
-    return np.concatenate([[first], x_mm, [last]]), np.pad(heights, 1, "edge")
-
-
-def line_of(row: Row, lead: str, page: int, first_mm: float, last_mm: float) -> Line:
-    part = steps(first_mm, last_mm)
-    depth_mm = row.depth_mm[part]
-    x_mm = (part.start + np.arange(len(depth_mm)) + 0.5) / STEPS_A_MM
-    return Line(lead, page, x_mm, depth_mm, row.trust[part] < checks.UNSURE)
+    return piece_of(row, cell, origin_mm, own.speed_mm_s / zoom, gain / zoom)

@@ -30,5 +30,5 @@ def read(upload: Upload, further_pages: Sequence[bytes] = ()) -> Draft:
 def draft_of(tracing: Tracing, name: str) -> Draft:
     channels = [Channel(lead, values, pieces.RATE_HZ, 1.0) for lead, values in tracing.signals_mv.items()]
     warnings = (note("paper.traced", f"Traced from a picture, as {tracing.layout_words}."), *tracing.warnings)
-    draft = Draft.of(channels, name, TRACED, warnings, all_channels=True)
+    draft = Draft.of(channels, name, TRACED, warnings, dict(tracing.device), all_channels=True)
     return replace(draft, calibrated=tracing.calibrated, traced=True, doubtful_leads=tracing.doubtful_leads)
