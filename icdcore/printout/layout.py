@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-import scipy
 
 from icdcore.errors import InputError
 from icdcore.leads import CHEST, LIMB, MINUS_AVR, TWELVE
 from icdcore.printout import likeness
-from icdcore.printout.rows import STEPS_A_MM, Row, steps
+from icdcore.printout.edges import LABEL_AFTER_MM, column_edges
+from icdcore.printout.rows import STEPS_A_MM, Row
 from icdcore.recording import Floats
 
 CABRERA = ("aVL", "I", MINUS_AVR, "II", "aVF", "III")
@@ -21,9 +21,8 @@ RHYTHM = "Rhythm"
 PER_S = 25 * STEPS_A_MM
 _SHAPES = {(3, 4): 0.6, (6, 2): 0.4, (12, 1): 0.6, (6, 1): 0.1, (3, 1): 0.0, (4, 3): -0.5, (3, 5): -0.5}
 _MOST_STRIPS = 3
-_FULL_ROW_MM = 250.0
 _NAME = re.compile(r"(\d+)x(\d+)(?:\+(\d+)r?)?")
-_LABEL_AFTER_MM, _LABEL_WITHIN_MM, _SNAP_MM = 1.5, 7.0, 4.0
+_LABEL_WITHIN_MM = 7.0
 _FITTING, _SAME_LEAD, _USUAL_STRIP = 0.2, 0.4, 0.08
 # Beside strips that repeat a lead, one that does not is more likely the edge of the paper.
 _UNLIKE_STRIP = 1.5
@@ -128,7 +127,7 @@ def place(rows: list[Row], among: list[Layout]) -> Placed:
 
 def _placed(rows: list[Row], layout: Layout) -> Placed:
     main = rows[: layout.rows]
-    edges = _edges(rows, main, layout.columns)
+    edges = column_edges(rows, main, layout.columns)
     cells = [
         Cell(layout.leads[column * layout.rows + row], row, column, first, last)
         for column, (first, last) in enumerate(pairwise(edges))
@@ -150,48 +149,12 @@ def _placed(rows: list[Row], layout: Layout) -> Placed:
     return Placed(layout, (*cells, *strips), float(evidence))
 
 
-def _edges(rows: list[Row], main: list[Row], columns: int) -> list[float]:
-    """Columns are equally wide. A picture may cut off the first or the last."""
-    first, last = np.median([row.span_mm for row in rows], axis=0).tolist()
-    if columns == 1:
-        return [first, last]
-    breaks = np.mean([row.breaks for row in main], axis=0)
-    labels = np.zeros(len(breaks))
-    for place_mm in (x for row in main for x in row.labels_mm):
-        labels[max(round((place_mm - _LABEL_AFTER_MM) * STEPS_A_MM), 0)] += 1 / len(main)
-    spread = 2 * STEPS_A_MM
-    signs = 1.5 * scipy.ndimage.gaussian_filter1d(breaks, 2) + 2.5 * spread * scipy.ndimage.gaussian_filter1d(
-        labels, spread
-    )
-
-    starts = first + np.arange(-30, 6, 1 / STEPS_A_MM)[:, None]
-    widths = np.array([(last - first) / columns, *[_FULL_ROW_MM / columns] * (abs(last - first - 235) < 30)])
-    inner = starts[..., None] + widths[:, None] * np.arange(1, columns)
-    score = np.interp(inner * STEPS_A_MM - 0.5, np.arange(len(signs)), signs).mean(axis=-1)
-    for miss_mm in (starts - first, starts + columns * widths - last):
-        score += 0.3 * np.exp(-((miss_mm / 0.7) ** 2))
-    score += 0.1 * (np.arange(len(widths)) == 1)
-    start, width = np.unravel_index(score.argmax(), score.shape)
-    return [
-        max(first, starts[start, 0]),
-        *(_snapped(edge, breaks) for edge in inner[start, width].tolist()),
-        min(last, starts[start, 0] + columns * widths[width] + 1),
-    ]
-
-
-def _snapped(edge_mm: float, breaks: Floats) -> float:
-    """To a plain separator close by: flattening leaves the columns a little unequal."""
-    near = steps(edge_mm - _SNAP_MM, edge_mm + _SNAP_MM)
-    signs = scipy.ndimage.gaussian_filter1d(breaks, 1)[near]
-    return (near.start + int(signs.argmax()) + 0.5) / STEPS_A_MM if signs.max(initial=0) > 0.4 else edge_mm
-
-
 def _by_marks(rows: list[Row], layout: Layout, edges: list[float]) -> float:
     """From −1 to 1: labels and breaks should be at the columns' edges, and labels nowhere else."""
     found, stray = [], 0
     for number, row in enumerate(rows):
         inner = edges[1:-1] if number < layout.rows else []
-        labels = [x - _LABEL_AFTER_MM for x in row.labels_mm if edges[0] + 20 < x < edges[-1] - 15]
+        labels = [x - LABEL_AFTER_MM for x in row.labels_mm if edges[0] + 20 < x < edges[-1] - 15]
         stray += sum(all(abs(x - edge) > _LABEL_WITHIN_MM for edge in inner) for x in labels)
         for edge in inner:
             at = round(edge * STEPS_A_MM)
