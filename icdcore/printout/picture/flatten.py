@@ -14,7 +14,7 @@ from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane
 from icdcore.recording import Bools, Floats
 
 CELL_MM = 2
-_LARGEST_MM, _MARGIN_MM = 520, 10
+LARGEST_MM, _MARGIN_MM = 520, 10
 _COARSE_PX_PER_MM = 4
 # The width of the window in which the phase is read, in periods of the grid, from pass to pass.
 _UNWRAPPING, _REFINING = (0.8, 0.7, 0.6, 0.6), (0.6, 0.5, 0.5)
@@ -127,7 +127,7 @@ def _grid_alone(pixels: Pixels, reach_px: int) -> Plane:
 def _smoothed(mesh: Mesh, first: Mesh, strength: Floats, sigma: float) -> Mesh:
     weight = strength**2 + 1e-3
     bends = (
-        _blurred((mesh.places - first.places) * weight[..., None], sigma) / _blurred(weight, sigma)[..., None]
+        blurred((mesh.places - first.places) * weight[..., None], sigma) / blurred(weight, sigma)[..., None]
     )
     return Mesh((first.places + bends).astype(np.float32))
 
@@ -143,7 +143,7 @@ def _first_mesh(pixels: Pixels, lattice: Lattice) -> Mesh:
             np.maximum(low, edges.min(axis=0) - _MARGIN_MM),
             np.minimum(high, edges.max(axis=0) + _MARGIN_MM),
         )
-    return Mesh.of(lattice.to_mm, low, np.minimum(high, low + _LARGEST_MM))
+    return Mesh.of(lattice.to_mm, low, np.minimum(high, low + LARGEST_MM))
 
 
 def _waves(
@@ -163,11 +163,11 @@ def _waves(
     for harmonic in harmonics:
         turned = rows * np.exp(-2j * np.pi * harmonic * x_mm / period_mm).astype(np.complex64)
         cells = turned.reshape(len(rows), -1, step).mean(axis=2)
-        found.append(_blurred(cells.real, sigma) + 1j * _blurred(cells.imag, sigma))
+        found.append(blurred(cells.real, sigma) + 1j * blurred(cells.imag, sigma))
     return np.array(found)
 
 
-def _blurred(plane: np.ndarray, sigma: float) -> np.ndarray:
+def blurred(plane: np.ndarray, sigma: float) -> np.ndarray:
     return cv2.GaussianBlur(np.ascontiguousarray(plane), (0, 0), sigma, borderType=cv2.BORDER_CONSTANT)
 
 

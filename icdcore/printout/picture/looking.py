@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from icdcore.errors import InputError
-from icdcore.printout.picture import marks
+from icdcore.printout.picture import margins, marks
 from icdcore.printout.picture.flatten import Mesh, flatten, shrunk
 from icdcore.printout.picture.lattice import SQUARE_MM, find_lattice
 from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane, whitened
@@ -34,7 +34,7 @@ _LIKE_AN_ECG = 0.3
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """`flat` is the upright page at `PX_PER_MM`. The `mesh` is that of the page before its `turns`."""
+    """`flat` is the whole upright sheet at `PX_PER_MM`. The `mesh` is that of the page before its `turns`."""
 
     flat: Pixels
     mesh: Mesh
@@ -57,7 +57,10 @@ def look_at(
         mesh = Mesh.square_on(pixels, stated if stated and is_sized else max(pixels.shape) / _USUAL_WIDTH_MM)
     progress(0.35)
     picture, zoom = shrunk(pixels, mesh, 1.25 * PX_PER_MM)
-    flat = whitened(mesh.render(picture, zoom=zoom))
+    whole = margins.whole_sheet(mesh, pixels)
+    sheet_flat = whitened(whole.mesh.render(picture, zoom=zoom))
+    # Rows are sought on the grid alone: the margins have text, and beyond them is the table.
+    flat = sheet_flat[whole.part(0)]
     look = _look(flat, mesh, turns if turns is not None else _level_turn(flat), progress)
     if turns is None and look.length_mm < _SURELY_LEVEL_MM:
         other = _look(flat, mesh, 1 - look.turns, progress)
@@ -68,7 +71,9 @@ def look_at(
         other_page = marks.page_of(other_ink, paths[::-1], page.grid)
         if uprightness(other_page) > upright + (_AS_TAKEN if turned == 0 else 0):
             page, turned, ink = other_page, turned + 2, other_ink
-    return View(np.ascontiguousarray(np.rot90(flat, turned)), mesh, turned, ink, page)
+    flat = np.ascontiguousarray(np.rot90(sheet_flat, turned))
+    ink = margins.whole_ink(ink, flat, whole, turned)
+    return View(flat, whole.mesh, turned, ink, margins.whole_page(page, flat, whole.part(turned)))
 
 
 @dataclass(frozen=True, eq=False)

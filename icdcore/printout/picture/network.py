@@ -32,9 +32,12 @@ class Ink:
     bar: Plane
     text: Plane
 
+    @property
+    def maps(self) -> tuple[Plane, ...]:
+        return self.points, self.line, self.pulse, self.bar, self.text
+
     def turned_round(self) -> "Ink":
-        maps = (self.points, self.line, self.pulse, self.bar, self.text)
-        return Ink(*(np.ascontiguousarray(plane[::-1, ::-1]) for plane in maps))
+        return Ink(*(np.ascontiguousarray(plane[::-1, ::-1]) for plane in self.maps))
 
 
 def find_ink(flat: Pixels, progress: Callable[[float], None] = lambda _: None) -> Ink:
