@@ -88,6 +88,7 @@ def _whole(options: Namespace, content: bytes) -> Traced:
             return _joined(options, [crop])
     tracing = printout.read_printout(content, paper, show_progress)
     found: dict[str, Any] = {
+        "doubtful": tracing.doubtful,
         "layout": tracing.layout,
         "speed_mm_s": tracing.scale.speed_mm_s,
         "gain_mm_per_mv": tracing.scale.limb_mm_per_mv,

@@ -87,7 +87,7 @@ def channels_of(pages: Mapping[int, Page], paper: Paper) -> Tracing:
     if len(set(names)) < len(names) or not all(names):
         raise InputError("Each channel needs a name of its own.")
 
-    own = scale.settle(paper, scale.Printed(), [], [], grid=False)
+    own = scale.settle(paper, scale.Witnesses())
     found, lines, unsure = list[Piece](), [], {name: list[bool]() for name in names}
     for number, strip in strips:
         first_mm, last_mm = min(row.span_mm[0] for row in strip), max(row.span_mm[1] for row in strip)

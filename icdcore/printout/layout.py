@@ -1,8 +1,7 @@
-"""Which lead is where on a page. Labels are seldom legible, so the rows' geometry and the leads' relations
-decide.
-"""
+"""Which lead is where on a page, by its labels, its rows' geometry and the leads' relations together."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -10,8 +9,9 @@ import numpy as np
 
 from icdcore.errors import InputError
 from icdcore.leads import CHEST, LIMB, MINUS_AVR, TWELVE
-from icdcore.printout import likeness
+from icdcore.printout import labels, likeness
 from icdcore.printout.edges import LABEL_AFTER_MM, column_edges
+from icdcore.printout.printed import Label
 from icdcore.printout.rows import STEPS_A_MM, Row
 from icdcore.recording import Floats
 
@@ -26,6 +26,9 @@ _LABEL_WITHIN_MM = 7.0
 _FITTING, _SAME_LEAD, _USUAL_STRIP = 0.2, 0.4, 0.08
 # Beside strips that repeat a lead, one that does not is more likely the edge of the paper.
 _UNLIKE_STRIP = 1.5
+# The evidence from labels that fill the cells, and from their being in the usual order.
+_LABELLED, _IN_ORDER = 3.0, 1.5
+_PLAIN_LABEL = 0.9
 _EITHER_WAY = {(4, 3): (3, 4), (2, 6): (6, 2), (1, 12): (12, 1)}
 
 
@@ -73,15 +76,19 @@ class Cell:
     column: int | None
     first_mm: float
     last_mm: float
+    label: Label | None = None
 
 
 @dataclass(frozen=True)
 class Placed:
-    """`evidence` is about 3 for a layout that everything confirms, and under 1 for a guess."""
+    """`evidence` is about 3 for a layout that everything but labels confirms, and under 1 for a guess. The
+    labels leave the `unclear` leads' names in doubt.
+    """
 
     layout: Layout
     cells: tuple[Cell, ...]
     evidence: float
+    unclear: tuple[str, ...] = ()
 
 
 def layouts_for(count: int) -> list[Layout]:
@@ -120,33 +127,88 @@ def named(name: str, count: int) -> list[Layout]:
     return known
 
 
-def place(rows: list[Row], among: list[Layout]) -> Placed:
+def place(rows: list[Row], among: list[Layout], read: Sequence[Label] = ()) -> Placed:
     """The best of these layouts."""
-    return max((_placed(rows, layout) for layout in among), key=lambda placed: placed.evidence)
+    return max((_placed(rows, layout, read) for layout in among), key=lambda placed: placed.evidence)
 
 
-def _placed(rows: list[Row], layout: Layout) -> Placed:
-    main = rows[: layout.rows]
-    edges = column_edges(rows, main, layout.columns)
-    cells = [
+def _placed(rows: list[Row], layout: Layout, read: Sequence[Label]) -> Placed:
+    edges = column_edges(rows, rows[: layout.rows], layout.columns)
+    blank = [
         Cell(layout.leads[column * layout.rows + row], row, column, first, last)
         for column, (first, last) in enumerate(pairwise(edges))
         for row in range(layout.rows)
     ]
+    blank += [Cell(RHYTHM, row, None, edges[0], edges[-1]) for row in range(layout.rows, len(rows))]
+    levels = [row.level_mm for row in rows]
+    slots = [labels.Slot(cell.lead, cell.first_mm, cell.last_mm, levels[cell.row]) for cell in blank]
+    given, count = labels.given_out(read, slots), len(layout.leads)
+    names = labels.names_of(layout.leads, given[:count])
+    cells = [
+        replace(cell, lead=name, label=one) for cell, name, one in zip(blank, names, given, strict=False)
+    ]
+    cells = max(_either_avr(cells), key=lambda cells: _by_limb_leads(rows, cells))
     strips, alike = [], []
-    for row in range(layout.rows, len(rows)):
-        differences = {cell.lead: difference(rows, cell, row) for cell in cells}
-        # Lead II looks much like its neighbours, and is by far the commonest strip.
-        lead = min(differences, key=lambda name: differences[name] - _USUAL_STRIP * (name == "II"))
-        alike.append(differences[lead] < _SAME_LEAD)
-        strips.append(Cell(lead if alike[-1] else RHYTHM, row, None, edges[0], edges[-1]))
+    for strip, label in zip(blank[count:], given[count:], strict=True):
+        lead, repeats = _strip_lead(rows, cells, strip.row, label)
+        strips.append(replace(strip, lead=lead, label=label))
+        alike.append(repeats)
 
     evidence = (
         _SHAPES[layout.rows, layout.columns] - 0.6 * layout.cabrera + 0.5 * sum(alike) / max(len(alike), 1)
     )
     evidence -= _UNLIKE_STRIP * max(len(alike) - sum(alike) - (not any(alike)), 0)
     evidence += 1.5 * _by_marks(rows, layout, edges) + 1.5 * _by_limb_leads(rows, cells)
-    return Placed(layout, (*cells, *strips), float(evidence))
+    evidence += _by_labels(layout, [*cells, *strips], read, levels)
+    unclear = labels.unclear(layout.leads, given[:count], [cell.lead for cell in cells])
+    return Placed(layout, (*cells, *strips), float(evidence), tuple(unclear))
+
+
+def _either_avr(cells: list[Cell]) -> list[list[Cell]]:
+    """As placed and, where the label differs in its minus, as labelled: the other limb leads then decide."""
+    labelled = [
+        replace(cell, lead=cell.label.lead)
+        if cell.label and labels.same_lead(cell.lead, cell.label.lead)
+        else cell
+        for cell in cells
+    ]
+    if labelled == cells:
+        return [cells]
+    # A minus that was read is there. One that was not may be faint.
+    return [labelled, cells] if any(cell.lead == MINUS_AVR for cell in labelled) else [cells, labelled]
+
+
+def _strip_lead(rows: list[Row], cells: list[Cell], row: int, label: Label | None) -> tuple[str, bool]:
+    """And whether its label or its shape shows that it is a lead at all."""
+    differences = {cell.lead: difference(rows, cell, row) for cell in cells}
+    # Lead II looks much like its neighbours, and is by far the commonest strip.
+    lead = min(differences, key=lambda name: differences[name] - _USUAL_STRIP * (name == "II"))
+    repeats = differences[lead] < _SAME_LEAD
+    if label and label.sure > _PLAIN_LABEL:
+        # A strip that is the image of another lead's column has a misread label.
+        is_misread = repeats and differences.get(label.lead, 1.0) > 2 * max(differences[lead], _USUAL_STRIP)
+        return lead if is_misread else label.lead, True
+    return lead if repeats else RHYTHM, repeats
+
+
+def _by_labels(layout: Layout, cells: list[Cell], read: Sequence[Label], levels: list[float]) -> float:
+    """Labels should fill the cells, and none that is plain should be left over among the rows."""
+    own = [cell.label for cell in cells[: len(layout.leads)]]
+    borne_out = [
+        cell.label.sure
+        for cell in cells
+        if cell.column is not None and cell.label and labels.same_lead(cell.lead, cell.label.lead)
+    ]
+    used = {cell.label for cell in cells}
+    left_over = sum(
+        one not in used
+        and one.sure > _PLAIN_LABEL
+        and set(one.lead) != {"I"}
+        and levels[0] - 15 < one.spot.level < levels[-1] + 15
+        for one in read
+    )
+    filled = (sum(borne_out) - left_over) / max(len(own), len(LIMB))
+    return _LABELLED * filled + _IN_ORDER * max(filled, 0) * labels.agreement(layout.leads, own)
 
 
 def _by_marks(rows: list[Row], layout: Layout, edges: list[float]) -> float:
@@ -154,12 +216,12 @@ def _by_marks(rows: list[Row], layout: Layout, edges: list[float]) -> float:
     found, stray = [], 0
     for number, row in enumerate(rows):
         inner = edges[1:-1] if number < layout.rows else []
-        labels = [x - LABEL_AFTER_MM for x in row.labels_mm if edges[0] + 20 < x < edges[-1] - 15]
-        stray += sum(all(abs(x - edge) > _LABEL_WITHIN_MM for edge in inner) for x in labels)
+        starts = [x - LABEL_AFTER_MM for x in row.labels_mm if edges[0] + 20 < x < edges[-1] - 15]
+        stray += sum(all(abs(x - edge) > _LABEL_WITHIN_MM for edge in inner) for x in starts)
         for edge in inner:
             at = round(edge * STEPS_A_MM)
             broken = row.breaks[max(at - STEPS_A_MM, 0) : at + STEPS_A_MM].max(initial=0) > 0.4
-            found.append(broken or any(abs(x - edge) <= _LABEL_WITHIN_MM for x in labels))
+            found.append(broken or any(abs(x - edge) <= _LABEL_WITHIN_MM for x in starts))
     return (2 * sum(found) - len(found) - stray + 0.6) / (len(found) + stray + 1)
 
 

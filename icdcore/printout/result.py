@@ -35,8 +35,8 @@ class Fact:
 class Tracing:
     """`signals_mv` are at 500 Hz, with NaN where a lead was not drawn. `layout` is its name, and
     `layout_words` the same in a sentence. The `doubtful_leads` may not follow the print: they are those
-    that the doubts among the `warnings` touch. `device` has the values that the machine printed, named as
-    in `Recording.device`, and `facts` all that was read from the paper.
+    that the `tracing` doubts among the `warnings` touch. `device` has the values that the machine printed,
+    named as in `Recording.device_values`, and `facts` all that was read from the paper.
     """
 
     signals_mv: Mapping[str, Floats]
@@ -55,8 +55,11 @@ class Tracing:
 
     @property
     def doubtful(self) -> bool:
-        return bool(self.doubtful_leads)
+        """Also of its scale."""
+        return any(one.level == Level.DOUBT for one in self.warnings)
 
 
 def doubted(warnings: Iterable[Notice]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(lead for one in warnings if one.level == Level.DOUBT for lead in one.touches))
+    """A doubt about the scale does not make a lead mistraced."""
+    doubts = (one for one in warnings if one.level == Level.DOUBT and one.family == "tracing")
+    return tuple(dict.fromkeys(lead for one in doubts for lead in one.touches))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
+from icdcore.printout.printed import Printed
 from icdcore.recording import Floats
 
 STEPS_A_MM = 8
@@ -74,6 +75,7 @@ class Page:
     grid: bool = True
     ruled_levels_mm: tuple[float, ...] = ()
     marker_levels_mm: tuple[float, ...] = ()
+    printed: Printed = field(default_factory=Printed)
 
     @property
     def has_markers(self) -> bool:

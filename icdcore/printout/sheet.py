@@ -1,9 +1,10 @@
 """A page of a PDF, or a picture, as pixels."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from io import BytesIO
 from typing import Any
 
@@ -14,6 +15,7 @@ from PIL import Image, ImageOps
 from icdcore import limits
 from icdcore.errors import IcdError, InputError, ReadError
 from icdcore.printout.drawn import pages as pdf_pages
+from icdcore.printout.words import Word
 from icdcore.printout.wrapped import unwrapped
 
 MAX_PIXELS = 50_000_000
@@ -27,12 +29,17 @@ _LOWEST_TRUE_DPI = 100
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`pixels` is row × column × RGB. `px_per_mm` holds at the printed size; None if unstated."""
+    """`pixels` is row × column × RGB. `px_per_mm` holds at the printed size; None if unstated.
+
+    `layer` gives the words of a PDF's text layer, with their spots in pixels. It reads them when called, so
+    that the sheet keeps none.
+    """
 
     pixels: NDArray[np.uint8]
     px_per_mm: float | None
     page: int = 1
     pages: int = 1
+    layer: Callable[[], list[Word]] = field(default=list, repr=False)
 
 
 def read_sheet(content: bytes, page: int = 1) -> Sheet:
@@ -136,7 +143,13 @@ def _from_pdf(content: bytes, number: int) -> Sheet:
             pixels = np.array(page.render(scale=scale).to_pil().convert("RGB"))
         except PdfiumError as error:
             raise ReadError(_DAMAGED_PAGE) from error
-        return Sheet(pixels, scale / pdf_pages.MM_PER_POINT, number, len(document))
+        layer = partial(_layer, content, number, pixels.shape[1], pixels.shape[0])
+        return Sheet(pixels, scale / pdf_pages.MM_PER_POINT, number, len(document), layer)
+
+
+def _layer(content: bytes, number: int, width_px: int, height_px: int) -> list[Word]:
+    with pdf_pages.opened(content) as document:
+        return pdf_pages.words_in_pixels(document[number - 1], width_px, height_px)
 
 
 def _px_per_point(page: Any) -> float:

@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from icdcore.errors import AnalysisError, InputError
-from icdcore.leads import CHEST, LIMB, MINUS_AVR, canonical, listed
+from icdcore.leads import CHEST, canonical, listed
 from icdcore.notice import Notice, caution, doubt
 from icdcore.printout import checks, layout, likeness, pieces, scale
 from icdcore.printout.layout import PER_S, RHYTHM, Cell, Placed
 from icdcore.printout.paper import Paper
 from icdcore.printout.pieces import Piece
-from icdcore.printout.result import Line, Tracing, doubted
-from icdcore.printout.rows import Page, Pulse, Row
+from icdcore.printout.printed import Printed
+from icdcore.printout.result import Fact, Line, Tracing, doubted
+from icdcore.printout.rows import Page, Row
 from icdcore.printout.sampling import line_of, piece_of
+from icdcore.printout.witnesses import facts_of, is_chest, witnesses_of
 
 RETAKE = (
     "Take it again from straight above, in even light, with the whole page flat, "
@@ -33,7 +35,7 @@ _STRIP_UNNAMED = caution(
 )
 _SHORT_ROW, _MOST_DROPPED = 0.6, 2
 _TEN_SECONDS_MM, _LONGEST_ROW_MM = 250.0, 420.0
-_ITS_PULSE_MM, _ITS_BEATS = 12.0, 0.55
+_ITS_BEATS = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,7 @@ def lay_out(page: Page, name: str | None) -> Laid | None:
         except InputError as error:
             problem, among = problem or error, []
         if among:
-            placed = layout.place(rows, among)
+            placed = layout.place(rows, among, page.printed.labels)
             found.append(Laid(replace(page, rows=rows), replace(placed, evidence=placed.evidence - price)))
     if problem and not found:
         raise problem
@@ -74,18 +76,29 @@ def leads_of(pages: Mapping[int, Laid], paper: Paper) -> Tracing:
     """Pages by their numbers. Raises AnalysisError if too little could be followed."""
     found: list[Piece] = []
     lines, warnings, scales = list[Line](), list[Notice](), []
-    for number, laid in pages.items():
+    facts, device = list[Fact](), dict[str, float]()
+    printed = _shared([laid.page.printed for laid in pages.values()])
+    for (number, laid), says in zip(pages.items(), printed, strict=True):
         rows, placed = laid.page.rows, _named(laid.placed, paper, {piece.lead for piece in found})
-        verdicts = checks.judge(rows, placed, chosen=paper.layout is not None)
-        cells, notes = _in_step(rows, [cell for cell in placed.cells if cell not in verdicts.lost])
+        cells, notes = _in_step(rows, list(placed.cells))
+        verdicts = checks.judge(rows, replace(placed, cells=tuple(cells)), chosen=paper.layout is not None)
+        cells = [cell for cell in cells if cell not in verdicts.lost]
         if len(cells) < len(placed.cells) / 2:
             raise AnalysisError(f"Most of the leads in the picture could not be followed. {RETAKE}")
-        own, zoom = _scale(laid.page, cells, paper)
+        length_mm = max(cell.last_mm for cell in cells) - min(cell.first_mm for cell in cells)
+        # The true size of the page's millimetre, which only a page without a grid may have wrong.
+        zoom = _TEN_SECONDS_MM / length_mm if _is_sized_by_length(laid.page, cells) else 1.0
+        own = scale.settle(paper, witnesses_of(replace(laid.page, printed=says), cells, zoom))
+        facts += facts_of(laid.page.printed, laid.page.pulses, laid.placed.cells, number)
+        device = {name: one.value for name, one in says.values.items()} | device
         scales.append(own)
         on_page = [_piece(rows[cell.row], cell, min(c.first_mm for c in cells), own, zoom) for cell in cells]
         found += pieces.after(found, pieces.timed(on_page))
         lines += [line_of(rows[cell.row], cell.lead, number, cell.first_mm, cell.last_mm) for cell in cells]
         warnings += [*own.warnings, *notes, *verdicts.doubts]
+        if placed.unclear:
+            text = f"The labels of {listed(placed.unclear)} are unclear, so they may be misnamed. Check them."
+            warnings.append(doubt("tracing.labels_unclear", text, checks.final_names(placed.unclear)))
         if _is_sized_by_length(laid.page, cells):
             warnings.append(_SIZED_BY_LENGTH)
         elif not laid.page.grid or rows[0].span_mm[1] - rows[0].span_mm[0] > _LONGEST_ROW_MM:
@@ -93,14 +106,33 @@ def leads_of(pages: Mapping[int, Laid], paper: Paper) -> Tracing:
     first = next(iter(pages.values())).placed.layout
     words = first.words if len(pages) == 1 else f"{first.words}, over {len(pages)} pages"
     return Tracing(
-        pieces.leads_of(found), tuple(lines), first.name, words, scales[0], doubted(warnings), _once(warnings)
+        pieces.leads_of(found),
+        tuple(lines),
+        first.name,
+        words,
+        scales[0],
+        doubted(warnings),
+        _once(warnings),
+        device,
+        tuple(facts),
     )
+
+
+def _shared(pages: list[Printed]) -> list[Printed]:
+    """A page that states no speed has that of the others. A gain may be another for each page's leads."""
+    speeds = next((page.speeds for page in pages if page.speeds), ())
+    return [replace(page, speeds=page.speeds or speeds) for page in pages]
 
 
 def _once(warnings: list[Notice]) -> tuple[Notice, ...]:
     """What holds for several pages is said once, and touches the leads of them all."""
     return tuple(
-        Notice(one.code, one.level, one.text, doubted(same for same in warnings if same == one))
+        Notice(
+            one.code,
+            one.level,
+            one.text,
+            dict.fromkeys(lead for same in warnings if same == one for lead in same.touches),
+        )
         for one in dict.fromkeys(warnings)
     )
 
@@ -111,17 +143,17 @@ def _is_sized_by_length(page: Page, cells: list[Cell]) -> bool:
 
 def _named(placed: Placed, paper: Paper, earlier: set[str]) -> Placed:
     """With the user's names. Of two pages of six leads, the second has the chest leads."""
-    own = placed.layout
+    found = [cell.lead for cell in placed.cells if cell.column is not None]
     names = {old: canonical(new) for old, new in paper.renamed if new.strip()}
-    if earlier and len(own.leads) == len(CHEST) and paper.layout and not own.chest:
-        names = {old: names.get(new, new) for old, new in zip(own.leads, CHEST, strict=True)}
-    elif paper.names and len(paper.names) == len(own.leads):
-        names = dict(zip(own.leads, map(canonical, paper.names), strict=True)) | names
+    if len(found) == len(CHEST) and paper.layout and earlier >= set(found):
+        names = {old: names.get(new, new) for old, new in zip(found, CHEST, strict=True)}
+    elif paper.names and len(paper.names) == len(found):
+        names = dict(zip(found, map(canonical, paper.names), strict=True)) | names
     cells = tuple(replace(cell, lead=names.get(cell.lead, cell.lead)) for cell in placed.cells)
     in_columns = [cell.lead for cell in cells if cell.column is not None]
     if twice := sorted({lead for lead in in_columns if in_columns.count(lead) > 1}):
         raise InputError(f"More than one lead is named {listed(twice)}. Give each its own name.")
-    return replace(placed, cells=cells)
+    return replace(placed, cells=cells, unclear=tuple(lead for lead in placed.unclear if lead not in names))
 
 
 def _in_step(rows: list[Row], cells: list[Cell]) -> tuple[list[Cell], list[Notice]]:
@@ -148,28 +180,6 @@ def _in_step(rows: list[Row], cells: list[Cell]) -> tuple[list[Cell], list[Notic
     if any(cell.lead == RHYTHM for cell in kept):
         notes.append(_STRIP_UNNAMED)
     return kept, notes
-
-
-def is_chest(lead: str) -> bool:
-    return lead not in (*LIMB, MINUS_AVR, RHYTHM)
-
-
-def _scale(page: Page, cells: list[Cell], paper: Paper) -> tuple[scale.Scale, float]:
-    """And the true size of the page's millimetre, which only a page without a grid may have wrong."""
-    length_mm = max(cell.last_mm for cell in cells) - min(cell.first_mm for cell in cells)
-    zoom = _TEN_SECONDS_MM / length_mm if _is_sized_by_length(page, cells) else 1.0
-    before: dict[bool, dict[Pulse, None]] = {False: {}, True: {}}
-    for cell in cells:
-        level_mm = page.rows[cell.row].level_mm
-        in_row = [pulse for pulse in page.pulses if abs(pulse.level_mm - level_mm) < _ITS_PULSE_MM]
-        leading = [pulse for pulse in in_row if pulse.left_mm < cell.first_mm + _ITS_PULSE_MM]
-        if pulse := max(leading or in_row, key=lambda pulse: pulse.left_mm, default=None):
-            before[is_chest(cell.lead)][pulse] = None
-    limb, chest = (
-        [replace(p, width_mm=zoom * p.width_mm, height_mm=zoom * p.height_mm) for p in before[kind]]
-        for kind in (False, True)
-    )
-    return scale.settle(paper, scale.Printed(), limb, chest, page.grid), zoom
 
 
 def _piece(row: Row, cell: Cell, origin_mm: float, own: scale.Scale, zoom: float) -> Piece:

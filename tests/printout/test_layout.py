@@ -77,7 +77,7 @@ def test_six_leads_a_page_at_50_mm_a_second():
 def test_what_is_assumed_is_said_and_the_user_is_believed():
     page = page_of(strips=("II",))
     bare = read(replace(page, pulses=[]))
-    assert bare.scale.assumed == ("speed", "gain")
+    assert (bare.scale.assumed, bare.doubtful, bare.doubtful_leads) == (("gain",), True, ())
     assert "taken as 10 mm/mV" in " ".join(bare.warnings)
     told = read(page, speed_mm_s=50, gain_mm_per_mv=5)
     assert len(told.signals_mv["II"]) == pytest.approx(2500, abs=5)

@@ -1,6 +1,5 @@
 """ECGs that a PDF draws as lines. One that only holds a picture of its ECG is traced as a picture is."""
 
-import re
 from dataclasses import replace
 
 from icdcore.io.channels import Channel
@@ -14,14 +13,6 @@ from icdcore.printout.paper import REPORT
 
 FORMAT = "vector PDF"
 
-_VALUES = {
-    "hr_bpm": r"(?:Vent\w*\.? rate|Heart rate|Herzfrequenz|\bH[RF]\b|\bRate)[ :]*(\d{2,3})\b",
-    "pr_ms": r"\bP[RQ](?: [Ii]nt\w*)?[ :]*(\d{2,3})(?!\d)",
-    "qrs_ms": r"\bQRSD?(?: [Dd]\w+)?[ :]*(\d{2,3}) ?ms",
-    "qt_ms": r"\bQT(?: ?/ ?QTc\w*)?[ :]*(\d{3})(?!\d)",
-    "qtc_ms": r"\bQT(?: ?/ ?QTc\w*[ :]*\d{3} ?(?:ms)? ?/|cB?)[ :]*(\d{3})(?!\d)",
-}
-
 
 def recognises(content: bytes) -> bool:
     return pdf_pages.is_pdf(content)
@@ -32,14 +23,8 @@ def read(upload: Upload) -> Draft:
         return picture.read(upload)
     if not (drawn := read_drawn(upload.content, upload.paper)).pieces:
         return picture.read(upload)
-    stated = {
-        name: float(found[1])
-        for text in reversed(drawn.texts)
-        for name, pattern in _VALUES.items()
-        if (found := re.search(pattern, text))
-    }
     leads = pieces.leads_of(drawn.pieces)
     channels = [Channel(name, values, pieces.RATE_HZ, 1.0) for name, values in leads.items()]
     warnings = tuple(dict.fromkeys(drawn.warnings))
-    draft = Draft.of(channels, upload.name, FORMAT, warnings, stated, all_channels=True)
+    draft = Draft.of(channels, upload.name, FORMAT, warnings, drawn.device, all_channels=True)
     return replace(draft, calibrated=drawn.calibrated)

@@ -1,16 +1,14 @@
 """Find a page's ECG traces, and give each its label."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from icdcore.leads import MINUS_AVR, TWELVE, canonical
-from icdcore.printout.drawn.pages import Word
+from icdcore.printout.printed import Label
 from icdcore.recording import Floats
 
-_EXTRA_LEAD = re.compile(r"V[3-6][Rr]|V[7-9]")
 _SHORTEST_MM, _FEWEST_POINTS = 25, 30
 _LABEL_ACROSS_MM, _LABEL_UP_MM = 18, 22
 
@@ -38,15 +36,14 @@ def find_traces(strokes: list[Floats]) -> list[Floats]:
     return found
 
 
-def label_traces(traces: list[Floats], words: list[Word]) -> list[Trace]:
+def label_traces(traces: list[Floats], labels: Sequence[Label]) -> list[Trace]:
     """Pairs them so that all together lie closest: a label may be above or below its own trace."""
     from scipy.optimize import linear_sum_assignment
 
-    labels = [Word(name, word.x, word.y) for word in words if (name := _lead(word.text))]
     if not labels or not traces:
         return []
     anchors = np.array([(trace[0, 0], np.median(trace[:, 1])) for trace in traces])
-    offsets = np.array([(label.x, label.y) for label in labels]) - anchors[:, None]
+    offsets = np.array([(label.spot.left, -label.spot.level) for label in labels]) - anchors[:, None]
     near = (np.abs(offsets) < (_LABEL_ACROSS_MM, _LABEL_UP_MM)).all(axis=-1)
     pairs = zip(*linear_sum_assignment(np.where(near, (offsets**2).sum(axis=-1), 1e9)), strict=True)
     owners = {int(trace): int(label) for trace, label in pairs if near[trace, label]}
@@ -54,26 +51,23 @@ def label_traces(traces: list[Floats], words: list[Word]) -> list[Trace]:
     return [piece for n, label in owners.items() for piece in _split(traces[n], labels[label], spare)]
 
 
-def _lead(text: str) -> str | None:
-    name = canonical(text.rstrip(":"))
-    # A lone i is a letter, not a lead.
-    if name in (*TWELVE, MINUS_AVR) and not text.islower():
-        return name
-    return name.upper() if _EXTRA_LEAD.fullmatch(name) else None
-
-
-def _split(trace: Floats, first: Word, spare: list[Word]) -> list[Trace]:
+def _split(trace: Floats, first: Label, spare: list[Label]) -> list[Trace]:
     """One stroke may hold a whole row of leads, in equal columns, with their labels level along it."""
     x, y = trace.T
     later = sorted(
-        (w for w in spare if abs(w.y - first.y) < 1 and first.x < w.x < x[-1] - _SHORTEST_MM / 2),
-        key=lambda w: w.x,
+        (
+            w
+            for w in spare
+            if abs(w.spot.level - first.spot.level) < 1
+            and first.spot.left < w.spot.left < x[-1] - _SHORTEST_MM / 2
+        ),
+        key=lambda w: w.spot.left,
     )
     if not later:
-        return [Trace(first.text, x, y)]
+        return [Trace(first.lead, x, y)]
     edges = np.linspace(x[0], x[-1], len(later) + 2)
     # Half a millimetre is left out at each change of lead, where the pen jumps.
     inside = [
         (x >= start + 0.5 * (n > 0)) & (x <= end - 0.5) for n, (start, end) in enumerate(pairwise(edges))
     ]
-    return [Trace(word.text, x[part], y[part]) for word, part in zip([first, *later], inside, strict=True)]
+    return [Trace(label.lead, x[part], y[part]) for label, part in zip([first, *later], inside, strict=True)]

@@ -5,12 +5,12 @@ import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from icdcore.errors import ReadError
+from icdcore.printout.words import Spot, Word, around
 from icdcore.recording import Floats
 
 MM_PER_POINT = 25.4 / 72
@@ -20,15 +20,6 @@ _TOUCH_MM = 0.02
 _FEWEST_CLIPPED, _MOST_CORNERS = 20, 50
 # PDFium must not run in two threads at once, and each visitor has a thread.
 _LOCK = threading.RLock()
-
-
-@dataclass(frozen=True)
-class Word:
-    """`x` is its left edge and `y` its middle, with y pointing up."""
-
-    text: str
-    x: float
-    y: float
 
 
 def is_pdf(content: bytes) -> bool:
@@ -55,7 +46,7 @@ def opened(content: bytes) -> Iterator[Any]:
 
 
 def read_page(page: Any) -> tuple[list[Floats], list[Word]]:
-    """Strokes, each with a row a point; and words."""
+    """Strokes, each with a row a point and with y pointing up; and words, whose spots count down."""
     words, turn = _words(page)
     return _chained(_strokes(page, turn)), words
 
@@ -154,21 +145,32 @@ def _words(page: Any) -> tuple[list[Word], Floats]:
             continue
         corners = np.reshape(text.get_charbox(n, loose=True), (2, 2)) @ turn * MM_PER_POINT
         (left, bottom), (end, top) = corners.min(axis=0), corners.max(axis=0)
-        middle = (bottom + top) / 2
-        if right is not None and abs(left - right) < 0.3 * (top - bottom) and abs(middle - words[-1].y) < 1:
-            words[-1] = Word(words[-1].text + letter, words[-1].x, words[-1].y)
+        spot = Spot(float(left), float(-top), float(end), float(-bottom))
+        if (
+            right is not None
+            and abs(left - right) < 0.3 * spot.height
+            and abs(spot.level - words[-1].spot.level) < 1
+        ):
+            words[-1] = Word(words[-1].text + letter, around([words[-1].spot, spot]))
         else:
-            words.append(Word(letter, float(left), float(middle)))
+            words.append(Word(letter, spot))
         right = end
     return words, turn
 
 
-def lines_of(words: list[Word]) -> str:
-    """The page's text in reading order, which is seldom the order in the file."""
-    lines: list[list[Word]] = []
-    for word in sorted(words, key=lambda word: -word.y):
-        if lines and lines[-1][0].y - word.y < 1.2:
-            lines[-1].append(word)
-        else:
-            lines.append([word])
-    return "\n".join(" ".join(word.text for word in sorted(line, key=lambda word: word.x)) for line in lines)
+def words_in_pixels(page: Any, width_px: int, height_px: int) -> list[Word]:
+    """With their spots on the page as it is rendered at this size."""
+    from pypdfium2 import raw
+
+    (words, turn), x, y = _words(page), ctypes.c_int(), ctypes.c_int()
+
+    def placed(across_mm: float, down_mm: float) -> tuple[int, int]:
+        point = np.array([across_mm, -down_mm]) @ turn.T / MM_PER_POINT
+        raw.FPDF_PageToDevice(page, 0, 0, width_px, height_px, 0, *point.tolist(), x, y)
+        return x.value, y.value
+
+    return [
+        Word(word.text, Spot(*placed(spot.left, spot.top), *placed(spot.right, spot.bottom)))
+        for word in words
+        for spot in [word.spot]
+    ]

@@ -1,6 +1,7 @@
 """A drawn PDF's pages, as leads in time."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,12 +13,13 @@ from icdcore.printout import pieces
 from icdcore.printout.drawn import pages as pdf_pages
 from icdcore.printout.drawn import unlabelled
 from icdcore.printout.drawn.leads import Trace, find_traces, label_traces
-from icdcore.printout.drawn.pages import Word
 from icdcore.printout.drawn.scale import find_scale
 from icdcore.printout.paper import Paper
 from icdcore.printout.pieces import Piece
+from icdcore.printout.printed import Label, printed_in
 from icdcore.printout.scale import USUAL_GAIN, Scale
-from icdcore.printout.twelve_lead import is_chest
+from icdcore.printout.witnesses import is_chest
+from icdcore.printout.words import lines_of
 from icdcore.recording import Floats
 
 _MAX_PAGES, _COARSE_HZ = 20, 150
@@ -27,10 +29,10 @@ _DEVICE = re.compile(r"\b(?:[AV]?EGM\d?|markers?|episode)\b", re.IGNORECASE)
 
 @dataclass
 class Drawn:
-    """`texts` are those of the pages that were read."""
+    """`device` has the values that the machine printed."""
 
     pieces: list[Piece] = field(default_factory=list)
-    texts: list[str] = field(default_factory=list)
+    device: dict[str, float] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
     calibrated: bool = True
 
@@ -44,12 +46,12 @@ def read_drawn(content: bytes, paper: Paper) -> Drawn:
             if not 1 <= number <= len(document):
                 raise InputError(f"There is no page {number}. Choose one from 1 to {len(document)}.")
             strokes, words = pdf_pages.read_page(document[number - 1])
-            text = pdf_pages.lines_of(words)
-            cover += text
+            cover += "".join(" ".join(word.text for word in line) + "\n" for line in lines_of(words))
             if not (found := find_traces(strokes)):
                 continue
-            scale, zoom = find_scale(strokes, text, paper)
-            traces, notes, in_turn = _named(found, words, zoom, cover, paper)
+            printed, is_first = printed_in(words), not drawn.pieces
+            scale, zoom = find_scale(strokes, printed, found, paper)
+            traces, notes, in_turn = _named(found, printed.labels, zoom, cover, paper)
             known = {piece.lead for piece in drawn.pieces}
             # A page of the same leads goes on in time; beside new ones, a lead is only repeated.
             if {trace.lead for trace in traces} != known:
@@ -62,9 +64,9 @@ def read_drawn(content: bytes, paper: Paper) -> Drawn:
             # Some programs leave out points on a straight stretch, so the short steps show the resolution.
             steps = [np.diff(np.unique(trace.x)) for trace in traces]
             points_hz += [scale.speed_mm_s * zoom / np.quantile(step, 0.25) for step in steps]
-            drawn.warnings += (*(scale.warnings if not drawn.texts else ()), *notes)
+            drawn.warnings += (*(scale.warnings if is_first else ()), *notes)
             drawn.calibrated &= scale.limb_mm_per_mv is not None
-            drawn.texts.append(text)
+            drawn.device = {name: one.value for name, one in printed.values.items()} | drawn.device
             if {piece.lead.lstrip("-") for piece in drawn.pieces} >= set(TWELVE):
                 break
         if drawn.pieces and not paper.pages and number < len(document):
@@ -81,10 +83,10 @@ def read_drawn(content: bytes, paper: Paper) -> Drawn:
 
 
 def _named(
-    found: list[Floats], words: list[Word], zoom: float, text: str, paper: Paper
+    found: list[Floats], labels: Sequence[Label], zoom: float, text: str, paper: Paper
 ) -> tuple[list[Trace], list[Notice], bool]:
     """The traces, what was assumed, and whether they are one lead's rows that follow one another."""
-    labelled = [] if paper.layout else label_traces(found, words)
+    labelled = [] if paper.layout else label_traces(found, labels)
     if len(labelled) >= len(found):
         return labelled, [], False
     if laid := unlabelled.by_layout(found, zoom, paper.layout):

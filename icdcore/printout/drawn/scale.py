@@ -1,6 +1,5 @@
 """The scale of a drawn ECG, from its printed speed and gain, its grid and its calibration pulse."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,29 +7,29 @@ import numpy as np
 from icdcore.errors import InputError
 from icdcore.notice import caution
 from icdcore.printout.paper import Paper
-from icdcore.printout.rows import Pulse
-from icdcore.printout.scale import Printed, Scale, settle
+from icdcore.printout.printed import Printed
+from icdcore.printout.rows import STEPS_A_MM, Pulse
+from icdcore.printout.scale import Scale, Witnesses, settle
+from icdcore.printout.witnesses import beat_mm
 from icdcore.recording import Floats
 
-_NUMBER = r"\d+(?:[.,]\d+)?"
-_SPEED = re.compile(rf"({_NUMBER}) ?mm ?/ ?s", re.IGNORECASE)
-_GAIN = re.compile(rf"({_NUMBER})(?: ?/ ?({_NUMBER}))? ?mm ?/ ?mV", re.IGNORECASE)
 _FULL_SIZE = caution(
     "paper.size_assumed",
     "No grid or pulse confirms the page's scale, so it was taken to be printed at full size.",
 )
 
 
-def find_scale(strokes: list[Floats], text: str, paper: Paper) -> tuple[Scale, float]:
+def find_scale(
+    strokes: list[Floats], printed: Printed, traces: list[Floats], paper: Paper
+) -> tuple[Scale, float]:
     """And the size of the paper's millimetre on this page, which may have been shrunk to fit."""
-    printed = Printed(_numbers(_SPEED, text), _numbers(_GAIN, text))
     pulses, zoom = _pulses(strokes), _grid_mm(strokes)
     if not (printed.speeds or paper.speed_mm_s or pulses or zoom):
         raise InputError("The PDF has no paper speed, grid or pulse. Give its paper speed.")
     tallest_mm = max((pulse.height_mm for pulse in pulses), default=0.0)
     grid, warnings = zoom is not None, []
-    if zoom is None and printed.gains and 0.6 < tallest_mm / printed.gains[0] < 1.5:
-        zoom = tallest_mm / printed.gains[0]
+    if zoom is None and printed.gains and 0.6 < tallest_mm / printed.gains[0].value < 1.5:
+        zoom = tallest_mm / printed.gains[0].value
     if zoom is None:
         zoom = 1.0
         warnings.append(_FULL_SIZE)
@@ -40,15 +39,14 @@ def find_scale(strokes: list[Floats], text: str, paper: Paper) -> tuple[Scale, f
         for pulse in pulses
         if pulse.height_mm > 0.9 * tallest_mm
     ]
-    scale = settle(paper, printed, true, [], grid)
-    return replace(scale, warnings=(*warnings, *scale.warnings)), zoom
-
-
-def _numbers(pattern: re.Pattern[str], text: str) -> list[float]:
-    found = (
-        float(part.replace(",", ".")) for match in pattern.finditer(text) for part in match.groups() if part
+    heights = (
+        np.interp(np.arange(x[0], x[-1], zoom / STEPS_A_MM), x, y) for x, y in (one.T for one in traces)
     )
-    return [value for value in dict.fromkeys(found) if value > 0]
+    column_mm = float(np.median([np.ptp(trace[:, 0]) for trace in traces])) / zoom
+    scale = settle(
+        paper, Witnesses(printed, shared=true, grid=grid, column_mm=column_mm, beat_mm=beat_mm(heights))
+    )
+    return replace(scale, warnings=(*warnings, *scale.warnings)), zoom
 
 
 def _pulses(strokes: list[Floats]) -> list[Pulse]:

@@ -1,11 +1,13 @@
 """One picture, from its pixels to its rows and to what it says."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from icdcore.printout.paper import Box
 from icdcore.printout.picture.light import Pixels
 from icdcore.printout.picture.looking import Corners, look_at
+from icdcore.printout.picture.text import words_on
+from icdcore.printout.printed import printed_in
 from icdcore.printout.rows import Page
 from icdcore.printout.sheet import Sheet
 from icdcore.printout.strip import Strip
@@ -34,5 +36,8 @@ def scan(
     found.
     """
     view = look_at(sheet, corners, turns, progress)
+    # The corners' perspective is not in the mesh, so a text layer's places would be wrong.
+    words = words_on(view, sheet.layer() if corners is None else [])
+    page = replace(view.page, printed=printed_in(words))
     progress(1.0)
-    return Scan(view.flat, view.page, view.mesh.px_per_mm, view.turns)
+    return Scan(view.flat, page, view.mesh.px_per_mm, view.turns)

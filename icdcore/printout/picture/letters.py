@@ -1,0 +1,97 @@
+"""Read scraps of printed text, by a small network.
+
+It was trained on simulated print alone: see `validation/training/text_network.py`.
+"""
+
+import string
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+
+import cv2
+import numpy as np
+
+from icdcore.printout.picture.light import Pixels, Plane
+
+# The first is the network's blank, which stands between letters.
+ALPHABET = "_ " + string.digits + string.ascii_letters + ".,:/-+()=<>%*"
+HEIGHT_PX, STEP_PX, APART_PX = 24, 2, 8
+# Paper around the ink, in heights of the ink.
+_ABOVE, _BESIDE = 0.16, 0.3
+_FAINTEST = 40
+_STRIP_PX = 4096
+
+Corners = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Letter:
+    """`x_px` is its place on the page, and `sure` its chance."""
+
+    text: str = field(repr=False)
+    x_px: float
+    sure: float
+
+
+def scrap_of(grey: Pixels, box: Corners) -> Plane:
+    """What the network sees of the ink between these left, top, right and bottom edges: 0 is paper, 1 ink."""
+    left, top, right, bottom = box
+    height = bottom - top
+    size = round(right - left + 2 * _BESIDE * height), round((1 + 2 * _ABOVE) * height)
+    part = cv2.getRectSubPix(grey, size, ((left + right - 1) / 2, (top + bottom - 1) / 2))
+    steps = 2 * max(round(size[0] * HEIGHT_PX / size[1] / STEP_PX / 2), 1)  # the network takes them in pairs
+    how = cv2.INTER_AREA if size[1] > HEIGHT_PX else cv2.INTER_CUBIC
+    scrap = cv2.resize(part, (steps * STEP_PX, HEIGHT_PX), interpolation=how)
+    ordered = np.sort(scrap, axis=None, kind="stable")
+    ink, paper = (float(ordered[round(share * scrap.size)]) for share in (0.02, 0.8))
+    return (paper - scrap.astype(np.float32)) / max(paper - ink, _FAINTEST)
+
+
+def side_by_side(scraps: Sequence[Plane]) -> tuple[Plane, list[slice]]:
+    """One strip, and the network's steps that belong to each scrap."""
+    ends = np.cumsum([scrap.shape[1] + APART_PX for scrap in scraps]).tolist()
+    strip = np.zeros((HEIGHT_PX, ends[-1] + APART_PX), np.float32)
+    for scrap, end in zip(scraps, ends, strict=True):
+        strip[:, end - scrap.shape[1] : end] = scrap
+    return strip, [
+        slice((end - scrap.shape[1]) // STEP_PX, end // STEP_PX)
+        for scrap, end in zip(scraps, ends, strict=True)
+    ]
+
+
+def read_letters(grey: Pixels, boxes: Sequence[Corners]) -> list[list[Letter]]:
+    """Each box's letters and spaces. A network holds its last input, so each call has its own."""
+    if not boxes:
+        return []
+    stored = files("icdcore.printout").joinpath("bundled", "text.onnx").read_bytes()
+    network = cv2.dnn.readNetFromONNX(np.frombuffer(stored, np.uint8))
+    strip, places = side_by_side([scrap_of(grey, box) for box in boxes])
+    # In parts, to bound the memory. They are cut between scraps.
+    cuts = {
+        place.start * STEP_PX // _STRIP_PX: place.start * STEP_PX - APART_PX for place in reversed(places)
+    }
+    scores = []
+    for part in np.split(strip, sorted(cuts.values())[1:], axis=1):
+        network.setInput(np.ascontiguousarray(part)[None, None])
+        scores.append(network.forward()[0, :, 0].T.reshape(-1, len(ALPHABET)).copy())
+    chances = np.exp((logits := np.vstack(scores)) - logits.max(axis=1, keepdims=True))
+    chances /= chances.sum(axis=1, keepdims=True)
+    return [_spelled(chances[place], box) for place, box in zip(places, boxes, strict=True)]
+
+
+def _spelled(chances: Plane, box: Corners) -> list[Letter]:
+    """A run of steps with one likeliest sign is one letter."""
+    left, top, right, bottom = box
+    beside = _BESIDE * (bottom - top)
+    px_a_step = (right - left + 2 * beside) / len(chances)
+    likeliest = chances.argmax(axis=1)
+    runs = np.split(np.arange(len(chances)), np.flatnonzero(np.diff(likeliest)) + 1)
+    return [
+        Letter(
+            ALPHABET[sign],
+            left - beside + float(run.mean() + 0.5) * px_a_step,
+            float(chances[run, sign].max()),
+        )
+        for run in runs
+        if (sign := likeliest[run[0]])
+    ]
