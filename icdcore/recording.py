@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from icdcore.account import Account
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import listed
 from icdcore.notice import Notice, as_notices
@@ -47,7 +48,8 @@ class Recording:
     reading had to assume; `icdcore.ecg.check_quality` judges the signal itself. `device_values` are the
     recording machine's own `hr_bpm`, `pr_ms`, `qrs_ms`, `qt_ms` and `qtc_ms`, as far as the file has them.
     Without `calibrated`, the gain is unknown and the signals are in no unit. One that was `traced` from a
-    picture may have `doubtful_leads`, which may not follow the print.
+    picture may have `doubtful_leads`, which may not follow the print, and one from a device's report has
+    the device's `account` of the episode.
     """
 
     signals_mv: Floats
@@ -63,6 +65,7 @@ class Recording:
     calibrated: bool = True
     traced: bool = False
     doubtful_leads: tuple[str, ...] = ()
+    account: Account | None = None
 
     def __post_init__(self) -> None:
         signals = self.signals_mv
@@ -151,7 +154,8 @@ class Recording:
         stretch = stretch_of(self.samples, self.rate_hz, start_s, end_s)
         if (stretch.start, stretch.stop) == (0, self.samples):
             return self
-        return replace(self, signals_mv=self.signals_mv[:, stretch], device_values={})
+        account = self.account and self.account.between(start_s, end_s)
+        return replace(self, signals_mv=self.signals_mv[:, stretch], device_values={}, account=account)
 
     def peak_to_peak_mv(self) -> dict[str, float | None]:
         """Each lead's range as stored; None for a lead that is all gaps."""

@@ -8,7 +8,7 @@ from icdcore.episodes.programming.wording import waiting_sentence
 from icdcore.examples import EPISODES
 from icdcore.ui import show
 from icdcore.ui.banner import example_button, name_and_origin
-from icdcore.ui.episode import inputs, intervals, replay, verdict
+from icdcore.ui.episode import inputs, intervals, replay, report, verdict
 from icdcore.ui.frame import begin_page
 from icdcore.ui.opening.box import UPLOAD_LABEL, opener
 from icdcore.ui.score_space import answer as score_answer
@@ -24,6 +24,7 @@ recording, chosen = case.rewired(), case.choices.episode
 with st.container(horizontal=recording is not None, vertical_alignment="center"):
     if recording:
         st.markdown(name_and_origin(recording), width="stretch")
+    report.tracing_link(desk)
     with st.popover("Open another") if recording else st.container():
         box.upload_box(UPLOAD_LABEL)
         st.markdown("Or try an example:")
@@ -32,7 +33,7 @@ with st.container(horizontal=recording is not None, vertical_alignment="center")
                 example_button(name)
     with st.popover("Device’s intervals") if recording else st.container():
         intervals.interval_fields(desk)
-answer, strip, fields, evidence = st.container(), st.container(), st.container(), st.container()
+answer, listed, strip, fields, evidence = (st.container() for _ in range(5))
 
 has_episode = bool(recording or chosen.rr_ms)
 if recording and not (chosen.alone and chosen.rr_ms):
@@ -55,6 +56,7 @@ if review:
     with answer:
         words = " ".join(filter(None, (sentence(case, Analysis.EPISODE), waiting_sentence(review))))
         show.verdict(headline(case, Analysis.EPISODE), words, found)
+        report.device_says(case)
     with strip:
         if review.episode.channel:
             inputs.trace_panel(desk, review.episode, window)
@@ -67,3 +69,6 @@ if review:
         replay.panel(desk, review)
 elif not has_episode:
     score_answer.link("Or type RR and NLD scores into the score space")
+# Last, so that the open episode does not wait for the others.
+with listed:
+    report.episodes(desk)

@@ -2,7 +2,7 @@ import streamlit as st
 
 from icdcore.ui import show
 from icdcore.ui.frame import begin_page
-from icdcore.ui.trace import boxes, files, whole
+from icdcore.ui.trace import boxes, episodes, files, whole
 from icdcore.ui.trace.state import current_printout
 
 begin_page("Trace a printout", "Does the tracing follow my picture?")
@@ -29,11 +29,18 @@ files.problem()
 if work.by_boxes:
     boxes.panel(work)
     st.stop()
-if len(work.places) > 1:
-    files.page_picker(work)
+if tracing := episodes.find(work):
+    episodes.hand_on(work, tracing)
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    if tracing and len(tracing.episodes) > 1:
+        episodes.picker(work, tracing)
+    if work.count > 1:
+        files.page_picker(work, tracing.account.pages if tracing and tracing.account else work.pages)
+    if work.handed_on and work.paper.pages is not None:
+        episodes.back_to_all(work)
 if work.pages:
     whole.panel(work)
 else:
     show.answer("Pick the pages of one ECG or episode.")
-if len(work.places) > 1:
+if work.count > 1:
     files.thumbnails(work)

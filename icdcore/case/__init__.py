@@ -17,6 +17,7 @@ from icdcore.case.choices import (
 from icdcore.case.file import load, save
 from icdcore.case.findings import Case
 from icdcore.case.gathering import notices, warnings
+from icdcore.case.opening import open_report
 from icdcore.case.rewiring import rewire
 from icdcore.case.sentences import answers, skipped
 
@@ -34,6 +35,7 @@ __all__ = [
     "answers",
     "load",
     "notices",
+    "open_report",
     "rewire",
     "save",
     "skipped",

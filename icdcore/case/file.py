@@ -10,11 +10,12 @@ import msgspec
 import numpy as np
 
 from icdcore import __version__, limits
+from icdcore.account import Account
 from icdcore.case.applying import ANSWERING
 from icdcore.case.choices import Choices
 from icdcore.case.findings import Case
 from icdcore.case.sentences import answers, gist
-from icdcore.episodes import Programming, bundled_model
+from icdcore.episodes import bundled_model
 from icdcore.errors import IcdError, InputError, ReadError
 from icdcore.io import archive
 from icdcore.io.formats.unsupported import CASE_MANIFEST, is_case
@@ -22,7 +23,8 @@ from icdcore.models.model_file import load_model
 from icdcore.notice import Level, Notice, as_notices, caution
 from icdcore.recording import Recording, Source
 
-# Version 1 lacks each signal's `traced` and `doubtful_leads`. Before version 3, a warning is a bare sentence.
+# Version 1 lacks each signal's `traced` and `doubtful_leads`. Before version 3, a warning is a bare sentence,
+# and a signal has no `account`.
 FORMAT, VERSION, SUFFIX = "icdcore case", 3, ".icdcase"
 _SAMPLE = np.dtype("<f8")
 _DAMAGED = "The case file is damaged, cut short or was edited. Copy it again, or save the case anew."
@@ -61,6 +63,7 @@ class _Signal:
     calibrated: bool
     traced: bool = False
     doubtful_leads: tuple[str, ...] = ()
+    account: Account | None = None
 
 
 @dataclass(frozen=True)
@@ -209,9 +212,8 @@ def _case(manifest: _Manifest, members: Mapping[str, bytes], name: str) -> Case:
     unknown_models = {choice.name for choice in case.choices.models} - models.keys()
     if manifest.format != FORMAT or manifest.format_version < 1 or case.is_empty or unknown_models:
         raise ValueError("not a whole case")
-    episode = case.choices.episode
-    bundled_model(episode.model)
-    Programming("", episode.zones, maker=episode.maker, discriminators=episode.discriminators)  # or refuses
+    bundled_model(case.choices.episode.model)
+    case.programming()  # or refuses
     for one in (case, case.standing_case()):
         one.rewired()  # refuses a mix-up that is unknown, or of leads that are not there
     if case.choices.corrections:

@@ -30,7 +30,8 @@ class Case:
     Each finding is computed when it is first asked for, and again only after a choice that bears on it has
     changed. One that the case cannot give raises AnalysisError, and an impossible choice InputError.
     `view` has what the pages show, which changes no answer. `notes` go before every warning.
-    `recording` stays as it was recorded; `signal` gives it after any rewiring.
+    `recording` stays as it was recorded; `signal` gives it after any rewiring. One from a device's report
+    has all of the report's `episodes`, itself among them; they are not saved with it.
     """
 
     recording: Recording | None = None
@@ -39,6 +40,7 @@ class Case:
     models: Mapping[str, TrainedModel] = field(default_factory=dict)
     view: Mapping[str, bool | float | str | None] = field(default_factory=dict)
     notes: tuple[Notice, ...] = ()
+    episodes: tuple["Case", ...] = field(default=(), repr=False)
     _memo: Memo = field(default_factory=Memo, repr=False)
 
     # Were the electrodes in their places?
@@ -65,6 +67,7 @@ class Case:
     beat_edits = episode_question.beat_edits
     episode = episode_question.episode
     score_model = episode_question.score_model
+    programming = episode_question.programming
     review = episode_question.review
 
     # Does the ECG show alternans?

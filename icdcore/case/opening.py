@@ -1,7 +1,8 @@
 """Open a case from any file: a saved case, or a recording that starts a new one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
 
 from icdcore import io
@@ -34,10 +35,11 @@ class Reading:
     gain_mm_per_mv: float | None = None
     layout: str | None = None
     pages: tuple[int, ...] | None = None
+    episode: int | None = None
 
     @property
     def paper(self) -> Paper:
-        return Paper(self.speed_mm_s, self.gain_mm_per_mv, self.layout, self.pages)
+        return Paper(self.speed_mm_s, self.gain_mm_per_mv, self.layout, self.pages, episode=self.episode)
 
     def of(self, draft: io.Draft) -> Recording:
         return (draft if self.channels is None else draft.pick(self.channels)).complete(
@@ -50,6 +52,37 @@ class Reading:
             override_rate_hz=self.override_rate_hz,
             gain_factor=self.gain_factor,
         )
+
+
+def case_of(draft: io.Draft, reading: Reading, simulated: bool = False) -> Case:
+    """With the other episodes of its report, which are read whole."""
+
+    def opened(recording: Recording) -> Case:
+        return Case(replace(recording, simulated=True) if simulated else recording)
+
+    case = opened(reading.of(draft))
+    episodes = tuple(case if one.account is draft.account else opened(one.complete()) for one in draft.episodes)
+    for one in episodes:
+        one.episodes = episodes
+    return case
+
+
+def open_report(path: str | PathLike[str], paper: Paper | None = None) -> tuple[Case, ...]:
+    """Open every episode in a device's report.
+
+    Args:
+        path: A PDF, alone or in an HL7 message or a DICOM object, or pictures in a TIFF or a zip.
+        paper: Its speed, gain and channels' names, where they cannot be read.
+
+    Returns:
+        A case for each episode, in the report's order. Its `recording.account` is what the device said.
+
+    Raises:
+        ReadError: The file does not open, or no strip could be traced.
+        InputError: Its episodes cannot be told apart. Give the pages of one in `paper`.
+    """
+    case = case_of(open_draft(path, paper), Reading())
+    return case.episodes or (case,)
 
 
 def is_saved(name: str, content: bytes) -> bool:
@@ -65,17 +98,17 @@ def names_a_saved_case(path: Path) -> bool:
         return False  # reported when it is read
 
 
-def from_path(path: Path, reading: Reading, *, traces_pictures: bool = True) -> Case:
+def from_path(path: Path, reading: Reading, *, traces_pictures: bool = True, progress: Callable[[float], None] = lambda _: None) -> Case:
     """Without `traces_pictures`, a picture raises PictureError."""
     if names_a_saved_case(path):
         return _read_anew(file.load(read_bytes(path), path.name), reading)
-    return Case(reading.of(open_draft(path, reading.paper, traces_pictures=traces_pictures)))
+    return case_of(open_draft(path, reading.paper, traces_pictures=traces_pictures, progress=progress), reading)
 
 
 def from_files(files: Mapping[str, bytes], reading: Reading) -> Case:
     """Files by name, which together hold one recording or one case."""
     if not any(is_saved(*item) for item in files.items()):
-        return Case(reading.of(io.read_draft(files, reading.paper)))
+        return case_of(io.read_draft(files, reading.paper), reading)
     if len(files) > 1:
         raise ReadError("A saved case opens by itself. Leave out the other files.")
     ((name, content),) = files.items()
@@ -100,7 +133,7 @@ def _read_anew(case: Case, reading: Reading) -> Case:
         channels, saved.name, saved.file_format, saved.warnings, saved.device_values, all_channels=True
     )
     read = reading.of(
-        replace(draft, calibrated=saved.calibrated, traced=saved.traced, doubtful_leads=saved.doubtful_leads)
+        replace(draft, calibrated=saved.calibrated, traced=saved.traced, doubtful_leads=saved.doubtful_leads, account=saved.account)
     )
     computed = tuple(name for name in read.leads if name in (*saved.computed_leads, *read.computed_leads))
     case.recording = replace(read, source=saved.source, simulated=saved.simulated, computed_leads=computed)

@@ -45,6 +45,9 @@ def paper(parser: ArgumentParser, *gain_flags: str) -> None:
         "--layout", help="such as 3x4+1, 6x2-cabrera, 12x1, screening or report; default: found"
     )
     parser.add_argument("--pages", type=_pages, metavar="7-8", help="the printout's pages to read, from 1")
+    parser.add_argument(
+        "--episode", type=int, metavar="N", help="of a device's report, from 1; default: the first treated"
+    )
 
 
 def reading(parser: ArgumentParser) -> None:

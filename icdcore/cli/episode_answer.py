@@ -4,25 +4,64 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from icdcore import episodes
-from icdcore.case import Analysis, notices
+from icdcore.case import Analysis, Case, notices, reports
 from icdcore.cli import replay_answer
 from icdcore.cli.inputs import open_case
 from icdcore.cli.models import about
-from icdcore.cli.output import Answer, cell
+from icdcore.cli.output import Answer, cell, warnings_and_notices
 from icdcore.episodes import wording
 from icdcore.episodes.reviewing import Basis
 from icdcore.episodes.scores.discriminant import METHODS
 from icdcore.episodes.scores.metrics import METRICS
 from icdcore.episodes.scores.windows import WINDOWS
-from icdcore.errors import InputError
+from icdcore.errors import IcdError, InputError
 
 
 def episode(options: Namespace, file: str | None) -> Answer:
     case = open_case(options, file)
     if case.is_empty:
         raise InputError("There is nothing to review. Give a FILE, --rr-ms or --rr-file.")
-    review = case.review()
-    return Answer(_data(review), _lines(review), notices(case, Analysis.EPISODE))
+    data, lines = _of_case(case), _lines(case)
+    if case.episodes:
+        data["episodes"] = [_listed(one) | {"opened": one is case} for one in case.episodes]
+    if len(case.episodes) > 1:
+        lines = [*_table(case), *lines]
+    return Answer(data, lines, notices(case, Analysis.EPISODE))
+
+
+def _of_case(case: Case) -> dict[str, object]:
+    return _device(case) | _data(case.review()) | {"agrees_with_device": reports.agrees(case)}
+
+
+def _listed(case: Case) -> dict[str, object]:
+    """One episode that fails does not stop the others."""
+    try:
+        return _of_case(case) | warnings_and_notices(notices(case, Analysis.EPISODE))
+    except IcdError as error:
+        return _device(case) | {"error": str(error)}
+
+
+def _device(case: Case) -> dict[str, object]:
+    if (account := reports.account_of(case)) is None:
+        return dict.fromkeys(("pages", "device_says", "device"))
+    details = {
+        "summary": account.says,
+        **{key: getattr(account, key) for key in ("rate_bpm", "treated", "therapies", "maker", "breaks_s")},
+        "therapy_marks": [{"at_s": at_s, "therapy": kind} for at_s, kind in account.marks],
+        "zones": [asdict(zone) for zone in account.zones],
+        "interval_rows": [asdict(row) for row in account.intervals],
+    }
+    return {"pages": account.pages, "device_says": account.diagnosis, "device": details}
+
+
+def _table(case: Case) -> list[str]:
+    rows = [reports.HEADINGS, *reports.listing(case)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    marks = ["", *(">" if one is case else "" for one in case.episodes)]
+    lines = [
+        f"{mark:2}{'  '.join(map(str.ljust, row, widths))}".rstrip() for mark, row in zip(marks, rows, strict=True)
+    ]
+    return [*lines, "Open another with --episode N."]
 
 
 def _window(review: episodes.Review, name: str) -> dict[str, object]:
@@ -68,7 +107,8 @@ def _data(review: episodes.Review) -> dict[str, object]:
         "witnesses": [view.channel for view in measured.views[1:]],
         "av": {key: getattr(measured.atria, key, None) for key in ("atrial_bpm", "relation", "leader")},
         **replay_answer.data(review),
-        "intervals_from": "device" if measured.from_device else "signal",
+        "intervals_from": "device" if measured.from_device or 2 * measured.printed > len(measured.rr_ms) else "signal",
+        "printed_intervals_used": measured.printed,
         **{key: getattr(criteria, key, None) for key in ("rate_bpm", "onset", "onset_s", "stability_ms")},
         "morphology_match": criteria.morphology.match if criteria and criteria.morphology else None,
         "classifier": classifier if review.basis == Basis.CLASSIFIER else None,
@@ -79,10 +119,11 @@ def _data(review: episodes.Review) -> dict[str, object]:
     }
 
 
-def _lines(review: episodes.Review) -> list[str]:
-    measured = review.episode
-    decision = review.decision
-    lines = [wording.verdict_sentence(review), *filter(None, [wording.confidence_sentence(review)])]
+def _lines(case: Case) -> list[str]:
+    review = case.review()
+    measured, decision = review.episode, review.decision
+    first = wording.verdict_sentence(review), reports.device_sentence(case), wording.confidence_sentence(review)
+    lines = list(filter(None, first))
     for clue in decision.weighed:
         lines.append(
             f"{'+' if clue in decision.in_favour else '-' if clue in decision.against else ' '} {clue}"

@@ -10,6 +10,7 @@ from icdcore import io
 from icdcore.case import Case, ModelChoice, editing, opening, rewire
 from icdcore.case.choices import BeatEdits, EpisodeChoices, overlaid
 from icdcore.cli.models import read_model
+from icdcore.cli.output import show_progress
 from icdcore.episodes import Programming, Zone
 from icdcore.episodes.programming.makers import RULES
 from icdcore.episodes.scores.model import BUNDLED
@@ -18,7 +19,8 @@ from icdcore.sicd import scores
 
 # The task of the model that each command takes. The others take any.
 _TASKS = {"score": "eligibility", "transform": "transforms", "episode": "episodes", "alternans": "alternans"}
-_OVERRIDES = ("override_rate_hz", "gain_factor", "speed_mm_s", "layout", "pages")
+_OVERRIDES = ("override_rate_hz", "gain_factor", "speed_mm_s", "layout", "pages", "episode")
+_OF_EVERY_EPISODE = ("model", "miss_cost", "zones", "maker", "discriminators")
 
 
 def open_case(options: Namespace, file: str | None) -> Case:
@@ -35,6 +37,12 @@ def open_case(options: Namespace, file: str | None) -> Case:
         _screening_flags,
     ):
         apply(case, options)
+    # Channels, times and beats are those of one episode. Models and programming hold for all of a report's.
+    for other in case.episodes:
+        if other is not case:
+            shared = {name: getattr(case.choices.episode, name) for name in _OF_EVERY_EPISODE}
+            other.models = case.models
+            other.choices = replace(other.choices, models=case.choices.models, episode=EpisodeChoices(**shared))
     options.opened.append(case)
     return case
 
@@ -47,7 +55,7 @@ def _opened(path: Path, options: Namespace) -> tuple[Case, Namespace]:
         with suppress(PictureError):
             return opening.from_path(path, _reading(options), traces_pictures=False), options
         options = Namespace(**vars(options) | {"paper_gain": options.gain_mm_per_mv, "gain_mm_per_mv": None})
-    return opening.from_path(path, _reading(options)), options
+    return opening.from_path(path, _reading(options), progress=show_progress), options
 
 
 def _given(options: Namespace, *names: str, **renamed: str) -> dict[str, Any]:
@@ -138,7 +146,7 @@ def _transform_flags(case: Case, options: Namespace) -> None:
 
 def _episode_flags(case: Case, options: Namespace) -> None:
     given = _given(options, "channel", "therapy_s", "miss_cost", "atrial_channel", "channel_kind")
-    given |= _programming(case.choices.episode, options)
+    given |= _programming(case, options)
     if atrial := _intervals(options, "atrial"):
         given["atrial_ms"] = tuple(atrial.rr_ms.tolist())
     editing.choose(case, replace(case.choices.episode, **given))
@@ -152,7 +160,8 @@ def _episode_flags(case: Case, options: Namespace) -> None:
         editing.set_beat_edits(case, BeatEdits(earlier.added_s + added_s, earlier.removed_s + removed_s))
 
 
-def _programming(chosen: EpisodeChoices, options: Namespace) -> dict[str, Any]:
+def _programming(case: Case, options: Namespace) -> dict[str, Any]:
+    chosen = case.choices.episode
     given = _given(options, "zone", "maker", "discriminators")
     maker = None if given.get("maker") == "none" else given.get("maker", chosen.maker)
     names = tuple(dict.fromkeys(name.lower() for name in given.get("discriminators", chosen.discriminators)))
@@ -160,7 +169,7 @@ def _programming(chosen: EpisodeChoices, options: Namespace) -> dict[str, Any]:
     usual = RULES[maker].fixed or (Zone.fast, Zone.of)
     typed = ((bpm, *(counter or usual), delay_s) for bpm, counter, delay_s in given.get("zone", ()))
     zones = tuple(Zone(*zone) for zone in typed)
-    if given and (maker or own.discriminators) and not (zones or chosen.zones):
+    if given and (maker or own.discriminators) and not (zones or case.programming().zones):
         raise InputError(
             "--maker and --discriminators apply to your own zones. Add one, as in --zone 188,30/40."
         )

@@ -3,7 +3,7 @@
 import json
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -50,13 +50,17 @@ def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_
         status |= result.failed
         notices = list(dict.fromkeys(result.notices))
         if as_json:
-            typed = [{"code": one.code, "level": one.level, "text": one.text} for one in notices]
-            data = {"file": file, **_rounded(result.data), "warnings": notices, "notices": typed}
+            data = {"file": file, **_rounded(result.data), **warnings_and_notices(notices)}
             _print(json.dumps(data, allow_nan=False))
         else:
             lines = [*result.lines, *(f"Warning: {_with_flags(one)}" for one in notices)]
             _print("\n  ".join([file or "Typed values", *lines]))
     return status
+
+
+def warnings_and_notices(notices: Sequence[Notice]) -> dict[str, object]:
+    typed = [{"code": one.code, "level": one.level, "text": one.text} for one in notices]
+    return {"warnings": notices, "notices": typed}
 
 
 def show_progress(done: float) -> None:

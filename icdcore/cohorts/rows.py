@@ -9,7 +9,7 @@ from typing import Any
 
 from icdcore import ecg
 from icdcore.alternans.table import feature_names, feature_row
-from icdcore.case import Analysis, Case, editing, notices, rewiring
+from icdcore.case import Analysis, Case, editing, notices, reports, rewiring
 from icdcore.case.opening import Reading, from_files
 from icdcore.episodes.programming.zones import OWN, PRESETS
 from icdcore.episodes.scores.discriminant import METHODS
@@ -27,6 +27,7 @@ from icdcore.sicd.transforms import SIDES
 FORMAT_VERSIONS = {"measure": 4, "screen": 4, "episode": 4, "alternans": 3}
 CHECKSUM, NOTICES = "file_checksum", "notices"
 _WIRING = ("electrodes.suspected", "electrodes.rewired")
+_OF_A_REPORT = {"episode": ("pages", "device_says", "agrees_with_device", "episodes")}
 Row = dict[str, Any]
 _EPISODE_OPTIONS = ("channel", "therapy_s", "atrial_channel", "channel_kind")
 
@@ -161,6 +162,10 @@ def _episode(case: Case) -> Row:
             **review.calls[name],
         }
         row |= {f"windows.{name}.{key}": value for key, value in values.items()}
+    if account := reports.account_of(case):
+        listed = "; ".join(f"{pages}: {said} / {ours}" for _, pages, said, ours in reports.listing(case))
+        cells = " ".join(map(str, account.pages)), account.diagnosis, reports.agrees(case), listed
+        row |= dict(zip(_OF_A_REPORT["episode"], cells, strict=True))
     return row | {NOTICES: review.review_reasons}
 
 
@@ -249,6 +254,7 @@ def columns(analysis: str) -> tuple[str, ...]:
         "warnings",
         NOTICES,
         *_WIRING,
+        *_OF_A_REPORT.get(analysis, ()),
         "simulated",
         "settings",
         CHECKSUM,
@@ -258,7 +264,8 @@ def columns(analysis: str) -> tuple[str, ...]:
 
 def added_columns(analysis: str) -> list[tuple[str, ...]]:
     """Those that each version after the first added."""
-    return [some for some in (_ADDED_IN_2[analysis], (CHECKSUM,), (NOTICES, *_WIRING)) if some]
+    latest = (NOTICES, *_WIRING, *_OF_A_REPORT.get(analysis, ()))
+    return [some for some in (_ADDED_IN_2[analysis], (CHECKSUM,), latest) if some]
 
 
 def settings_text(job: Job) -> str:

@@ -35,6 +35,8 @@ class Episode:
     `views` has the sensing channel and then its witnesses. `features` are those of `waveform_channel`, which
     is a far-field witness if the sensing channel is near-field. Where no time was given, `tachycardias` are
     all that were found, and `found` is the one that is judged.
+
+    From a device's report, so many of `rr_ms` are the `printed` ones, and it may say whether it `treated`.
     """
 
     therapy_s: float
@@ -64,6 +66,8 @@ class Episode:
     marching: Marching | None = None
     roles: Mapping[str, Role] = field(default_factory=dict)
     paced: bool = False
+    printed: int = 0
+    treated: bool | None = None
 
     @property
     def has_waveform(self) -> bool:

@@ -13,14 +13,15 @@ from icdcore.episodes.channels.network import Network, bundled_network
 from icdcore.episodes.channels.strip import LOOKBACK_S, live_until_s
 from icdcore.episodes.channels.views import sensed
 from icdcore.episodes.episode import Episode, TherapyFrom
-from icdcore.episodes.events import runs, sensing
+from icdcore.episodes.events import marked, runs, sensing
 from icdcore.episodes.events.runs import Ending, Tachycardia
 from icdcore.errors import InputError
 from icdcore.intervals import check_intervals
 from icdcore.notice import Notice, caution
 from icdcore.recording import Floats, Recording, Source
 
-_BEFORE_ONSET_S, _LONGEST_LOOKBACK_S = 20.0, 240.0
+_BEFORE_ONSET_S, _LONGEST_LOOKBACK_S, _AT_MARK_S = 20.0, 240.0, 2.0
+_AT_END_S = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ def find_tachycardias(
     """
     name = names.pick_channel(recording, channel, atrial_channel)
     others = reading.may_witness(recording, name, names.given_atrial(recording, name, atrial_channel))
-    return runs.find(recording, [name, *others], bundled_network())
+    return marked.find(recording, [name, *others], bundled_network())
 
 
 def measure_with(network: Network, recording: Recording | None, given: Given) -> Episode:
@@ -115,21 +116,27 @@ def _of_recording(
     atrial_name = names.given_atrial(recording, name, given.atrial_channel)
     tachycardias: tuple[Tachycardia, ...] = ()
     if given.therapy_s is None:
-        tachycardias = runs.find(
+        tachycardias = marked.find(
             recording, [name, *reading.may_witness(recording, name, atrial_name)], network
         )
     found = runs.most_telling(tachycardias)
-    therapy_s = _checked_therapy(recording, name, found.end_s if found else given.therapy_s)
+    account, marked_s = recording.account, None
+    if account and account.marks and given.therapy_s is None:
+        # The question is about the first therapy, even if no run leads up to it.
+        marked_s = account.marks[0][0]
+        found = next((one for one in tachycardias if one.treated and abs(one.end_s - marked_s) < _AT_MARK_S), None)
+    therapy_s = _checked_therapy(recording, name, found.end_s if found else marked_s or given.therapy_s)
     lookback_s = np.clip(found.duration_s + _BEFORE_ONSET_S if found else 0, LOOKBACK_S, _LONGEST_LOOKBACK_S)
+    lookback_s = min(lookback_s, therapy_s - marked.stretch_start_s(recording, therapy_s))
     read = reading.read(recording, reading.Wanted(name, atrial_name, kind, therapy_s, lookback_s), network)
 
-    origin = _therapy_from(given, found)
+    origin = TherapyFrom.GIVEN if marked_s and not found else _therapy_from(given, found)
     warnings = read.warnings + _about_the_recording(recording, therapy_s, origin)
     if read.views:
         strip = read.views[0].strip
         events_s = sensed(strip, read.views[0].near_field)
         events_s, unapplied = sensing.edit(events_s, strip, given.added_s, given.removed_s)
-        episode = ventricles.with_signal(read.views, events_s, device_ms, therapy_s)
+        episode = ventricles.with_signal(read.views, events_s, device_ms, therapy_s, account.intervals if account else ())
         warnings += unapplied
     else:
         episode = ventricles.without_signal(device_ms, therapy_s)
@@ -147,6 +154,7 @@ def _of_recording(
         paced=read.paced,
         therapy_from=origin,
         found=found,
+        treated=account.treated if account else None,
         tachycardias=tachycardias,
         source=recording.source,
         simulated=recording.simulated,
@@ -163,7 +171,8 @@ def _suggested_kind(role: Role) -> Kind | None:
 
 def _about_the_recording(recording: Recording, therapy_s: float, origin: TherapyFrom) -> tuple[Notice, ...]:
     found = []
-    if origin == TherapyFrom.END and therapy_s < recording.duration_s:
+    at_an_end = any(abs(therapy_s - end_s) < _AT_END_S for _, end_s in marked.stretches_s(recording))
+    if origin == TherapyFrom.END and not at_an_end:
         text = f"From {therapy_s:.1f} s the signal is flat or at its rails, so it is judged up to there."
         found.append(caution("episode.ends_early", text))
     if recording.source == Source.DERIVED:

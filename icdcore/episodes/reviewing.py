@@ -12,6 +12,7 @@ from icdcore.episodes.evidence.clue import Decider, Rhythm
 from icdcore.episodes.evidence.gathering import Judges
 from icdcore.episodes.evidence.rate import VF_ZONE_MS
 from icdcore.episodes.programming import Replayed, Zone, replay_all
+from icdcore.episodes.programming.zones import YOURS, Programming
 from icdcore.episodes.scores.discriminant import METHODS, Verdict, threshold
 from icdcore.episodes.scores.model import ScoreModel, bundled_model
 from icdcore.episodes.scores.windows import Window
@@ -76,6 +77,7 @@ def review(
     zones: Sequence[Zone] = (),
     maker: str | None = None,
     discriminators: Sequence[str] = (),
+    programming: Programming | None = None,
 ) -> Review:
     """Was the therapy appropriate, and what would other programming have done?
 
@@ -88,6 +90,7 @@ def review(
         maker: Makes `zones` count as that maker does, with the fastest as VF: `abbott`, `biotronik`,
             `boston`, `medtronic` or `sicd`.
         discriminators: Those that may withhold therapy in your zones: `onset`, `stability` and `v_over_a`.
+        programming: All three in one, with a title and a source, in their place.
 
     Returns:
         The `verdict`, which is None when it cannot say, the likely `rhythm`, the reasons, why it
@@ -97,7 +100,8 @@ def review(
         InputError: The cost is not above 0.
     """
     judges = Judges(bundled_classifier(), bundled_classifier("intervals"))
-    replayed = replay_all(episode, tuple(zones), maker, tuple(discriminators))
+    own = programming or Programming(YOURS, tuple(zones), maker=maker, discriminators=tuple(discriminators))
+    replayed = replay_all(episode, own)
     return replace(review_with(episode, model or bundled_model(), judges, miss_cost), replay=replayed)
 
 

@@ -4,17 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from icdcore.account import IntervalRow
 from icdcore.episodes.channels.views import View
 from icdcore.episodes.episode import Episode
-from icdcore.episodes.events import oversensing, sensing
+from icdcore.episodes.events import oversensing, printed, sensing
 from icdcore.episodes.events.oversensing import Flag
 from icdcore.episodes.measures import marching
 from icdcore.episodes.measures.criteria import measure_criteria
 from icdcore.episodes.measures.features import measure_features
 from icdcore.episodes.scores.windows import measure_windows, shortfalls
+from icdcore.notice import Notice, caution, note
 from icdcore.recording import Floats
 
 _OVERCOUNT = 1.35
+# So many may be misread.
+_FEW_MISFITS, _MISFIT_SHARE = 3, 0.2
 
 
 def without_signal(device_ms: Floats | None, therapy_s: float) -> Episode:
@@ -41,12 +45,16 @@ def without_signal(device_ms: Floats | None, therapy_s: float) -> Episode:
 
 
 def with_signal(
-    views: Sequence[View], sensed_s: Floats, device_ms: Floats | None, therapy_s: float
+    views: Sequence[View], sensed_s: Floats, device_ms: Floats | None, therapy_s: float, rows: Sequence[IntervalRow] = ()
 ) -> Episode:
+    """`rows` are the intervals that a report prints."""
     strip = views[0].strip
     beats_s, rr_ms = sensed_s, (1000 * np.diff(sensed_s)).round(6)
     true_s = oversensing.without_echoes(strip, sensed_s)
     signs = {Flag.DOUBLE_COUNTING: len(true_s) < len(sensed_s), Flag.NOISE: views[0].noisy}
+    printed_ms, misfits = printed.fitted(sensed_s, rows if device_ms is None else ())
+    rr_ms = np.where(np.isnan(printed_ms), rr_ms, printed_ms)
+    used = int(np.isfinite(printed_ms).sum())
 
     if device_ms is not None:
         beats_s, rr_ms = sensing.place_intervals(device_ms, sensed_s, therapy_s), device_ms
@@ -84,8 +92,23 @@ def with_signal(
         waveform_channel=far_field[0].channel if far_field else None,
         views=tuple(views),
         marching=marching.find(views, criteria.rate_bpm) if criteria else None,
-        warnings=shortfalls(windows, len(rr_ms), has_signal=True),
+        warnings=shortfalls(windows, len(rr_ms), has_signal=True) + _about_the_printed(used, misfits, len(rr_ms)),
+        printed=used,
     )
+
+
+def _about_the_printed(used: int, misfits: int, intervals: int) -> tuple[Notice, ...]:
+    found = []
+    if used:
+        text = f"{used} of the {intervals} intervals are the printed ones, which fit the traced beats."
+        found.append(note("episode.printed_intervals", text))
+    if misfits > max(_FEW_MISFITS, _MISFIT_SHARE * used):
+        text = (
+            f"{misfits} printed intervals do not fit the traced beats, and were not used. The device may have "
+            "counted events that the tracing does not show, or the reverse. Compare the marker row."
+        )
+        found.append(caution("episode.printed_intervals_differ", text))
+    return tuple(found)
 
 
 def _count_ratio(device_s: Floats, trace_s: Floats) -> float:

@@ -38,7 +38,7 @@ def rhythm_name(review: Review) -> str:
 
 def had_therapy(episode: Episode) -> bool:
     """Whether one was given or found. A device's list of intervals ends at its therapy."""
-    treated = episode.found is not None and episode.found.treated
+    treated = bool(episode.treated) or (episode.found is not None and episode.found.treated)
     return episode.therapy_from == TherapyFrom.GIVEN or episode.from_device or treated
 
 

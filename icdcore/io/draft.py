@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from icdcore import limits
+from icdcore.account import Account
 from icdcore.errors import InputError, MissingDetailsError, ReadError
 from icdcore.io.calibration import without_pulses
 from icdcore.io.channels import Channel, distinct, recognised, stacked, usual_choice
@@ -36,7 +37,8 @@ class Draft:
     """Samples as stored, a row a channel. A detail is None where the file does not state it.
 
     `values` holds the `picked` ones of the file's `channels`; the others are set aside. `conflicts` says why
-    a detail is open although the file speaks of it.
+    a detail is open although the file speaks of it. A device's report has a draft for each of its `episodes`,
+    and is itself the one that is opened.
     """
 
     values: NDArray[np.floating]
@@ -53,6 +55,8 @@ class Draft:
     conflicts: Mapping[str, str] = field(default_factory=dict)
     traced: bool = False
     doubtful_leads: tuple[str, ...] = ()
+    account: Account | None = None
+    episodes: tuple["Draft", ...] = ()
 
     def __post_init__(self) -> None:
         if self.values.shape[1] < 2 or not any(np.isfinite(row).any() for row in self.values):
@@ -316,6 +320,8 @@ class Draft:
         signals_mv: NDArray[Any] = self.values
         if not shared:
             signals_mv = _to_mv(self.values[:, stretch].astype(np.float64, order="C"), factors)
+        slower = (self.rate_hz or rate_hz) / rate_hz
+        first_s, last_s = (sample / rate_hz / slower for sample in (stretch.start, stretch.stop))
         return Recording(
             signals_mv,
             rate_hz,
@@ -327,6 +333,7 @@ class Draft:
             calibrated=self.calibrated,
             traced=self.traced,
             doubtful_leads=self.doubtful_leads,
+            account=self.account and self.account.between(first_s, last_s, slower),
         )
 
 

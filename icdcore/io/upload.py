@@ -13,7 +13,7 @@ from icdcore.printout.paper import Paper
 @dataclass(frozen=True)
 class Upload:
     """`paper` is what the user says of a printout. Without `traces_pictures`, a picture raises
-    PictureError.
+    PictureError. `progress` is told the share of a printout that is traced.
     """
 
     name: str
@@ -21,6 +21,7 @@ class Upload:
     companion: Callable[[str], bytes | None]
     paper: Paper = field(default_factory=Paper)
     traces_pictures: bool = True
+    progress: Callable[[float], None] = lambda _: None
 
     @classmethod
     def from_path(cls, path: Path) -> Self:

@@ -16,7 +16,8 @@ class Paper:
 
     `names` are a device report's channels from the top, and `renamed` pairs of a lead's found and true name.
     `gain_mm_per_mv` holds for the chest leads too, unless they have their own. `boxes` redo single leads,
-    each with its page and its box in fractions of the flattened page.
+    each with its page and its box in fractions of the flattened page. `episode` opens that one of a
+    report, counted from 1, in place of the first that was treated.
     """
 
     speed_mm_s: float | None = None
@@ -27,6 +28,7 @@ class Paper:
     chest_gain_mm_per_mv: float | None = None
     renamed: tuple[tuple[str, str], ...] = ()
     boxes: tuple[tuple[str, int, Box], ...] = ()
+    episode: int | None = None
 
     def __post_init__(self) -> None:
         sizes = [("paper speed", self.speed_mm_s, 1, 400), ("gain", self.gain_mm_per_mv, 0.01, 200)]

@@ -1,26 +1,28 @@
 """Read a picture or a scanned PDF whole: a 12-lead ECG, or a device's report."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from icdcore.errors import AnalysisError, InputError
-from icdcore.notice import caution
+from icdcore.notice import caution, note
 from icdcore.printout import device_report, twelve_lead
+from icdcore.printout.document import Document
 from icdcore.printout.paper import REPORT, Box, Paper
 from icdcore.printout.result import Tracing
 from icdcore.printout.rows import STEPS_A_MM, Row
-from icdcore.printout.sheet import Sheet, count_pages, read_sheet
+from icdcore.printout.sheet import Sheet
 from icdcore.printout.tracing import trace
 from icdcore.printout.twelve_lead import RETAKE, Laid
 
 if TYPE_CHECKING:
     from icdcore.printout.picture.scanning import Scan
 
-# More pages than this are a report with several episodes, among which the user must choose.
-MOST_UNASKED, _MOST_PAGES, _MOST_CHANNELS = 2, 30, 5
+# More pages than this are read only as a device's report, unless the user chooses among them.
+MOST_UNASKED, _MOST_COVERS, _MOST_PAGES, _MOST_CHANNELS = 2, 4, 40, 5
 _SURELY_AN_ECG, _MAYBE_AN_ECG, _COARSE_PX_PER_MM = 1.8, 0.3, 3.0
 
 
@@ -37,62 +39,102 @@ def read_printout(
         progress: Called with the share that is done, from 0 to 1.
 
     Returns:
-        The signals, with the layout, the scale, and the leads that are in doubt.
+        The signals, with the layout, the scale, and the leads that are in doubt. Of a device's report, those
+        of the first episode that was treated, with all of them in `episodes`.
 
     Raises:
         ReadError: The file is no picture, is damaged or is too large.
-        InputError: `paper` does not fit it, or it has over two pages and none was chosen.
+        InputError: `paper` does not fit it, or it has over two pages, of which none was chosen, and no
+            episodes can be told apart in them.
         AnalysisError: No ECG could be followed; the message says how to take a better picture.
     """
-    from icdcore.printout.picture.scanning import scan  # OpenCV is slow to import
+    document, paper = Document([content] if isinstance(content, bytes) else content), paper or Paper()
+    return interpret(scan_pages(len(document.places), paper, document.scan, progress), paper)
 
-    contents, paper = [content] if isinstance(content, bytes) else list(content), paper or Paper()
-    places = page_places(contents)
-    if paper.pages is None and len(places) > MOST_UNASKED:
-        raise InputError(f"The printout has {len(places)} pages. Choose the pages of one ECG or episode.")
-    numbers, scans = list(dict.fromkeys(paper.pages or range(1, len(places) + 1))), dict[int, "Scan"]()
+
+def scan_pages(
+    count: int,
+    paper: Paper,
+    scan: Callable[[int, Callable[[float], None]], "Scan"],
+    progress: Callable[[float], None],
+) -> dict[int, "Scan"]:
+    """The chosen ones, or else all `count`. Of many, it stops as soon as they prove to be no device's report."""
+    numbers, scans = list(dict.fromkeys(paper.pages or range(1, count + 1))), dict[int, "Scan"]()
+    unasked = paper.pages is None and count > MOST_UNASKED
+    if unasked and (count > _MOST_PAGES or paper.layout not in (None, REPORT)):
+        raise _choose_among(count)
     if len(numbers) > _MOST_PAGES:
         raise InputError(f"At most {_MOST_PAGES} pages are traced at once. Choose those of one episode.")
     for number in numbers:
-        sheet = sheet_of(contents, places, number)
-        scans[number] = scan(sheet, progress=lambda done: progress((len(scans) + done) / len(numbers)))
-    return interpret(scans, paper)
+        scans[number] = scan(number, lambda done: progress((len(scans) + done) / len(numbers)))
+        enough = len(scans) > _MOST_COVERS or sum(bool(one.page.rows) for one in scans.values()) > 1
+        if unasked and enough and not any(one.may_be_a_devices for one in scans.values()):
+            raise _choose_among(count)
+    return scans
 
 
-def page_places(contents: Sequence[bytes]) -> list[tuple[int, int]]:
-    """Each page's file, and its number there."""
-    return [(n, page + 1) for n, content in enumerate(contents) for page in range(count_pages(content))]
-
-
-def sheet_of(contents: Sequence[bytes], places: Sequence[tuple[int, int]], number: int) -> Sheet:
-    if not 1 <= number <= len(places):
-        raise InputError(f"There is no page {number}. Choose one from 1 to {len(places)}.")
-    file, page = places[number - 1]
-    return read_sheet(contents[file], page)
+def _choose_among(count: int) -> InputError:
+    return InputError(
+        f"The printout has {count} pages, in which no episodes could be told apart. "
+        "Choose the pages of one ECG or episode."
+    )
 
 
 def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
     """The quick half: from scanned pages, by their numbers, to signals."""
     pages = {number: scan.page for number, scan in scans.items() if scan.page.rows}
-    laid = (
-        {} if paper.layout == REPORT else {n: twelve_lead.lay_out(p, paper.layout) for n, p in pages.items()}
-    )
+    stated = {number: scan.stated for number, scan in scans.items()}
+    unasked = paper.pages is None and len(scans) > MOST_UNASKED
+    is_report = paper.layout == REPORT or unasked or (not paper.layout and any(one.of_a_device for one in stated.values()))
+    laid = {} if is_report else {n: twelve_lead.lay_out(p, paper.layout) for n, p in pages.items()}
     ecgs = {number: one for number, one in laid.items() if one and _is_ecg(one, paper)}
     if ecgs:
         for lead, number, box in paper.boxes:
             if number in ecgs:
                 ecgs[number] = _redone(ecgs[number], scans[number], lead, box, paper)
-        tracing = twelve_lead.leads_of(ecgs, paper)
-    elif paper.layout == REPORT or paper.names or len(scans) > 1 or _may_be_report(scans):
-        tracing = device_report.channels_of(pages, paper)
-    else:
+        return _with_notes(twelve_lead.leads_of(ecgs, paper), scans, scans)
+    if not (is_report or paper.names or len(scans) > 1 or _may_be_report(scans)):
         unknown = "The picture's layout was not recognised. Choose the layout, or use a better picture."
         raise AnalysisError(f"{unknown if pages else 'No trace was found in the picture.'} {RETAKE}")
+    pages = {number: scan.page for number, scan in scans.items()}
+    if paper.pages is not None:
+        tracing = device_report.channels_of(pages, paper, stated)
+        told = tracing.account.pages if tracing.account else ()
+        return _with_notes(tracing, scans, [number for number in scans if number not in told])
+    with suppress(*[AnalysisError] * unasked):
+        if episodes := device_report.episodes_of(pages, paper, stated, join_unsure=not unasked):
+            return _opened(episodes, scans, paper.episode)
+    raise _choose_among(len(scans))
 
+
+def _opened(episodes: Sequence[Tracing], scans: Mapping[int, "Scan"], chosen: int | None) -> Tracing:
+    """The first that was treated, or else the first that the device called ventricular."""
+    accounts = [one.account for one in episodes if one.account]
+    if chosen is not None and not 1 <= chosen <= len(episodes):
+        raise InputError(f"There is no episode {chosen}. Choose one from 1 to {len(episodes)}.")
+    told = {number for account in accounts for number in account.pages}
+    # A long report's covers and settings are not missed, unless they are about an episode.
+    spare = [
+        number
+        for number, scan in scans.items()
+        if number not in told and (len(scans) <= MOST_UNASKED or scan.stated.intervals or (scan.page.rows and scan.stated.axes))
+    ]
+    listed = []
+    for n, (tracing, account) in enumerate(zip(episodes, accounts, strict=True), 1):
+        pages = f"page{'s' * (len(account.pages) > 1)} {account.pages_text}"
+        which = note("paper.episode", f"This is episode {n} of the report's {len(episodes)}, on {pages}.")
+        tracing = replace(tracing, warnings=(which,) * (len(episodes) > 1) + tracing.warnings)
+        listed.append(_with_notes(tracing, scans, spare))
+    ranks = [(bool(one.treated), not one.treated and bool(one.diagnosis and one.diagnosis.ventricular)) for one in accounts]
+    return replace(listed[chosen - 1 if chosen else ranks.index(max(ranks))], episodes=tuple(listed))
+
+
+def _with_notes(tracing: Tracing, scans: Mapping[int, "Scan"], expected: Iterable[int]) -> Tracing:
+    """A trace is `expected` on these pages."""
     used = {line.page for line in tracing.lines}
     notes = [
         caution("paper.page_left_out", f"Page {number} shows no trace that fits, and was left out.")
-        for number in scans
+        for number in expected
         if number not in used
     ]
     if (finest := min(scans[number].px_per_mm for number in used)) < _COARSE_PX_PER_MM:

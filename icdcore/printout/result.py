@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from icdcore.account import Account
 from icdcore.notice import Level, Notice
 from icdcore.printout.scale import Scale
 from icdcore.printout.words import Spot
@@ -37,6 +38,9 @@ class Tracing:
     `layout_words` the same in a sentence. The `doubtful_leads` may not follow the print: they are those
     that the `tracing` doubts among the `warnings` touch. `device` has the values that the machine printed,
     named as in `Recording.device_values`, and `facts` all that was read from the paper.
+
+    A device's report has the device's `account` and each channel's `gains` in mm/mV. Unless pages were
+    chosen, it is the one that is opened among its `episodes`.
     """
 
     signals_mv: Mapping[str, Floats]
@@ -48,6 +52,9 @@ class Tracing:
     warnings: tuple[Notice, ...]
     device: Mapping[str, float] = field(default_factory=dict)
     facts: tuple[Fact, ...] = ()
+    account: Account | None = None
+    gains: Mapping[str, float] = field(default_factory=dict)
+    episodes: tuple["Tracing", ...] = ()
 
     @property
     def calibrated(self) -> bool:

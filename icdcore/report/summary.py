@@ -3,6 +3,7 @@
 from icdcore.alternans import wording as alternans_wording
 from icdcore.case import Analysis
 from icdcore.case.choices import BeatEdits
+from icdcore.case.reports import device_sentence
 from icdcore.case.sentences import sentence
 from icdcore.ecg.corrections import label
 from icdcore.episodes.reviewing import Basis
@@ -22,7 +23,10 @@ def answers(found: Findings) -> dict[str, str]:
         Analysis.ALTERNANS: found.alternans,
         Analysis.MEASUREMENTS: found.measured,
     }
-    return {str(analysis): sentence(found.case, analysis) for analysis, result in results.items() if result}
+    said = {str(analysis): sentence(found.case, analysis) for analysis, result in results.items() if result}
+    if found.review and (device := device_sentence(found.case)):
+        said[Analysis.EPISODE] += f" {device}"
+    return said
 
 
 def _set(name: str, value: float | None) -> str:

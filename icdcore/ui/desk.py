@@ -17,7 +17,7 @@ from icdcore.ui.work import Work
 @dataclass(eq=False)
 class Desk(Work):
     """`reading` turned `draft` into the case's recording. `example` is its name in a link, and `saved`
-    says that it came from a case file.
+    says that it came from a case file. `printout` is the key of the one that it was traced from.
 
     `texts` has what was typed into free-text fields, of which the case keeps only the meaning.
     """
@@ -27,6 +27,7 @@ class Desk(Work):
     reading: Reading = field(default_factory=Reading)
     example: str | None = None
     saved: bool = False
+    printout: str | None = None
     texts: dict[str, str] = field(default_factory=dict)
     upload_boxes: dict[str, Any] = field(default_factory=dict)
 

@@ -8,11 +8,18 @@ from icdcore.case import trust
 from icdcore.case.choices import BeatEdits
 from icdcore.case.wiring import rewiring_notices
 from icdcore.episodes.channels.names import pick_channel
+from icdcore.episodes.programming.printed import as_programmed, lacks_counts
+from icdcore.episodes.programming.zones import YOURS
 from icdcore.errors import AnalysisError
-from icdcore.notice import Notice, as_notices
+from icdcore.notice import Notice, as_notices, note
 
 if TYPE_CHECKING:
     from icdcore.case.findings import Case
+
+_COUNTS_ASSUMED = note(
+    "episode.counts_assumed",
+    "The report prints the zones' rates, but not every count or delay. The replay assumes usual ones.",
+)
 
 
 def sensing_channel(self: "Case") -> str:
@@ -72,19 +79,28 @@ def score_model(self: "Case") -> episodes.ScoreModel:
     return episodes.bundled_model(self.choices.episode.model)
 
 
+def programming(self: "Case") -> episodes.Programming:
+    """What is replayed beside the presets: the user's zones, or else those that the device's report prints."""
+    chosen, account = self.choices.episode, self.recording.account if self.recording else None
+    if chosen.zones or account is None or not account.zones:
+        return episodes.Programming(YOURS, chosen.zones, maker=chosen.maker, discriminators=chosen.discriminators)
+    printed = as_programmed(account)
+    if chosen.maker in (None, printed.maker) and not chosen.discriminators:
+        return printed
+    maker = chosen.maker or printed.maker
+    return replace(printed, title=YOURS, maker=maker, discriminators=chosen.discriminators)
+
+
 def review(self: "Case") -> episodes.Review:
-    chosen = self.choices.episode
-    zones, maker, discriminators = chosen.zones, chosen.maker, chosen.discriminators
-    inputs = self.episode(), self.score_model(), chosen.miss_cost
-    result = self._memo.get(
-        "review",
-        (inputs, zones, maker, discriminators),
-        lambda: episodes.review(*inputs, zones=zones, maker=maker, discriminators=discriminators),
-    )
+    inputs, own = (self.episode(), self.score_model(), self.choices.episode.miss_cost), self.programming()
+    result = self._memo.get("review", (inputs, own), lambda: episodes.review(*inputs, programming=own))
     return trust.review(result, episode_notices(self))
 
 
 def episode_notices(case: "Case") -> tuple[Notice, ...]:
     """Those that come before the review. The checks of a resting ECG do not apply."""
     read = case.signal().warnings + rewiring_notices(case) if case.episode().channel else ()
+    account = case.recording.account if case.recording else None
+    if account and lacks_counts(account) and not case.choices.episode.zones:
+        read += (_COUNTS_ASSUMED,)
     return as_notices((*case.notes, *read, *case.choices.episode.rr_warnings))

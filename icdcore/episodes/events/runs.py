@@ -23,7 +23,7 @@ _SMOOTH_S, _BREAK_S, _SHORTEST_S, _SUSTAINED_S = 1.5, 1.5, 2.5, 6.0
 _LASTS_UNTIL_S = 1.5
 _PLAINLY, _FADED_SHARE, _SLOWED_SHARE = 2.0, 0.6, 0.8
 _DEAD_S, _FADED_BY = 0.5, 0.5
-_SHOCK_AFTER_S, _BEFORE_THERAPY_S = 3.0, 0.03
+_SHOCK_AFTER_S, _BEFORE_THERAPY_S, _BURST_S = 3.0, 0.03, 2.0
 
 
 class Ending(StrEnum):
@@ -68,15 +68,24 @@ class _Scan:
     near_field: bool
 
 
-def find(recording: Recording, channels: Sequence[str], network: Network) -> tuple[Tachycardia, ...]:
-    """In order of time. The first of `channels` is the sensing one."""
+def find(
+    recording: Recording,
+    channels: Sequence[str],
+    network: Network,
+    marks: Sequence[tuple[float, Ending]] = (),
+    untreated: bool = False,
+) -> tuple[Tachycardia, ...]:
+    """In order of time. The first of `channels` is the sensing one. A report may mark the therapies, or say
+    that the episode went `untreated`.
+    """
     if (live_s := live_until_s(recording, channels[0])) < _SHORTEST_S:
         return ()
     names = channels[:_MOST_CHANNELS]
     scans = [_scan(recording, name, network) for name in names]
     # A broken lead is fast only on the near-field channel.
     timing = [scan.beats_s for n, scan in enumerate(scans) if n == 0 or scan.near_field]
-    whole = _Whole(_log_odds(scans), timing, therapies.shocks(recording, names), live_s)
+    shocks_s = np.array([]) if untreated else therapies.shocks(recording, names)
+    whole = _Whole(_log_odds(scans), timing, shocks_s, live_s, marks, untreated)
     fast = _merged([span for beats_s in timing for span in _fast_runs(beats_s[beats_s <= live_s])])
 
     found: list[Tachycardia] = []
@@ -189,6 +198,8 @@ class _Whole:
     timing: Sequence[Floats]
     shocks_s: Floats
     duration_s: float
+    marks: Sequence[tuple[float, Ending]]
+    untreated: bool
 
     def _looks(self, start_s: float, end_s: float) -> Floats:
         return self.log_odds[max(int(start_s / _FRAME_S), 0) : int(end_s / _FRAME_S) + 1]
@@ -216,8 +227,14 @@ class _Whole:
     def divided(self, start_s: float, end_s: float) -> Iterator[Tachycardia]:
         """A run, cut at each therapy. One that a therapy fails to stop goes on as the next."""
         events = [(at_s, at_s, Ending.SHOCK) for at_s in self.shocks_s.tolist()]
-        for beats_s in self._beats(start_s, end_s + _SHOCK_AFTER_S):
+        for beats_s in [] if self.untreated else self._beats(start_s, end_s + _SHOCK_AFTER_S):
             events += [(*span, Ending.PACING) for span in therapies.bursts(beats_s)]
+        # The signal times a therapy better than the word that marks it, but may not show it.
+        events += [
+            (at_s, at_s + _BURST_S * (ending == Ending.PACING), ending)
+            for at_s, ending in self.marks
+            if not any(abs(at_s - seen_s) < _LASTS_UNTIL_S and ending == seen for seen_s, _, seen in events)
+        ]
         for at_s, over_s, ending in sorted(events):
             if start_s + _SHORTEST_S <= at_s <= end_s + _LASTS_UNTIL_S:
                 yield self._piece(start_s, round(at_s - _BEFORE_THERAPY_S, 3), ending)

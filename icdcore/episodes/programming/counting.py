@@ -17,11 +17,14 @@ _DECIMALS, _SLACK_S = 3, 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
+    """`counted_ms` are the device's own, where they differ from the beats' spacing."""
+
     beats_s: Floats
+    counted_ms: Floats | None = None
 
     @cached_property
     def ms(self) -> Floats:
-        return (1000 * np.diff(self.beats_s)).round(_DECIMALS)
+        return (1000 * np.diff(self.beats_s) if self.counted_ms is None else self.counted_ms).round(_DECIMALS)
 
     @property
     def ends_s(self) -> Floats:
@@ -31,7 +34,8 @@ class Intervals:
         """Of each interval and those before it; of fewer where the record starts."""
         ends = np.arange(1, len(self.beats_s))
         starts = np.maximum(ends - of, 0)
-        return (1000 * (self.beats_s[ends] - self.beats_s[starts]) / (ends - starts)).round(_DECIMALS)
+        total_ms = np.append(0, np.cumsum(self.ms))
+        return ((total_ms[ends] - total_ms[starts]) / (ends - starts)).round(_DECIMALS)
 
     def past(self, due_s: Floats) -> Bools:
         return self.ends_s >= due_s - _SLACK_S

@@ -64,7 +64,11 @@ def replay(beats_s: Floats, programming: Programming, atrial_s: Floats | None = 
         discriminator held it back, `not yet met` if the record ended in a run, `run too short` if the run
         stopped first, and `below its zones` if there was none.
     """
-    intervals, zones = Intervals(np.asarray(beats_s, dtype=np.float64)), programming.slowest_first
+    return _replay(Intervals(np.asarray(beats_s, dtype=np.float64)), programming, atrial_s)
+
+
+def _replay(intervals: Intervals, programming: Programming, atrial_s: Floats | None) -> Replayed:
+    zones = programming.slowest_first
     if not zones or not len(intervals.ms):
         return Replayed(programming, Outcome.TOO_SLOW)
     counters = tuple(RULES[programming.maker].count(intervals, zones))
@@ -138,17 +142,15 @@ def _discriminated(
     )
 
 
-def replay_all(
-    episode: Episode, own: tuple[Zone, ...], maker: str | None, discriminators: tuple[str, ...]
-) -> Mapping[str, Replayed]:
-    """Each preset, and then the user's `own` zones. The maker and the discriminators are for those alone."""
-    yours = Programming("Your programming", own, maker=maker, discriminators=discriminators)
+def replay_all(episode: Episode, own: Programming) -> Mapping[str, Replayed]:
+    """Each preset, and then the user's `own` programming if it has zones."""
+    intervals = Intervals(episode.beats_s, episode.rr_ms if episode.printed else None)
     atrial_s = episode.atria.beats_s if episode.atria else None
     # The beats of a run that was found end with it, so they do not show that it stopped by itself.
     stopped = episode.found is not None and episode.found.ending == Ending.SPONTANEOUS
     replayed = {}
-    for name, programming in (PRESETS | ({OWN: yours} if own else {})).items():
-        one = replay(episode.beats_s, programming, atrial_s)
+    for name, programming in (PRESETS | ({OWN: own} if own.zones else {})).items():
+        one = _replay(intervals, programming, atrial_s)
         too_short = stopped and one.outcome == Outcome.NOT_YET
         replayed[name] = replace(one, outcome=Outcome.TOO_SHORT) if too_short else one
     return replayed

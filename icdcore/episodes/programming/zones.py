@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from icdcore.errors import InputError
 
-OWN = "own"
+OWN, YOURS = "own", "Your programming"
 RATES_BPM, MOST_INTERVALS, LONGEST_DELAY_S = (60, 400), 200, 600
 
 

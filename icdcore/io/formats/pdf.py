@@ -7,6 +7,7 @@ from icdcore.io.draft import Draft
 from icdcore.io.formats import picture
 from icdcore.io.upload import Upload
 from icdcore.printout import pieces
+from icdcore.printout.device_report.drawing import is_device_report
 from icdcore.printout.drawn import pages as pdf_pages
 from icdcore.printout.drawn.reading import read_drawn
 from icdcore.printout.paper import REPORT
@@ -19,7 +20,7 @@ def recognises(content: bytes) -> bool:
 
 
 def read(upload: Upload) -> Draft:
-    if upload.paper.layout == REPORT or upload.paper.names:
+    if upload.paper.layout == REPORT or upload.paper.names or is_device_report(upload.content):
         return picture.read(upload)
     if not (drawn := read_drawn(upload.content, upload.paper)).pieces:
         return picture.read(upload)

@@ -22,7 +22,7 @@ def read(upload: Upload, further_pages: Sequence[bytes] = ()) -> Draft:
     if not upload.traces_pictures:
         raise PictureError("The file is a picture. Open it with Trace a printout.")
     try:
-        return draft_of(read_printout([upload.content, *further_pages], upload.paper), upload.name)
+        return draft_of(read_printout([upload.content, *further_pages], upload.paper, upload.progress), upload.name)
     except AnalysisError as error:
         raise PictureError(str(error)) from error
 
@@ -31,4 +31,11 @@ def draft_of(tracing: Tracing, name: str) -> Draft:
     channels = [Channel(lead, values, pieces.RATE_HZ, 1.0) for lead, values in tracing.signals_mv.items()]
     warnings = (note("paper.traced", f"Traced from a picture, as {tracing.layout_words}."), *tracing.warnings)
     draft = Draft.of(channels, name, TRACED, warnings, dict(tracing.device), all_channels=True)
-    return replace(draft, calibrated=tracing.calibrated, traced=True, doubtful_leads=tracing.doubtful_leads)
+    return replace(
+        draft,
+        calibrated=tracing.calibrated,
+        traced=True,
+        doubtful_leads=tracing.doubtful_leads,
+        account=tracing.account,
+        episodes=tuple(draft_of(one, name) for one in tracing.episodes),
+    )

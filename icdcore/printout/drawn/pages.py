@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from icdcore.errors import ReadError
 from icdcore.printout.words import Spot, Word, around
@@ -174,3 +175,16 @@ def words_in_pixels(page: Any, width_px: int, height_px: int) -> list[Word]:
         for word in words
         for spot in [word.spot]
     ]
+
+
+def words_of(page: Any) -> list[Word]:
+    return _words(page)[0]
+
+
+def upright_picture(page: Any, px_per_mm: float) -> tuple[NDArray[np.uint8], Floats]:
+    """The page as `read_page` turns it, and where its top left corner lies among the words' spots."""
+    turn = _words(page)[1]
+    corners = np.reshape(page.get_bbox(), (2, 2)) @ turn * MM_PER_POINT * (1, -1)
+    degrees = round(-np.degrees(np.arctan2(turn[0, 1], turn[0, 0])) - page.get_rotation()) % 360
+    picture = page.render(scale=px_per_mm * MM_PER_POINT, rotation=degrees).to_pil().convert("RGB")
+    return np.array(picture), corners.min(axis=0)

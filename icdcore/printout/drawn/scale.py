@@ -23,7 +23,7 @@ def find_scale(
     strokes: list[Floats], printed: Printed, traces: list[Floats], paper: Paper
 ) -> tuple[Scale, float]:
     """And the size of the paper's millimetre on this page, which may have been shrunk to fit."""
-    pulses, zoom = _pulses(strokes), _grid_mm(strokes)
+    pulses, zoom = _pulses(strokes), grid_mm(strokes)
     if not (printed.speeds or paper.speed_mm_s or pulses or zoom):
         raise InputError("The PDF has no paper speed, grid or pulse. Give its paper speed.")
     tallest_mm = max((pulse.height_mm for pulse in pulses), default=0.0)
@@ -68,7 +68,7 @@ def _pulses(strokes: list[Floats]) -> list[Pulse]:
     return found
 
 
-def _grid_mm(strokes: list[Floats]) -> float | None:
+def grid_mm(strokes: list[Floats]) -> float | None:
     """The length of the grid's millimetre, from its long upright lines, which are 1 or 5 mm apart."""
     upright = [
         stroke[0, 0] for stroke in strokes if np.ptp(stroke[:, 0]) < 0.01 and np.ptp(stroke[:, 1]) > 15

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from icdcore.printout.device_report.statements import Statements, statements_of
 from icdcore.printout.paper import Box
 from icdcore.printout.picture.light import Pixels
 from icdcore.printout.picture.looking import Corners, look_at
@@ -23,7 +24,12 @@ class Scan:
     page: Page
     px_per_mm: float
     turns: int
+    stated: Statements = field(default_factory=Statements)
     boxed: dict[Box, Strip] = field(default_factory=dict)
+
+    @property
+    def may_be_a_devices(self) -> bool:
+        return bool(self.page.has_markers or self.stated.of_a_device or self.stated.axes or self.stated.intervals)
 
 
 def scan(
@@ -40,4 +46,4 @@ def scan(
     words = words_on(view, sheet.layer() if corners is None else [])
     page = replace(view.page, printed=printed_in(words))
     progress(1.0)
-    return Scan(view.flat, page, view.mesh.px_per_mm, view.turns)
+    return Scan(view.flat, page, view.mesh.px_per_mm, view.turns, statements_of(words))

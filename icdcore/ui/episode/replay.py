@@ -80,7 +80,9 @@ def _counters(desk: Desk, review: Review) -> None:
 
 
 def _choose(desk: Desk, **changes: Any) -> None:
-    editing.choose(desk.case, replace(desk.case.choices.episode, **changes))
+    """The first change makes a report's printed zones the user's own."""
+    now = desk.case.programming()
+    editing.choose(desk.case, replace(desk.case.choices.episode, **{"zones": now.zones, "maker": now.maker} | changes))
     desk.set_view("counters", None)  # so that the change shows
 
 
@@ -99,7 +101,7 @@ def _maker_fields(desk: Desk) -> None:
             titles,
             format_func=titles.__getitem__,
             width=280,
-            **desk.bound("maker", str(desk.case.choices.episode.maker or _NO_MAKER), set_maker),
+            **desk.bound("maker", str(desk.case.programming().maker or _NO_MAKER), set_maker),
         )
         st.selectbox(
             "Or start from",
@@ -112,14 +114,14 @@ def _maker_fields(desk: Desk) -> None:
 
 
 def _zone_fields(desk: Desk) -> None:
-    chosen = desk.case.choices.episode
+    chosen = desk.case.programming()
     zones, rule = chosen.zones, RULES[chosen.maker]
 
     def set_zones(changed: tuple[Zone, ...]) -> None:
         _choose(desk, zones=changed)
 
     def change(n: int, name: str, has_window: bool, value: int) -> None:
-        now = desk.case.choices.episode.zones
+        now = desk.case.programming().zones
         # A window that is not shown must not limit the count.
         wider = {"of": max(value, now[n].of)} if name == "fast" and not has_window else {}
         try:

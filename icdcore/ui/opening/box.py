@@ -7,7 +7,7 @@ import streamlit as st
 
 from icdcore import io
 from icdcore.case import Case
-from icdcore.case.opening import Reading, from_files, is_saved
+from icdcore.case.opening import Reading, case_of, from_files, is_saved
 from icdcore.case.trust import in_order
 from icdcore.errors import IcdError, InputError, PictureError, ReadError
 from icdcore.io.readers import are_a_pair
@@ -184,10 +184,10 @@ def opener(
 
 
 def _desk(draft: io.Draft, reading: Reading) -> Desk:
-    recording = reading.of(draft)
-    if not any(recording.peak_to_peak_mv().values()):
+    case = case_of(draft, reading)
+    if not any(case.signal().peak_to_peak_mv().values()):
         raise ReadError("Every lead is flat or empty. Check the electrodes or the export, and try again.")
-    return Desk(Case(recording), draft, reading)
+    return Desk(case, draft, reading)
 
 
 def _needs_asking(draft: io.Draft) -> bool:

@@ -65,7 +65,7 @@ def _send(work: Printout, strips: list[Strip]) -> None:
 
 def page_panel(work: Printout) -> None:
     with st.container(horizontal=True, gap="medium"):
-        page = st.selectbox("Page", range(1, len(work.places) + 1), width=110, **work.kept("page"))
+        page = st.selectbox("Page", range(1, work.count + 1), width=110, **work.kept("page"))
         drag = st.radio(
             "Dragging on the page",
             _DRAGS,

@@ -1,5 +1,6 @@
 """Files into and out of Trace a printout, and the choice among a report's pages."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -7,9 +8,9 @@ import streamlit as st
 from PIL import Image
 
 from icdcore import IcdError, Recording, io
+from icdcore.examples.device_reports import example_report
 from icdcore.examples.printouts import EXAMPLE_BOXES, example_printout
 from icdcore.plots.printout import jpeg_address
-from icdcore.printout.reading import sheet_of
 from icdcore.ui import session, show
 from icdcore.ui.trace.state import Printout, open_example_photograph, open_printout
 
@@ -47,27 +48,32 @@ def examples() -> None:
             "Simulated photograph", help="A 12-lead ECG, askew and folded.", on_click=open_example_photograph
         )
         st.button("Simulated printout", help="VT in two rows, boxed by hand.", on_click=strips)
+        st.button(
+            "Simulated device report",
+            help="Three episodes in seven pages, in no maker’s style.",
+            on_click=lambda: open_printout("Simulated device report", [example_report()], simulated=True),
+        )
 
 
-def page_picker(work: Printout) -> None:
+def page_picker(work: Printout, shown: Sequence[int]) -> None:
     def choose(pages: list[int]) -> None:
-        work.paper = replace(work.paper, pages=tuple(sorted(pages)), names=None)
+        work.paper = replace(work.paper, pages=tuple(sorted(pages)), names=None, episode=None)
 
     st.pills(
         "Pages to trace",
-        range(1, len(work.places) + 1),
+        range(1, work.count + 1),
         selection_mode="multi",
         help="Those of one ECG or one episode.",
-        **work.bound("pages", list(work.pages), choose),
+        **work.bound("pages", list(shown), choose),
     )
 
 
 def thumbnails(work: Printout) -> None:
     def address(page: int) -> str:
-        return jpeg_address(Image.fromarray(sheet_of(work.contents, work.places, page).pixels), _THUMBNAIL_PX)
+        return jpeg_address(Image.fromarray(work.document.sheet(page).pixels), _THUMBNAIL_PX)
 
     with st.container(horizontal=True):
-        for page in range(1, min(len(work.places), _MOST_SHOWN) + 1):
+        for page in range(1, min(work.count, _MOST_SHOWN) + 1):
             try:
                 st.image(
                     work.memo.get(f"thumbnail {page}", page, partial(address, page)), f"Page {page}", 190

@@ -1,16 +1,20 @@
 """The open printout and what was chosen about it. Like a case, it lives in one visitor's session."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from icdcore.printout import Paper, Sheet
-from icdcore.printout.reading import MOST_UNASKED, page_places, sheet_of
+from icdcore.printout import Paper, Sheet, Tracing
+from icdcore.printout.document import Document
+from icdcore.printout.reading import interpret
 from icdcore.ui import session
 from icdcore.ui.desk import Desk, make_current
 from icdcore.ui.work import Work
+
+if TYPE_CHECKING:
+    from icdcore.printout.picture.scanning import Scan
 
 Corners = tuple[tuple[float, float], ...]
 
@@ -18,35 +22,43 @@ Corners = tuple[tuple[float, float], ...]
 @dataclass(eq=False)
 class Printout(Work):
     """`corners` and `turns` are the user's, by page. A confirmed tracing goes to `on_open`, and `then` to a
-    page.
+    page. A report's episode is `handed_on` once without being confirmed.
 
     `by_boxes` is for tracing by hand: `boxes` are (page, box), in order, and `marks` has the pixels of a
     known `time` and a known `height`.
     """
 
     name: str
-    contents: Sequence[bytes]
-    places: list[tuple[int, int]]
+    document: Document
     simulated: bool = False
     paper: Paper = field(default_factory=Paper)
     corners: dict[int, Corners] = field(default_factory=dict)
     turns: dict[int, int] = field(default_factory=dict)
     on_open: Callable[[Desk], None] = make_current
     then: str | None = None
+    handed_on: bool = False
     by_boxes: bool = False
     boxes: list[tuple[int, Any]] = field(default_factory=list)
     marks: dict[str, float] = field(default_factory=dict)
 
     def sheet(self, page: int) -> Sheet:
-        return self.memo.get("sheet", page, lambda: sheet_of(self.contents, self.places, page))
+        return self.memo.get("sheet", page, lambda: self.document.sheet(page))
+
+    def scan(self, page: int, progress: Callable[[float], None]) -> "Scan":
+        chosen = self.corners.get(page), self.turns.get(page)
+        return self.memo.get(f"scan {page}", chosen, lambda: self.document.scan(page, progress, *chosen))
+
+    def traced(self, scans: Mapping[int, "Scan"]) -> Tracing:
+        return self.memo.get("tracing", (tuple(scans.items()), self.paper), lambda: interpret(scans, self.paper))
+
+    @property
+    def count(self) -> int:
+        return len(self.document.places)
 
     @property
     def pages(self) -> tuple[int, ...]:
-        """Those to trace; none until the user has chosen among many."""
-        every = tuple(range(1, len(self.places) + 1))
-        return (
-            self.paper.pages if self.paper.pages is not None else every if len(every) <= MOST_UNASKED else ()
-        )
+        """Those to trace: the user's, or else all."""
+        return tuple(range(1, self.count + 1)) if self.paper.pages is None else self.paper.pages
 
 
 def current_printout() -> Printout | None:
@@ -55,7 +67,7 @@ def current_printout() -> Printout | None:
 
 def open_printout(name: str, contents: Sequence[bytes], simulated: bool = False) -> Printout:
     """Raises ReadError, and leaves the open one, if these are not pictures or PDFs."""
-    opened = Printout(name, contents, page_places(contents), simulated)
+    opened = Printout(name, Document(contents), simulated)
     opened.sheet(1)
     session.replace("printout", opened)
     return opened

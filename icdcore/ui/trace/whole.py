@@ -9,7 +9,7 @@ import streamlit as st
 from icdcore import IcdError
 from icdcore.case import Case
 from icdcore.case.headlines import Headline, Tone
-from icdcore.case.opening import Reading
+from icdcore.case.opening import Reading, case_of
 from icdcore.io.formats.picture import draft_of
 from icdcore.leads import listed
 from icdcore.plots.printout import tracing_figure
@@ -31,10 +31,10 @@ def panel(work: Printout) -> None:
         try:
             for page in work.pages:
                 with show.progress(f"Tracing page {page}") as progress:
-                    scans[page] = _scanned(work, page, progress)
-            tracing = work.memo.get(
-                "tracing", (tuple(scans.items()), work.paper), partial(interpret, scans, work.paper)
-            )
+                    scans[page] = work.scan(page, progress)
+            tracing = work.traced(scans)
+            if tracing.episodes[1:] and tracing.account:
+                scans = {page: scans[page] for page in tracing.account.pages}
             desk = _desk(work, tracing)
         except IcdError as error:
             show.error(error)
@@ -60,15 +60,8 @@ def panel(work: Printout) -> None:
                 )
             else:
                 show.chart(figure, key=work.key(f"overlay-{page}"))
-        for page in work.pages:
+        for page in scans if tracing else work.pages:
             mending.corners(work, page, scans.get(page))
-
-
-def _scanned(work: Printout, page: int, progress: Callable[[float], None]) -> Scan:
-    corners, turns = work.corners.get(page), work.turns.get(page)
-    return work.memo.get(
-        f"scan {page}", (corners, turns), lambda: scan(work.sheet(page), corners, turns, progress)
-    )
 
 
 def _desk(work: Printout, tracing: Tracing) -> Desk:
@@ -77,8 +70,7 @@ def _desk(work: Printout, tracing: Tracing) -> Desk:
 
     def opened() -> Desk:
         draft, reading = draft_of(tracing, work.name), Reading(screening_ecg=is_screening)
-        recording = replace(reading.of(draft), simulated=work.simulated)
-        return Desk(Case(recording), None if work.simulated else draft, reading)
+        return Desk(case_of(draft, reading, work.simulated), None if work.simulated else draft, reading)
 
     return work.memo.get("desk", (tracing, is_screening), opened)
 
@@ -92,7 +84,8 @@ def _headline(tracing: Tracing, desk: Desk) -> None:
         count = len(tracing.signals_mv)
         what = "channel" if tracing.layout == REPORT else "lead"
         headline = Headline(f"{count} {what}{'s' if count > 1 else ''} traced", Tone.YES)
-    gain = f" and {scale.limb_mm_per_mv:g} mm/mV" if recording.calibrated else ", uncalibrated"
+    gains = dict.fromkeys(tracing.gains.values() or [scale.limb_mm_per_mv or 0])
+    gain = f" and {', '.join(f'{one:g}' for one in gains)} mm/mV" if recording.calibrated else ", uncalibrated"
     words = (
         f"Read as {tracing.layout_words}: {recording.duration_s:.1f} s at {scale.speed_mm_s:g} mm/s{gain}."
     )
@@ -120,5 +113,6 @@ def _confirm(work: Printout, tracing: Tracing, desk: Desk) -> None:
         type="primary",
         width="stretch",
     ):
-        work.on_open(Desk(Case(desk.case.signal()), desk.draft, desk.reading))
+        case = case_of(draft_of(tracing, work.name), desk.reading, work.simulated)
+        work.on_open(Desk(case, desk.draft, desk.reading, printout=work.key("") if is_report else None))
         st.switch_page(script(work.then or ("episode" if is_report else "home")))

@@ -1,0 +1,38 @@
+"""Tachycardias in a device's report, which marks its therapies and may leave out time."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from icdcore.account import Therapy
+from icdcore.episodes.channels.network import Network
+from icdcore.episodes.events import runs
+from icdcore.episodes.events.runs import Ending, Tachycardia
+from icdcore.recording import Recording
+
+_ENDINGS = {Therapy.PACING: Ending.PACING, Therapy.SHOCK: Ending.SHOCK}
+
+
+def stretches_s(recording: Recording) -> list[tuple[float, float]]:
+    """Those between the breaks."""
+    breaks_s = recording.account.breaks_s if recording.account else ()
+    edges_s = [0.0, *(edge_s for span in breaks_s for edge_s in span), recording.duration_s]
+    return [(a, b) for a, b in zip(edges_s[::2], edges_s[1::2], strict=True) if b - a > 2 / recording.rate_hz]
+
+
+def stretch_start_s(recording: Recording, time_s: float) -> float:
+    return max((start_s for start_s, _ in stretches_s(recording) if start_s < time_s), default=0.0)
+
+
+def find(recording: Recording, channels: Sequence[str], network: Network) -> tuple[Tachycardia, ...]:
+    """As `runs.find`, in each stretch by itself."""
+    if (account := recording.account) is None:
+        return runs.find(recording, channels, network)
+    found = []
+    for start_s, end_s in stretches_s(recording):
+        marks = [(at_s - start_s, _ENDINGS[kind]) for at_s, kind in account.marks if start_s < at_s <= end_s]
+        part = recording.between(start_s, end_s)
+        found += [
+            replace(one, onset_s=round(one.onset_s + start_s, 3), end_s=round(one.end_s + start_s, 3))
+            for one in runs.find(part, channels, network, marks, untreated=account.treated is False)
+        ]
+    return tuple(found)

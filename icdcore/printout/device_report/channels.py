@@ -1,0 +1,199 @@
+"""From a device report's pages to each episode's channels."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from statistics import mode
+
+import numpy as np
+
+from icdcore import limits
+from icdcore.errors import AnalysisError, InputError
+from icdcore.leads import listed
+from icdcore.notice import Notice, caution, doubt
+from icdcore.printout import checks, pieces, scale
+from icdcore.printout.device_report import episodes, legends, timing
+from icdcore.printout.device_report.episodes import Episode, Passage
+from icdcore.printout.device_report.phrases import Said, elected
+from icdcore.printout.device_report.statements import Statements
+from icdcore.printout.device_report.strips import Strip, strips_of
+from icdcore.printout.device_report.telling import Notebook, account_of
+from icdcore.printout.device_report.timing import Placed
+from icdcore.printout.paper import REPORT, Paper
+from icdcore.printout.pieces import RATE_HZ
+from icdcore.printout.result import Tracing, doubted
+from icdcore.printout.rows import STEPS_A_MM, Page, steps
+from icdcore.printout.sampling import line_of
+from icdcore.recording import Floats
+
+_UNSURE_SHARE, _LEGIBLE, _MOSTLY = 0.15, 0.5, 0.5
+_ATRIAL_ASSUMED = caution(
+    "paper.atrial_assumed", "The top channel was taken as the atrial one. Check that on the report."
+)
+_NO_STRIP = (
+    "No ECG or electrogram was found on these pages. Choose the pages that show the strips or, for a "
+    "photograph, take it again, sharp and from straight above."
+)
+
+
+def channels_of(pages: Mapping[int, Page], paper: Paper, stated: Mapping[int, Statements] | None = None) -> Tracing:
+    """These pages, by their numbers, as one episode."""
+    passages = _passages(pages, paper, stated or {})
+    found, _ = episodes.sort(passages, join_unsure=True)
+    if any(one.is_of_another_patient(other) for one in found for other in found if one is not other):
+        raise InputError("These pages name different patients or devices. Choose the pages of one episode.")
+    report = Episode([one for some in passages.values() for one in some])
+    whole = Episode([one for episode in found for one in episode.passages])
+    return _traced(whole, report, pages, paper, [one.strips[0] for one in found[1:]])
+
+
+def episodes_of(
+    pages: Mapping[int, Page], paper: Paper, stated: Mapping[int, Statements], join_unsure: bool
+) -> list[Tracing]:
+    """Each of a report's episodes; none if they cannot be told apart.
+
+    With `join_unsure`, pages are of one episode unless they show that they are not.
+    """
+    passages = _passages(pages, paper, stated)
+    found, share_sure = episodes.sort(passages, join_unsure)
+    if share_sure < _MOSTLY and not join_unsure:
+        return []
+    everything = [one for some in passages.values() for one in some]
+    tracings = []
+    for episode in found:
+        report = Episode([one for one in everything if not episode.is_of_another_patient(Episode([one]))])
+        # The user's names are for the episodes that have so many channels.
+        fits = len(found) == 1 or len(paper.names or ()) == _usual_channels(episode.strips)
+        tracings.append(_traced(episode, report, pages, paper if fits else replace(paper, names=None), []))
+    return tracings
+
+
+def _passages(pages: Mapping[int, Page], paper: Paper, stated: Mapping[int, Statements]) -> dict[int, list[Passage]]:
+    count, passages = len(paper.names) if paper.names else None, {}
+    for number, page in pages.items():
+        own = stated.get(number, Statements())
+        passages[number] = list(episodes.passages_of(own, number, strips_of(number, page, own, count)))
+    if not any(one.strip for some in passages.values() for one in some):
+        raise AnalysisError(_NO_STRIP)
+    return passages
+
+
+def _usual_channels(strips: Sequence[Strip]) -> int:
+    return mode(len(strip.rows) for strip in strips for _ in range(strip.drawn // 100 + 1))
+
+
+def _traced(episode: Episode, report: Episode, pages: Mapping[int, Page], paper: Paper, apart: Collection[Strip]) -> Tracing:
+    """A strip that is `apart` begins another episode, which the user has joined to this."""
+    count, notebook = _usual_channels(episode.strips), Notebook([*episode.passages, *report.passages])
+    strips = [strip for strip in episode.strips if len(strip.rows) == count]
+    names, warnings = _names(strips, paper, notebook)
+    printed = notebook.take(elected(episode.stated.speeds, _LEGIBLE), "{:g} mm/s".format)
+    speeds = {
+        number: timing.speed_of([one for one in strips if one.page == number], pages[number].grid, paper.speed_mm_s, printed)
+        for number in dict.fromkeys(strip.page for strip in strips)
+    }
+    placed, joined = timing.placed(strips, speeds, apart)
+    breaks_s, gains = timing.breaks_s(placed), _gains(episode, strips, paper, notebook)
+    signals = {name: _joined(placed, n, gains and gains[n], breaks_s) for n, name in enumerate(names)}
+    account = replace(account_of(episode, report, placed, notebook), breaks_s=tuple(breaks_s))
+    if apart:
+        account = replace(account, diagnosis=None, rate_bpm=None, zones=())
+        text = f"These pages seem to hold {len(apart) + 1} episodes. Choose the pages of one."
+        warnings.append(caution("paper.several_episodes", text))
+
+    warnings += [*(one for speed in speeds.values() for one in speed.warnings), *joined]
+    warnings += _about_the_rows(episode.strips, strips, names) + [_skipped(*span) for span in breaks_s]
+    speed = speeds[strips[0].page]
+    assumed = ("speed",) * any(one.assumed for one in speeds.values()) + ("gain",) * (not gains)
+    first_gain = gains[0][0] if gains else None
+    return Tracing(
+        signals,
+        tuple(line_of(row, name, strip.page, *strip.span_mm) for strip in strips for row, name in zip(strip.rows, names, strict=True)),
+        REPORT,
+        f"{count} channel{'s' * (count > 1)} in {len(strips)} strip{'s' * (len(strips) > 1)}",
+        scale.Scale(speed.mm_per_s, first_gain, first_gain, speed.warnings, assumed),
+        tuple(name for name in names if name in doubted(warnings)),
+        tuple(dict.fromkeys(warnings)),
+        facts=tuple(notebook.facts),
+        account=account,
+        gains={name: own[0] for name, own in zip(names, gains or (), strict=False)},
+    )
+
+
+def _names(strips: Sequence[Strip], paper: Paper, notebook: Notebook) -> tuple[list[str], list[Notice]]:
+    """The user's, else the printed ones, else by their looks."""
+    count = len(strips[0].rows)
+    if paper.names:
+        names = [name.strip() for name in paper.names]
+        if len(names) != count:
+            raise InputError(
+                f"The strips have {count} channels, and {len(names)} names were given. Give one a channel, "
+                "from the top."
+            )
+        if len(set(names)) < count or not all(names):
+            raise InputError("Each channel needs a name of its own.")
+        return names, []
+    names, guessed = legends.likely_names(strips[0].rows), []
+    for n in range(count):
+        votes = [Said(label.value.name, label.spot, label.weight) for strip in strips if (label := strip.labels[n])]
+        if name := notebook.take(elected(votes, _LEGIBLE), f"Channel {n + 1}: {{}}".format):
+            names[n] = name
+        else:
+            guessed.append(names[n])
+    names = [name if names.count(name) == 1 else f"{name} {n}" for n, name in enumerate(names, 1)]
+    return names, [_ATRIAL_ASSUMED] * (legends.ATRIAL in guessed)
+
+
+def _gains(episode: Episode, strips: Sequence[Strip], paper: Paper, notebook: Notebook) -> list[list[float]] | None:
+    """Each channel's in each strip; None unless every channel's is known."""
+    count = len(strips[0].rows)
+    if paper.gain_mm_per_mv:
+        return [[paper.gain_mm_per_mv] * len(strips)] * count
+    read = [[label.value.gain if (label := strip.labels[n]) else None for strip in strips] for n in range(count)]
+    # A gain that follows no channel's name is that of all.
+    common = [] if any(map(any, read)) else episode.stated.gains
+    gains = []
+    for n, own in enumerate(read, 1):
+        usual = notebook.take(elected([*filter(None, own), *common]), f"Channel {n}: {{:g}} mm/mV".format)
+        if usual is None and not all(one and one.weight == 1 for one in own):
+            return None
+        # Only a PDF's own text can show that the gain changes from strip to strip.
+        gains.append([one.value if one and one.weight == 1 else usual or 0.0 for one in own])
+    return gains
+
+
+def _joined(strips: Sequence[Placed], channel: int, gains: Sequence[float] | None, breaks_s: Sequence[tuple[float, float]]) -> Floats:
+    """Where strips overlap, the earlier stands. A label that hides the trace is bridged."""
+    times, heights, end_s = [], [], -1.0
+    for n, one in enumerate(strips):
+        row = one.strip.rows[channel]
+        known = np.flatnonzero(np.isfinite(row.depth_mm))
+        at_s = one.at(0) + (known + 0.5) / STEPS_A_MM / one.speed.on_page
+        mm_per_mv = gains[n] * one.speed.zoom if gains else scale.USUAL_GAIN
+        times.append(at_s[at_s > end_s])
+        heights.append(((row.level_mm - row.depth_mm[known]) / mm_per_mv)[at_s > end_s])
+        end_s = max(end_s, at_s[-1])
+    length = round(max(one.end_s for one in strips) * RATE_HZ) + 1
+    limits.check_samples(len(strips[0].strip.rows), length)
+    values = np.interp(np.arange(length) / RATE_HZ, np.concatenate(times), np.concatenate(heights))
+    for first_s, last_s in breaks_s:
+        values[round(first_s * RATE_HZ) : round(last_s * RATE_HZ)] = np.nan
+    return values
+
+
+def _about_the_rows(found: Sequence[Strip], used: Sequence[Strip], names: Sequence[str]) -> list[Notice]:
+    def unsure(channel: int) -> float:
+        trust = np.concatenate([strip.rows[channel].trust[steps(*strip.span_mm)] for strip in used])
+        return float(np.mean(trust < checks.UNSURE))
+
+    warnings = []
+    if faint := [name for n, name in enumerate(names) if unsure(n) > _UNSURE_SHARE]:
+        warnings.append(doubt("tracing.faint", f"The trace is faint or broken in {listed(faint)}.", faint))
+    if odd := sorted({strip.page for strip in found if strip not in used}):
+        text = f"Left out, for another number of channels: a strip on page {listed(map(str, odd))}."
+        warnings.append(doubt("tracing.strip_left_out", text, names))
+    return warnings
+
+
+def _skipped(first_s: float, last_s: float) -> Notice:
+    text = f"The printout shows nothing from {first_s:.1f} to {last_s:.1f} s. No interval is measured across that."
+    return caution("paper.time_left_out", text)

@@ -1,0 +1,76 @@
+"""Whether two pages are of one patient and one device, without keeping a name or a number.
+
+Each identifier is reduced to digests under a key that is random, and lives only as long as the process.
+"""
+
+import hashlib
+import re
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from icdcore.printout.device_report.phrases import START, Phrase, cells_of, loose, pattern, text_of
+from icdcore.printout.words import search
+
+_KEY = secrets.token_bytes(32)
+_LEGIBLE, _FEWEST_LETTERS = 0.6, 4
+_CODE = r"\W*((?=[a-z-]{0,5}\d)[a-z\d-]{4,})"
+_IDENTIFIERS = {
+    "serial": pattern(
+        rf"{START}(?<!lead )(?:{loose('serial number', 'serial no', 'serial', 'seriennummer')}|s/?n\b){_CODE}"
+        r"|\((\d{6,})\b"
+    ),
+    "record": pattern(rf"{START}(?:id|mrn|{loose('record number', 'record no')})\b{_CODE}"),
+    "birth": pattern(rf"{START}(?:{loose('birth')}|dob|born|geb\w*)\W*(\w+\W+\w+\W+\d+)"),
+}
+_NAME = pattern(rf"(?:{loose('patient name', 'patient')}|name) ?:(.*)")
+_ALIKE = str.maketrans("0l15", "oiis")
+
+
+@dataclass(frozen=True)
+class Print:
+    """The digests of a text, and of it less any one letter if it was read from pixels."""
+
+    digests: frozenset[bytes] = field(repr=False)
+
+    @classmethod
+    def of(cls, text: str, exact: bool) -> "Print":
+        plain = re.sub(r"[\W_]", "", text.lower())
+        alike = plain.translate(_ALIKE)
+        forms = [alike] if exact else [alike, *(alike[:n] + alike[n + 1 :] for n in range(len(alike)))]
+        return cls(frozenset(hashlib.blake2b(one.encode(), key=_KEY, digest_size=8).digest() for one in forms))
+
+    def matches(self, other: "Print") -> bool:
+        return not self.digests.isdisjoint(other.digests)
+
+
+Identity = Mapping[str, Sequence[Print]]
+
+
+def identity_of(lines: Sequence[Phrase]) -> Identity:
+    read = [
+        (kind, found.match[found.match.lastindex or 0], found.sure)
+        for kind, identifier in _IDENTIFIERS.items()
+        for found in search(identifier, lines)
+    ]
+    for line in lines:
+        cells = cells_of([line])
+        for cell, following in zip(cells, [*cells[1:], ()], strict=True):
+            if named := _NAME.match(text_of(cell)):
+                name = (named[1].strip() or text_of(following)).partition(":")[0]
+                read.append(("name", name, min(word.sure for word in (cell if named[1] else following or cell))))
+    prints: dict[str, list[Print]] = {}
+    for kind, text, sure in read:
+        if sure > _LEGIBLE and len(text) >= _FEWEST_LETTERS:
+            prints.setdefault(kind, []).append(Print.of(text, exact=sure == 1))
+    return prints
+
+
+def differ(earlier: Iterable[Identity], later: Identity) -> bool:
+    """Whether some kind of identifier is on both sides, and none of that kind matches."""
+    pages = list(earlier)
+    for kind, prints in later.items():
+        known = [one for page in pages for one in page.get(kind, ())]
+        if known and not any(one.matches(other) for one in prints for other in known):
+            return True
+    return False

@@ -1,0 +1,100 @@
+"""One page's words, turned into all that a device's report may state. No word outlives this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from icdcore.account import Diagnosis, PrintedZone, Therapy
+from icdcore.printout.device_report import annotations, legends, summary, zones
+from icdcore.printout.device_report.annotations import Axis, Numbers
+from icdcore.printout.device_report.identity import Identity, Print, identity_of
+from icdcore.printout.device_report.legends import Label
+from icdcore.printout.device_report.phrases import Said, cells_of
+from icdcore.printout.printed import printed_in
+from icdcore.printout.words import Word, lines_of
+
+# No report's page has more, and a page of small print would take long.
+_MOST_WORDS = 5000
+
+
+@dataclass(frozen=True)
+class Statements:
+    """`continued` is true where an episode is said to go on, and false on a document's first page. A
+    therapy of None says that none was given.
+    """
+
+    numbers: Sequence[Said[int]] = ()
+    stamps: Sequence[Said[Print]] = ()
+    continued: Sequence[Said[bool]] = ()
+    diagnoses: Sequence[Said[Diagnosis]] = ()
+    zones_met: Sequence[Said[Diagnosis]] = ()
+    rates: Sequence[Said[float]] = ()
+    therapies: Sequence[Said[Therapy | None]] = ()
+    zones: Sequence[Said[tuple[PrintedZone, ...]]] = ()
+    makers: Sequence[Said[str]] = ()
+    labels: Sequence[Said[Label]] = ()
+    gains: Sequence[Said[float]] = ()
+    speeds: Sequence[Said[float]] = ()
+    axes: Sequence[Said[Axis]] = ()
+    intervals: Sequence[Said[Numbers]] = ()
+    marks: Sequence[Said[Therapy]] = ()
+    identity: Identity = field(default_factory=dict)
+
+    @property
+    def of_a_device(self) -> bool:
+        """Whether it says what no ECG machine prints."""
+        named = any(not label.value.short for label in self.labels)
+        return named or bool((self.numbers or self.diagnoses) and (self.labels or self.makers or self.zones or self.therapies))
+
+    @property
+    def tells_of_an_episode(self) -> bool:
+        return bool(self.numbers or self.diagnoses or self.therapies)
+
+    def _lists(self) -> dict[str, Sequence[Said[Any]]]:
+        return {name: read for name, read in vars(self).items() if name != "identity"}
+
+    def between(self, top_mm: float, bottom_mm: float) -> "Statements":
+        lists: dict[str, Any] = {
+            name: [one for one in read if top_mm <= one.spot.level < bottom_mm]
+            for name, read in self._lists().items()
+        }
+        return replace(self, **lists)
+
+    def holds(self, reading: Said[Any]) -> bool:
+        return any(one.spot is reading.spot for read in self._lists().values() for one in read)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Statements"]) -> "Statements":
+        """Without their identities."""
+        lists: dict[str, Any] = {name: [one for part in parts for one in getattr(part, name)] for name in cls()._lists()}
+        return cls(**lists)
+
+
+def statements_of(words: Sequence[Word]) -> Statements:
+    lines = lines_of(words[:_MOST_WORDS])
+    cells = cells_of(lines)
+    programmed = list(zones.zones_of(lines, cells))
+    # A zone's rate and its therapies are not the episode's.
+    told, told_cells = (
+        [one for one in some if not any(annotations.overlap(table.spot, one[0].spot) for table in programmed)]
+        for some in (lines, cells)
+    )
+    gains = list(legends.gains(lines))
+    return Statements(
+        list(summary.episode_numbers(cells)),
+        [Said(Print.of(one.value, one.weight == 1), one.spot, one.weight) for one in summary.stamps(lines)],
+        list(summary.continuations(lines)),
+        list(summary.diagnoses(told, told_cells)),
+        list(summary.zones_met(told)),
+        list(summary.rates(told)),
+        list(summary.therapies(told, told_cells)),
+        programmed,
+        list(summary.makers(lines)),
+        list(legends.labels(lines, cells, gains)),
+        gains,
+        [Said(one.value, one.spot) for one in printed_in(words).speeds],
+        list(annotations.axes(lines)),
+        list(annotations.interval_rows(lines)),
+        list(annotations.therapy_marks(told)),
+        identity_of(lines),
+    )

@@ -1,0 +1,120 @@
+"""A page's strips: rows that were recorded together, with what is printed along them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from icdcore.account import Therapy
+from icdcore.printout import checks, likeness
+from icdcore.printout.device_report import legends
+from icdcore.printout.device_report.annotations import Axis, Numbers, overlap
+from icdcore.printout.device_report.legends import Label
+from icdcore.printout.device_report.phrases import Said, T
+from icdcore.printout.device_report.statements import Statements
+from icdcore.printout.layout import PER_S
+from icdcore.printout.rows import Page, Row, steps
+
+# A strip ends at a marker row or a frame, or at a space this many times that between its channels.
+_APART = 1.6
+_ONE_HEART, _SCRAP, _BROKEN = 0.5, 0.35, 0.7
+# How far from its rows a strip's seconds and markers may stand, and how far its paper reaches beyond both.
+_REACH_MM, _BEYOND_ROWS_MM, _BEYOND_WORDS_MM = 60.0, 10.0, 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """`labels` has one for each row, or None. Its paper ends at `bottom_mm`."""
+
+    page: int
+    rows: list[Row]
+    bottom_mm: float
+    labels: Sequence[Said[Label] | None]
+    axis: Said[Axis] | None
+    intervals: Sequence[Said[Numbers]]
+    marks: Sequence[Said[Therapy]]
+
+    @property
+    def span_mm(self) -> tuple[float, float]:
+        return min(row.span_mm[0] for row in self.rows), max(row.span_mm[1] for row in self.rows)
+
+    @property
+    def printed_s(self) -> tuple[float, float] | None:
+        """Its start and end, by its printed seconds."""
+        first_mm, last_mm = self.span_mm
+        return (self.axis.value.at(first_mm), self.axis.value.at(last_mm)) if self.axis else None
+
+    @property
+    def drawn(self) -> int:
+        return sum(map(_length, self.rows))
+
+
+def strips_of(number: int, page: Page, stated: Statements, channels: int | None) -> list[Strip]:
+    """`channels` is how many each strip has, if the user has said so."""
+    groups, strips = _grouped(page, stated, channels), []
+    for rows, axes, intervals in zip(groups, _shared(groups, stated.axes), _shared(groups, stated.intervals), strict=True):
+        spots = [one.spot for one in (*axes, *intervals)]
+        top = min([rows[0].level_mm - _BEYOND_ROWS_MM, *(spot.top - _BEYOND_WORDS_MM for spot in spots)])
+        bottom = max([rows[-1].level_mm + _BEYOND_ROWS_MM, *(spot.bottom + _BEYOND_WORDS_MM for spot in spots)])
+        labels, first_mm = legends.of_rows(rows, stated.labels), min(row.span_mm[0] for row in rows)
+        # A channel may be named Shock.
+        marks = [
+            mark
+            for mark in stated.marks
+            if top < mark.spot.level < bottom
+            and mark.spot.left > first_mm
+            and not any(label and overlap(label.spot, mark.spot) for label in labels)
+        ]
+        axis = max(axes, key=lambda one: one.spot.right - one.spot.left, default=None)
+        strips.append(Strip(number, rows, bottom, labels, axis, intervals, marks))
+    return strips
+
+
+def _grouped(page: Page, stated: Statements, channels: int | None) -> list[list[Row]]:
+    rows = [row for row in page.rows if _coverage(row) > _BROKEN]
+    edges = [*page.ruled_levels_mm, *(one.spot.level for one in (*stated.axes, *stated.intervals))]
+    spaces = np.diff([row.level_mm for row in rows])
+    groups = [rows[:1]] if rows else []
+    for (above, row), space in zip(pairwise(rows), spaces, strict=True):
+        if any(above.level_mm < level < row.level_mm for level in edges) or space > _APART * spaces.min():
+            groups.append([])
+        groups[-1].append(row)
+    groups = [[row for row in some if _length(row) > _SCRAP * max(map(_length, some))] for some in groups]
+    if len(groups) == 1 and not (page.has_markers or stated.axes or stated.intervals):
+        named = len({label.value.name for label in stated.labels}) if len(stated.labels) == len(rows) else 0
+        count = channels or named or (len(rows) if _together(rows) else 1)
+        if len(groups[0]) % count == 0:
+            return [groups[0][n : n + count] for n in range(0, len(groups[0]), count)]
+    return groups
+
+
+def _shared(groups: list[list[Row]], lines: Sequence[Said[T]]) -> list[list[Said[T]]]:
+    """Each strip's lines of numbers. A page has them all under its strips, or all above."""
+    if not groups:
+        return []
+    levels = np.array([line.spot.level for line in lines])
+    above = np.array([rows[0].level_mm - levels for rows in groups])
+    below = np.array([levels - rows[-1].level_mm for rows in groups])
+    on_top = np.any((above[0] > 0) & (above[0] < _REACH_MM)) and not np.any(below[-1] > 0)
+    away = above if on_top else below
+    away = np.where((away > 0) & (away < _REACH_MM), away, np.inf)
+    return [
+        [line for line, own in zip(lines, away.T, strict=True) if own.argmin() == n and own[n] < np.inf]
+        for n in range(len(groups))
+    ]
+
+
+def _length(row: Row) -> int:
+    return int(np.isfinite(row.depth_mm).sum())
+
+
+def _coverage(row: Row) -> float:
+    """The bars that show a device's intervals can pass for a trace, but a much broken one."""
+    return float(np.mean(row.trust[steps(*row.span_mm)] > checks.UNSURE))
+
+
+def _together(rows: list[Row]) -> bool:
+    """Evenly spaced rows are channels if they share their beats, and else one channel going on."""
+    alike = [likeness.beat_likeness([a.depth_mm], [b.depth_mm], PER_S) for a, b in pairwise(rows)]
+    return bool(alike) and bool(np.median(alike) > _ONE_HEART)

@@ -1,0 +1,126 @@
+"""Each strip's speed, and its place in the episode's time."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+
+from icdcore.notice import Notice, caution, doubt, note
+from icdcore.printout import checks, pieces, scale
+from icdcore.printout.device_report.strips import Strip
+from icdcore.printout.rows import STEPS_A_MM, steps
+
+_USUAL_MM_S = (6.25, 12.5, 25.0, 50.0, 100.0, 200.0)
+# Shares by which a measured speed may differ from a stated one, and be it or at least not contradict it.
+_SAME, _AGREES = 0.015, 0.05
+_SHRUNK = (0.55, 1.5)
+# A longer gap may hide a beat, and is left as a gap. A very long one is shortened.
+_BRIDGED_S, _LONGEST_GAP_S, _BREAK_S = 0.2, 60.0, 1.0
+_BREAK_MM, _SPECK_MM = 8.0, 1.0
+_BY_SIZE = caution(
+    "paper.no_grid", "No grid was found, so the page was taken to have its printed size. Check an interval."
+)
+_BY_SECONDS = note("paper.joined_by_seconds", "The strips were joined by their printed seconds.")
+
+
+@dataclass(frozen=True)
+class Speed:
+    """`zoom` is the size of the paper's millimetre on this page. It is `assumed` if nothing shows it."""
+
+    mm_per_s: float
+    zoom: float = 1.0
+    warnings: tuple[Notice, ...] = ()
+    assumed: bool = False
+
+    @property
+    def on_page(self) -> float:
+        return self.mm_per_s * self.zoom
+
+    def fits(self, mm_per_s: float) -> bool:
+        return abs(mm_per_s / self.on_page - 1) < _AGREES
+
+
+@dataclass(frozen=True)
+class Placed:
+    strip: Strip
+    speed: Speed
+    start_s: float
+
+    def at(self, x_mm: float) -> float:
+        return self.start_s + (x_mm - self.strip.span_mm[0]) / self.speed.on_page
+
+    @property
+    def end_s(self) -> float:
+        return self.at(self.strip.span_mm[1])
+
+
+def speed_of(strips: Sequence[Strip], grid: bool, given: float | None, printed: float | None) -> Speed:
+    """Of one page. Its seconds, or else the spacing of its intervals, measure time whatever the page's size."""
+    nominal = given or printed or scale.USUAL_SPEED_MM_S
+    measured = [strip.axis.value.mm_per_s for strip in strips if strip.axis] or [
+        # A row of rates, or of delays, is evenly spaced too.
+        speed
+        for strip in strips
+        for row in strip.intervals
+        if _usual(speed := row.value.mm_per_s) or (not grid and _SHRUNK[0] < speed / nominal < _SHRUNK[1])
+    ]
+    if not measured:
+        unsure = [scale.SPEED_ASSUMED] * (not (given or printed)) + [_BY_SIZE] * (not grid)
+        return Speed(nominal, 1.0, tuple(unsure), assumed=not (given or printed))
+    shown = float(np.quantile(measured, 0.5, method="nearest"))
+    zoom = shown / nominal
+    if abs(zoom - 1) < _AGREES or (not grid and _SHRUNK[0] < zoom < _SHRUNK[1]):
+        return Speed(nominal, 1.0 if abs(zoom - 1) < _SAME else zoom)
+    if not (given or printed):
+        return Speed(_usual(shown) or shown)
+    text = f"The page's seconds or intervals show {shown:.0f} mm/s, but {'you gave' if given else 'it states'} {nominal:g}"
+    if given or not any(strip.axis for strip in strips):
+        return Speed(nominal, 1.0, (doubt("paper.seconds_differ", f"{text}, which was used.", ["hr_bpm"]),))
+    return Speed(nominal, zoom, (caution("paper.seconds_differ", f"{text}. The seconds were followed."),))
+
+
+def _usual(mm_per_s: float) -> float | None:
+    return next((usual for usual in _USUAL_MM_S if abs(mm_per_s / usual - 1) < _AGREES), None)
+
+
+def placed(strips: Sequence[Strip], speeds: dict[int, Speed], apart: Collection[Strip]) -> tuple[list[Placed], list[Notice]]:
+    """By their seconds, and else end to end. A strip that is `apart` begins another episode."""
+    found, shift_s, by_seconds = list[Placed](), None, list[bool]()
+    for strip in strips:
+        end_s = (found[-1].end_s if found else 0.0) + _BREAK_S * (strip in apart)
+        here = Placed(strip, speeds[strip.page], end_s)
+        printed_s = _printed_start_s(here)
+        runs_on = printed_s is not None and shift_s is not None and strip not in apart
+        if printed_s is not None and shift_s is not None and runs_on and printed_s + shift_s > found[-1].start_s + _BRIDGED_S:
+            here = replace(here, start_s=min(printed_s + shift_s, end_s + _LONGEST_GAP_S))
+        else:
+            runs_on = False
+        by_seconds += [runs_on] * bool(found and strip not in apart)
+        shift_s = shift_s if printed_s is None else here.start_s - printed_s
+        found.append(here)
+    return found, [_BY_SECONDS if all(by_seconds) else pieces.JOINED] if by_seconds else []
+
+
+def _printed_start_s(one: Placed) -> float | None:
+    """From the middle of its seconds, where they are surest."""
+    axis = one.strip.axis
+    if axis is None or not one.speed.fits(axis.value.mm_per_s):
+        return None
+    return axis.value.at(axis.spot.middle) - (one.at(axis.spot.middle) - one.start_s)
+
+
+def breaks_s(strips: Sequence[Placed]) -> list[tuple[float, float]]:
+    """Where time is left out: between two strips, or within one, where every channel stops."""
+    found, end_s = [], 0.0
+    for one in strips:
+        found += [(end_s, one.start_s)] * (one.start_s - end_s > _BRIDGED_S)
+        end_s, rows, part = max(end_s, one.end_s), one.strip.rows, steps(*one.strip.span_mm)
+        # A label may hide a lone channel.
+        if len(rows) > 1 or one.strip.axis:
+            drawn = np.any([np.isfinite(row.depth_mm[part]) & (row.trust[part] > checks.UNSURE) for row in rows], axis=0)
+            drawn = scipy.ndimage.binary_opening(drawn, np.ones(round(_SPECK_MM * STEPS_A_MM)))
+            edges_mm = (part.start + np.flatnonzero(drawn)) / STEPS_A_MM
+            wide = np.flatnonzero(np.diff(edges_mm) > _BREAK_MM)
+            found += [(one.at(float(edges_mm[n])), one.at(float(edges_mm[n + 1]))) for n in wide]
+    return found

@@ -1,0 +1,59 @@
+"""The episodes of a device's report, each with the device's word and ours."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from icdcore.case import Case, reports
+from icdcore.ui import show
+from icdcore.ui.desk import Desk, make_current
+from icdcore.ui.navigation import script
+from icdcore.ui.trace.state import current_printout
+
+_WIDTHS = (1, 1, 4, 5)
+_ROW_PX, _MOST_ROWS = 44, 6
+
+
+def episodes(desk: Desk) -> None:
+    case = desk.case
+    if len(case.episodes) < 2:
+        return
+
+    def switch(other: Case) -> None:
+        make_current(Desk(other, printout=desk.printout))
+
+    with st.spinner("Reviewing the report’s episodes"):
+        rows = reports.listing(case)
+    tall = len(rows) > _MOST_ROWS
+    with st.container(border=True, gap=None, height=_ROW_PX * _MOST_ROWS if tall else "content", key="episodes"):
+        for column, heading in zip(st.columns(_WIDTHS), reports.HEADINGS, strict=True):
+            column.caption(heading)
+        for one, (number, *cells) in zip(case.episodes, rows, strict=True):
+            first, *others = st.columns(_WIDTHS, vertical_alignment="center")
+            first.button(
+                f"**{number}, open**" if one is case else f"Open {number}",
+                type="tertiary" if one is case else "secondary",
+                disabled=one is case,
+                key=desk.key(f"episode-{number}"),
+                on_click=switch,
+                args=(one,),
+            )
+            for column, cell in zip(others, cells, strict=True):
+                column.markdown(f"**{show.plain(cell)}**" if one is case else show.plain(cell))
+
+
+def device_says(case: Case) -> None:
+    if text := reports.device_sentence(case):
+        if reports.agrees(case) is False:
+            st.warning(show.plain(text), icon=":material/compare_arrows:")
+        else:
+            st.markdown(show.plain(text))
+
+
+def tracing_link(desk: Desk) -> None:
+    """While the printout that it came from is still open."""
+    work, case = current_printout(), desk.case
+    if work and work.key("") == desk.printout and st.button("Check the tracing"):
+        if case in case.episodes:
+            work.paper = replace(work.paper, pages=None, episode=case.episodes.index(case) + 1)
+        st.switch_page(script("trace"))

@@ -1,0 +1,59 @@
+"""A device's report goes straight to the review of its first treated episode, and comes back to be checked."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from icdcore import IcdError
+from icdcore.case.opening import Reading, case_of
+from icdcore.io.formats.picture import draft_of
+from icdcore.printout import Tracing
+from icdcore.printout.reading import MOST_UNASKED, scan_pages
+from icdcore.ui import show
+from icdcore.ui.desk import Desk
+from icdcore.ui.navigation import script
+from icdcore.ui.trace.state import Printout
+
+
+def find(work: Printout) -> Tracing | None:
+    """None if the user has chosen pages, or has to."""
+    if work.paper.pages is not None:
+        return None
+    try:
+        with show.progress(f"Reading {work.count} pages" if work.count > 1 else "Tracing page 1") as progress:
+            return work.traced(scan_pages(work.count, work.paper, work.scan, progress))
+    except IcdError:
+        # With episodes on offer, the fault is in a field that the user has changed, and is shown there.
+        if work.count > MOST_UNASKED and not work.handed_on:
+            work.paper = replace(work.paper, pages=())
+        return None
+
+
+def hand_on(work: Printout, tracing: Tracing) -> None:
+    """A bare strip, of which the device says nothing, is first confirmed as any other tracing is."""
+    is_told = tracing.account is not None and (tracing.account.says or work.count > MOST_UNASKED or tracing.episodes[1:])
+    if is_told and not work.handed_on:
+        work.handed_on, draft = True, draft_of(tracing, work.name)
+        case = case_of(draft, Reading(), work.simulated)
+        work.on_open(Desk(case, None if work.simulated else draft, printout=work.key("")))
+        st.switch_page(script("episode"))
+
+
+def picker(work: Printout, tracing: Tracing) -> None:
+    def choose(number: int | None) -> None:
+        work.paper = replace(work.paper, episode=number, names=None)
+
+    accounts = {n: one.account for n, one in enumerate(tracing.episodes, 1) if one.account}
+    st.pills(
+        "Episode",
+        accounts,
+        format_func=lambda n: f"{n}: {accounts[n].diagnosis or 'not read'}",
+        **work.bound("episode", next(n for n, one in accounts.items() if one is tracing.account), choose),
+    )
+
+
+def back_to_all(work: Printout) -> None:
+    def forget() -> None:
+        work.paper = replace(work.paper, pages=None, names=None)
+
+    st.button("Find the episodes again", on_click=forget)
