@@ -100,7 +100,9 @@ def _any_resting(case: Case) -> bool:
 def _marked(case: Case) -> bool:
     """By the user, or by the device that stored it."""
     stored = case.recording is not None and case.recording.account is not None and case.recording.account.says
-    return bool(stored) or case.choices.episode.therapy_s is not None or case.choices.episode.rr_ms is not None
+    return (
+        bool(stored) or case.choices.episode.therapy_s is not None or case.choices.episode.rr_ms is not None
+    )
 
 
 def _calm(case: Case) -> bool:

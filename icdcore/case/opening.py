@@ -61,7 +61,9 @@ def case_of(draft: io.Draft, reading: Reading, simulated: bool = False) -> Case:
         return Case(replace(recording, simulated=True) if simulated else recording)
 
     case = opened(reading.of(draft))
-    episodes = tuple(case if one.account is draft.account else opened(one.complete()) for one in draft.episodes)
+    episodes = tuple(
+        case if one.account is draft.account else opened(one.complete()) for one in draft.episodes
+    )
     for one in episodes:
         one.episodes = episodes
     return case
@@ -98,11 +100,19 @@ def names_a_saved_case(path: Path) -> bool:
         return False  # reported when it is read
 
 
-def from_path(path: Path, reading: Reading, *, traces_pictures: bool = True, progress: Callable[[float], None] = lambda _: None) -> Case:
+def from_path(
+    path: Path,
+    reading: Reading,
+    *,
+    traces_pictures: bool = True,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Case:
     """Without `traces_pictures`, a picture raises PictureError."""
     if names_a_saved_case(path):
         return _read_anew(file.load(read_bytes(path), path.name), reading)
-    return case_of(open_draft(path, reading.paper, traces_pictures=traces_pictures, progress=progress), reading)
+    return case_of(
+        open_draft(path, reading.paper, traces_pictures=traces_pictures, progress=progress), reading
+    )
 
 
 def from_files(files: Mapping[str, bytes], reading: Reading) -> Case:
@@ -133,7 +143,13 @@ def _read_anew(case: Case, reading: Reading) -> Case:
         channels, saved.name, saved.file_format, saved.warnings, saved.device_values, all_channels=True
     )
     read = reading.of(
-        replace(draft, calibrated=saved.calibrated, traced=saved.traced, doubtful_leads=saved.doubtful_leads, account=saved.account)
+        replace(
+            draft,
+            calibrated=saved.calibrated,
+            traced=saved.traced,
+            doubtful_leads=saved.doubtful_leads,
+            account=saved.account,
+        )
     )
     computed = tuple(name for name in read.leads if name in (*saved.computed_leads, *read.computed_leads))
     case.recording = replace(read, source=saved.source, simulated=saved.simulated, computed_leads=computed)

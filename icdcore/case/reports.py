@@ -1,14 +1,13 @@
 """A device's own account of an episode, beside our verdict."""
 
 from icdcore.account import Account, Diagnosis
+from icdcore.case.applying import Analysis
 from icdcore.case.findings import Case
+from icdcore.case.headlines import headline
 from icdcore.episodes.evidence.clue import Rhythm
 from icdcore.episodes.scores.discriminant import Verdict
 from icdcore.episodes.wording import rhythm_name
 from icdcore.errors import IcdError
-from icdcore.case.applying import Analysis
-from icdcore.case.headlines import headline
-
 
 HEADINGS = ("Episode", "Pages", "The device says", "This review")
 
@@ -35,7 +34,9 @@ def device_sentence(case: Case) -> str | None:
     text, review = f"The device says: {account.says}.", case.review()
     if agrees(case) is not False:
         return text
-    ours = "finds no tachycardia" if review.rhythm == Rhythm.NO_TACHYCARDIA else f"reads {rhythm_name(review)}"
+    ours = (
+        "finds no tachycardia" if review.rhythm == Rhythm.NO_TACHYCARDIA else f"reads {rhythm_name(review)}"
+    )
     return (
         f"{text} This review {ours}, so the two differ. The device decided on its own signals and settings, "
         "and this review on a tracing of the print: have an expert read the strips."

@@ -59,7 +59,8 @@ def _table(case: Case) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     marks = ["", *(">" if one is case else "" for one in case.episodes)]
     lines = [
-        f"{mark:2}{'  '.join(map(str.ljust, row, widths))}".rstrip() for mark, row in zip(marks, rows, strict=True)
+        f"{mark:2}{'  '.join(map(str.ljust, row, widths))}".rstrip()
+        for mark, row in zip(marks, rows, strict=True)
     ]
     return [*lines, "Open another with --episode N."]
 
@@ -107,7 +108,9 @@ def _data(review: episodes.Review) -> dict[str, object]:
         "witnesses": [view.channel for view in measured.views[1:]],
         "av": {key: getattr(measured.atria, key, None) for key in ("atrial_bpm", "relation", "leader")},
         **replay_answer.data(review),
-        "intervals_from": "device" if measured.from_device or 2 * measured.printed > len(measured.rr_ms) else "signal",
+        "intervals_from": "device"
+        if measured.from_device or 2 * measured.printed > len(measured.rr_ms)
+        else "signal",
         "printed_intervals_used": measured.printed,
         **{key: getattr(criteria, key, None) for key in ("rate_bpm", "onset", "onset_s", "stability_ms")},
         "morphology_match": criteria.morphology.match if criteria and criteria.morphology else None,
@@ -122,7 +125,11 @@ def _data(review: episodes.Review) -> dict[str, object]:
 def _lines(case: Case) -> list[str]:
     review = case.review()
     measured, decision = review.episode, review.decision
-    first = wording.verdict_sentence(review), reports.device_sentence(case), wording.confidence_sentence(review)
+    first = (
+        wording.verdict_sentence(review),
+        reports.device_sentence(case),
+        wording.confidence_sentence(review),
+    )
     lines = list(filter(None, first))
     for clue in decision.weighed:
         lines.append(

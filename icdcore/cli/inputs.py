@@ -42,7 +42,9 @@ def open_case(options: Namespace, file: str | None) -> Case:
         if other is not case:
             shared = {name: getattr(case.choices.episode, name) for name in _OF_EVERY_EPISODE}
             other.models = case.models
-            other.choices = replace(other.choices, models=case.choices.models, episode=EpisodeChoices(**shared))
+            other.choices = replace(
+                other.choices, models=case.choices.models, episode=EpisodeChoices(**shared)
+            )
     options.opened.append(case)
     return case
 

@@ -37,6 +37,7 @@ class Episode:
     all that were found, and `found` is the one that is judged.
 
     From a device's report, so many of `rr_ms` are the `printed` ones, and it may say whether it `treated`.
+    It has `marked` the therapy if a word on its strip stands there.
     """
 
     therapy_s: float
@@ -68,6 +69,7 @@ class Episode:
     paced: bool = False
     printed: int = 0
     treated: bool | None = None
+    marked: bool = False
 
     @property
     def has_waveform(self) -> bool:

@@ -124,7 +124,9 @@ def _of_recording(
     if account and account.marks and given.therapy_s is None:
         # The question is about the first therapy, even if no run leads up to it.
         marked_s = account.marks[0][0]
-        found = next((one for one in tachycardias if one.treated and abs(one.end_s - marked_s) < _AT_MARK_S), None)
+        found = next(
+            (one for one in tachycardias if one.treated and abs(one.end_s - marked_s) < _AT_MARK_S), None
+        )
     therapy_s = _checked_therapy(recording, name, found.end_s if found else marked_s or given.therapy_s)
     lookback_s = np.clip(found.duration_s + _BEFORE_ONSET_S if found else 0, LOOKBACK_S, _LONGEST_LOOKBACK_S)
     lookback_s = min(lookback_s, therapy_s - marked.stretch_start_s(recording, therapy_s))
@@ -136,7 +138,9 @@ def _of_recording(
         strip = read.views[0].strip
         events_s = sensed(strip, read.views[0].near_field)
         events_s, unapplied = sensing.edit(events_s, strip, given.added_s, given.removed_s)
-        episode = ventricles.with_signal(read.views, events_s, device_ms, therapy_s, account.intervals if account else ())
+        episode = ventricles.with_signal(
+            read.views, events_s, device_ms, therapy_s, account.intervals if account else ()
+        )
         warnings += unapplied
     else:
         episode = ventricles.without_signal(device_ms, therapy_s)
@@ -154,6 +158,7 @@ def _of_recording(
         paced=read.paced,
         therapy_from=origin,
         found=found,
+        marked=marked_s is not None,
         treated=account.treated if account else None,
         tachycardias=tachycardias,
         source=recording.source,

@@ -45,7 +45,11 @@ def without_signal(device_ms: Floats | None, therapy_s: float) -> Episode:
 
 
 def with_signal(
-    views: Sequence[View], sensed_s: Floats, device_ms: Floats | None, therapy_s: float, rows: Sequence[IntervalRow] = ()
+    views: Sequence[View],
+    sensed_s: Floats,
+    device_ms: Floats | None,
+    therapy_s: float,
+    rows: Sequence[IntervalRow] = (),
 ) -> Episode:
     """`rows` are the intervals that a report prints."""
     strip = views[0].strip
@@ -92,7 +96,8 @@ def with_signal(
         waveform_channel=far_field[0].channel if far_field else None,
         views=tuple(views),
         marching=marching.find(views, criteria.rate_bpm) if criteria else None,
-        warnings=shortfalls(windows, len(rr_ms), has_signal=True) + _about_the_printed(used, misfits, len(rr_ms)),
+        warnings=shortfalls(windows, len(rr_ms), has_signal=True)
+        + _about_the_printed(used, misfits, len(rr_ms)),
         printed=used,
     )
 
@@ -104,8 +109,8 @@ def _about_the_printed(used: int, misfits: int, intervals: int) -> tuple[Notice,
         found.append(note("episode.printed_intervals", text))
     if misfits > max(_FEW_MISFITS, _MISFIT_SHARE * used):
         text = (
-            f"{misfits} printed intervals do not fit the traced beats, and were not used. The device may have "
-            "counted events that the tracing does not show, or the reverse. Compare the marker row."
+            f"{misfits} printed intervals do not fit the traced beats, and were not used. The device may "
+            "have counted events that the tracing does not show, or the reverse. Compare the marker row."
         )
         found.append(caution("episode.printed_intervals_differ", text))
     return tuple(found)

@@ -16,6 +16,7 @@ NOT_AT_REST = caution(
 )
 _CAUSES = {Rhythm.OVERSENSING: "T-wave oversensing or double counting", Rhythm.NOISE: "noise"}
 _UNUSED = {Role.ATRIAL: "other atrial", Role.MIXED: "mixed, so left aside", Role.DEAD: "dead"}
+_MARKED = {Ending.SHOCK: "a shock", Ending.PACING: "a burst of pacing"}
 _ENDINGS = {
     Ending.SHOCK: "ends in what looks like a shock",
     Ending.PACING: "ends in what looks like a burst of pacing",
@@ -27,7 +28,9 @@ _ENDINGS = {
 def verdict_sentence(review: Review) -> str:
     episode = review.episode
     text = ("Needs review. " if review.needs_review else "") + _verdict(review)
-    if episode.therapy_from == TherapyFrom.FOUND and episode.found:
+    if episode.marked and episode.found:
+        text += f" The report marks {_MARKED[episode.found.ending]} at {episode.therapy_s:.1f} s."
+    elif episode.therapy_from == TherapyFrom.FOUND and episode.found:
         text += f" It {_ENDINGS[episode.found.ending]} at {episode.therapy_s:.1f} s (found, not given)."
     return text
 

@@ -139,9 +139,18 @@ def read(
 
 
 def open_draft(
-    path: str | PathLike[str], paper: Paper | None = None, *, traces_pictures: bool = True, progress: Callable[[float], None] = lambda _: None
+    path: str | PathLike[str],
+    paper: Paper | None = None,
+    *,
+    traces_pictures: bool = True,
+    progress: Callable[[float], None] = lambda _: None,
 ) -> Draft:
-    upload = replace(Upload.from_path(Path(path)), paper=paper or Paper(), traces_pictures=traces_pictures, progress=progress)
+    upload = replace(
+        Upload.from_path(Path(path)),
+        paper=paper or Paper(),
+        traces_pictures=traces_pictures,
+        progress=progress,
+    )
     return _read_one(header_of(upload) or upload)
 
 

@@ -58,7 +58,7 @@ def scan_pages(
     scan: Callable[[int, Callable[[float], None]], "Scan"],
     progress: Callable[[float], None],
 ) -> dict[int, "Scan"]:
-    """The chosen ones, or else all `count`. Of many, it stops as soon as they prove to be no device's report."""
+    """The chosen ones, or else all `count`. Of many, it stops once they prove to be no device's."""
     numbers, scans = list(dict.fromkeys(paper.pages or range(1, count + 1))), dict[int, "Scan"]()
     unasked = paper.pages is None and count > MOST_UNASKED
     if unasked and (count > _MOST_PAGES or paper.layout not in (None, REPORT)):
@@ -85,7 +85,11 @@ def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
     pages = {number: scan.page for number, scan in scans.items() if scan.page.rows}
     stated = {number: scan.stated for number, scan in scans.items()}
     unasked = paper.pages is None and len(scans) > MOST_UNASKED
-    is_report = paper.layout == REPORT or unasked or (not paper.layout and any(one.of_a_device for one in stated.values()))
+    is_report = (
+        paper.layout == REPORT
+        or unasked
+        or (not paper.layout and any(one.of_a_device for one in stated.values()))
+    )
     laid = {} if is_report else {n: twelve_lead.lay_out(p, paper.layout) for n, p in pages.items()}
     ecgs = {number: one for number, one in laid.items() if one and _is_ecg(one, paper)}
     if ecgs:
@@ -117,7 +121,8 @@ def _opened(episodes: Sequence[Tracing], scans: Mapping[int, "Scan"], chosen: in
     spare = [
         number
         for number, scan in scans.items()
-        if number not in told and (len(scans) <= MOST_UNASKED or scan.stated.intervals or (scan.page.rows and scan.stated.axes))
+        if number not in told
+        and (len(scans) <= MOST_UNASKED or scan.stated.intervals or (scan.page.rows and scan.stated.axes))
     ]
     listed = []
     for n, (tracing, account) in enumerate(zip(episodes, accounts, strict=True), 1):
@@ -125,7 +130,10 @@ def _opened(episodes: Sequence[Tracing], scans: Mapping[int, "Scan"], chosen: in
         which = note("paper.episode", f"This is episode {n} of the report's {len(episodes)}, on {pages}.")
         tracing = replace(tracing, warnings=(which,) * (len(episodes) > 1) + tracing.warnings)
         listed.append(_with_notes(tracing, scans, spare))
-    ranks = [(bool(one.treated), not one.treated and bool(one.diagnosis and one.diagnosis.ventricular)) for one in accounts]
+    ranks = [
+        (bool(one.treated), not one.treated and bool(one.diagnosis and one.diagnosis.ventricular))
+        for one in accounts
+    ]
     return replace(listed[chosen - 1 if chosen else ranks.index(max(ranks))], episodes=tuple(listed))
 
 

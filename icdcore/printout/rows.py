@@ -34,7 +34,7 @@ class Row:
     @property
     def span_mm(self) -> tuple[float, float]:
         known = np.flatnonzero(np.isfinite(self.depth_mm))
-        return known[0] / STEPS_A_MM, (known[-1] + 1) / STEPS_A_MM
+        return int(known[0]) / STEPS_A_MM, int(known[-1] + 1) / STEPS_A_MM
 
     @property
     def liveliness(self) -> float:

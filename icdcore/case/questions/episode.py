@@ -80,10 +80,12 @@ def score_model(self: "Case") -> episodes.ScoreModel:
 
 
 def programming(self: "Case") -> episodes.Programming:
-    """What is replayed beside the presets: the user's zones, or else those that the device's report prints."""
+    """What is replayed beside the presets: the user's zones, or else those that the report prints."""
     chosen, account = self.choices.episode, self.recording.account if self.recording else None
     if chosen.zones or account is None or not account.zones:
-        return episodes.Programming(YOURS, chosen.zones, maker=chosen.maker, discriminators=chosen.discriminators)
+        return episodes.Programming(
+            YOURS, chosen.zones, maker=chosen.maker, discriminators=chosen.discriminators
+        )
     printed = as_programmed(account)
     if chosen.maker in (None, printed.maker) and not chosen.discriminators:
         return printed

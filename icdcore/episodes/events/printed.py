@@ -45,5 +45,7 @@ def _closeness(beats_s: Floats, row: IntervalRow, place: float) -> float:
     """In a steady rhythm any neighbour fits, so the numbers' distance from their places counts too."""
     at, ms, fits = _matched(beats_s, row, place)
     rr_s = np.diff(beats_s)
-    away_s = np.abs(np.array(row.at_s)[:, None] - (beats_s[at] + place * rr_s[at])).min(axis=0, initial=np.inf)
+    away_s = np.abs(np.array(row.at_s)[:, None] - (beats_s[at] + place * rr_s[at])).min(
+        axis=0, initial=np.inf
+    )
     return float(np.sum((2 - np.abs(1000 * rr_s[at] - ms) / _FITS_MS - 2 * away_s / rr_s[at])[fits]))

@@ -29,7 +29,9 @@ def as_programmed(account: Account) -> Programming:
 
 def lacks_counts(account: Account) -> bool:
     rule = RULES[account.maker]
-    return any(zone.delay_s is None if rule.has_delay else not (zone.fast or rule.fixed) for zone in account.zones)
+    return any(
+        zone.delay_s is None if rule.has_delay else not (zone.fast or rule.fixed) for zone in account.zones
+    )
 
 
 def _zone(printed: PrintedZone, fast: int, of: int, delay_s: float) -> Zone:

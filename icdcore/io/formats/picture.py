@@ -22,7 +22,9 @@ def read(upload: Upload, further_pages: Sequence[bytes] = ()) -> Draft:
     if not upload.traces_pictures:
         raise PictureError("The file is a picture. Open it with Trace a printout.")
     try:
-        return draft_of(read_printout([upload.content, *further_pages], upload.paper, upload.progress), upload.name)
+        return draft_of(
+            read_printout([upload.content, *further_pages], upload.paper, upload.progress), upload.name
+        )
     except AnalysisError as error:
         raise PictureError(str(error)) from error
 

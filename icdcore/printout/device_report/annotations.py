@@ -92,7 +92,10 @@ def interval_rows(lines: Sequence[Phrase]) -> Iterator[Said[Numbers]]:
         at = int(np.argmax([some.sum() for some in fits]))
         fitting, speed = fits[at], float(np.diff(x_mm)[fits[at]].sum() / spans[at][fits[at]].sum() * 1000)
         kept = np.append(fitting, False) | np.append(False, fitting)
-        if kept.sum() >= max(_FEWEST_INTERVALS, _MOSTLY * len(ms)) and _MM_A_SECOND[0] < speed < _MM_A_SECOND[1]:
+        if (
+            kept.sum() >= max(_FEWEST_INTERVALS, _MOSTLY * len(ms))
+            and _MM_A_SECOND[0] < speed < _MM_A_SECOND[1]
+        ):
             words: list[Word] = [word for (word, _), one in zip(read, kept, strict=True) if one]
             row = Numbers(tuple(x_mm[kept].tolist()), tuple(ms[kept].tolist()), speed)
             yield Said(row, around(word.spot for word in words))

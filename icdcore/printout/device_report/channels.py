@@ -10,17 +10,17 @@ from icdcore import limits
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import listed
 from icdcore.notice import Notice, caution, doubt
-from icdcore.printout import checks, pieces, scale
+from icdcore.printout import checks, scale
 from icdcore.printout.device_report import episodes, legends, timing
 from icdcore.printout.device_report.episodes import Episode, Passage
 from icdcore.printout.device_report.phrases import Said, elected
 from icdcore.printout.device_report.statements import Statements
 from icdcore.printout.device_report.strips import Strip, strips_of
 from icdcore.printout.device_report.telling import Notebook, account_of
-from icdcore.printout.device_report.timing import Placed
+from icdcore.printout.device_report.timing import Placed, Speed
 from icdcore.printout.paper import REPORT, Paper
 from icdcore.printout.pieces import RATE_HZ
-from icdcore.printout.result import Tracing, doubted
+from icdcore.printout.result import Fact, Tracing, doubted
 from icdcore.printout.rows import STEPS_A_MM, Page, steps
 from icdcore.printout.sampling import line_of
 from icdcore.recording import Floats
@@ -35,7 +35,9 @@ _NO_STRIP = (
 )
 
 
-def channels_of(pages: Mapping[int, Page], paper: Paper, stated: Mapping[int, Statements] | None = None) -> Tracing:
+def channels_of(
+    pages: Mapping[int, Page], paper: Paper, stated: Mapping[int, Statements] | None = None
+) -> Tracing:
     """These pages, by their numbers, as one episode."""
     passages = _passages(pages, paper, stated or {})
     found, _ = episodes.sort(passages, join_unsure=True)
@@ -67,7 +69,9 @@ def episodes_of(
     return tracings
 
 
-def _passages(pages: Mapping[int, Page], paper: Paper, stated: Mapping[int, Statements]) -> dict[int, list[Passage]]:
+def _passages(
+    pages: Mapping[int, Page], paper: Paper, stated: Mapping[int, Statements]
+) -> dict[int, list[Passage]]:
     count, passages = len(paper.names) if paper.names else None, {}
     for number, page in pages.items():
         own = stated.get(number, Statements())
@@ -81,16 +85,14 @@ def _usual_channels(strips: Sequence[Strip]) -> int:
     return mode(len(strip.rows) for strip in strips for _ in range(strip.drawn // 100 + 1))
 
 
-def _traced(episode: Episode, report: Episode, pages: Mapping[int, Page], paper: Paper, apart: Collection[Strip]) -> Tracing:
+def _traced(
+    episode: Episode, report: Episode, pages: Mapping[int, Page], paper: Paper, apart: Collection[Strip]
+) -> Tracing:
     """A strip that is `apart` begins another episode, which the user has joined to this."""
     count, notebook = _usual_channels(episode.strips), Notebook([*episode.passages, *report.passages])
     strips = [strip for strip in episode.strips if len(strip.rows) == count]
     names, warnings = _names(strips, paper, notebook)
-    printed = notebook.take(elected(episode.stated.speeds, _LEGIBLE), "{:g} mm/s".format)
-    speeds = {
-        number: timing.speed_of([one for one in strips if one.page == number], pages[number].grid, paper.speed_mm_s, printed)
-        for number in dict.fromkeys(strip.page for strip in strips)
-    }
+    speeds = _speeds(episode, strips, pages, paper, notebook)
     placed, joined = timing.placed(strips, speeds, apart)
     breaks_s, gains = timing.breaks_s(placed), _gains(episode, strips, paper, notebook)
     signals = {name: _joined(placed, n, gains and gains[n], breaks_s) for n, name in enumerate(names)}
@@ -107,7 +109,11 @@ def _traced(episode: Episode, report: Episode, pages: Mapping[int, Page], paper:
     first_gain = gains[0][0] if gains else None
     return Tracing(
         signals,
-        tuple(line_of(row, name, strip.page, *strip.span_mm) for strip in strips for row, name in zip(strip.rows, names, strict=True)),
+        tuple(
+            line_of(row, name, strip.page, *strip.span_mm)
+            for strip in strips
+            for row, name in zip(strip.rows, names, strict=True)
+        ),
         REPORT,
         f"{count} channel{'s' * (count > 1)} in {len(strips)} strip{'s' * (len(strips) > 1)}",
         scale.Scale(speed.mm_per_s, first_gain, first_gain, speed.warnings, assumed),
@@ -117,6 +123,22 @@ def _traced(episode: Episode, report: Episode, pages: Mapping[int, Page], paper:
         account=account,
         gains={name: own[0] for name, own in zip(names, gains or (), strict=False)},
     )
+
+
+def _speeds(
+    episode: Episode, strips: Sequence[Strip], pages: Mapping[int, Page], paper: Paper, notebook: Notebook
+) -> dict[int, Speed]:
+    """By page. One that states no speed has the episode's."""
+    stated = {one.page: speed for one in episode.passages for speed in pages[one.page].printed.speeds[:1]}
+    notebook.facts += [Fact(f"{one.value:g} mm/s", page, one.spot) for page, one in stated.items()][:1]
+    speeds = {}
+    for page in dict.fromkeys(strip.page for strip in strips):
+        printed = stated.get(page) or next(iter(stated.values()), None)
+        own = [strip for strip in strips if strip.page == page]
+        speeds[page] = timing.speed_of(
+            own, pages[page].grid, paper.speed_mm_s, printed.value if printed else None
+        )
+    return speeds
 
 
 def _names(strips: Sequence[Strip], paper: Paper, notebook: Notebook) -> tuple[list[str], list[Notice]]:
@@ -134,7 +156,9 @@ def _names(strips: Sequence[Strip], paper: Paper, notebook: Notebook) -> tuple[l
         return names, []
     names, guessed = legends.likely_names(strips[0].rows), []
     for n in range(count):
-        votes = [Said(label.value.name, label.spot, label.weight) for strip in strips if (label := strip.labels[n])]
+        votes = [
+            Said(label.value.name, label.spot, label.weight) for strip in strips if (label := strip.labels[n])
+        ]
         if name := notebook.take(elected(votes, _LEGIBLE), f"Channel {n + 1}: {{}}".format):
             names[n] = name
         else:
@@ -143,12 +167,16 @@ def _names(strips: Sequence[Strip], paper: Paper, notebook: Notebook) -> tuple[l
     return names, [_ATRIAL_ASSUMED] * (legends.ATRIAL in guessed)
 
 
-def _gains(episode: Episode, strips: Sequence[Strip], paper: Paper, notebook: Notebook) -> list[list[float]] | None:
+def _gains(
+    episode: Episode, strips: Sequence[Strip], paper: Paper, notebook: Notebook
+) -> list[list[float]] | None:
     """Each channel's in each strip; None unless every channel's is known."""
     count = len(strips[0].rows)
     if paper.gain_mm_per_mv:
         return [[paper.gain_mm_per_mv] * len(strips)] * count
-    read = [[label.value.gain if (label := strip.labels[n]) else None for strip in strips] for n in range(count)]
+    read = [
+        [label.value.gain if (label := strip.labels[n]) else None for strip in strips] for n in range(count)
+    ]
     # A gain that follows no channel's name is that of all.
     common = [] if any(map(any, read)) else episode.stated.gains
     gains = []
@@ -161,7 +189,12 @@ def _gains(episode: Episode, strips: Sequence[Strip], paper: Paper, notebook: No
     return gains
 
 
-def _joined(strips: Sequence[Placed], channel: int, gains: Sequence[float] | None, breaks_s: Sequence[tuple[float, float]]) -> Floats:
+def _joined(
+    strips: Sequence[Placed],
+    channel: int,
+    gains: Sequence[float] | None,
+    breaks_s: Sequence[tuple[float, float]],
+) -> Floats:
     """Where strips overlap, the earlier stands. A label that hides the trace is bridged."""
     times, heights, end_s = [], [], -1.0
     for n, one in enumerate(strips):
@@ -195,5 +228,5 @@ def _about_the_rows(found: Sequence[Strip], used: Sequence[Strip], names: Sequen
 
 
 def _skipped(first_s: float, last_s: float) -> Notice:
-    text = f"The printout shows nothing from {first_s:.1f} to {last_s:.1f} s. No interval is measured across that."
+    text = f"The printout shows nothing from {first_s:.1f} to {last_s:.1f} s. No interval spans that."
     return caution("paper.time_left_out", text)

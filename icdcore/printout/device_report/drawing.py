@@ -13,6 +13,7 @@ from icdcore.printout.device_report.statements import Statements, statements_of
 from icdcore.printout.drawn import pages as pdf_pages
 from icdcore.printout.drawn.leads import find_traces
 from icdcore.printout.drawn.scale import grid_mm
+from icdcore.printout.printed import printed_in
 from icdcore.printout.rows import STEPS_A_MM, Page, Row
 from icdcore.printout.words import Spot
 from icdcore.recording import Floats
@@ -47,7 +48,9 @@ def drawn_page(content: bytes, number: int) -> tuple[NDArray[np.uint8], Page, St
             return None
         strokes, words = pdf_pages.read_page(page)
         traces, stated = [one for one in find_traces(strokes) if _is_signal(one)], statements_of(words)
-        if not words or (not traces and (stated.intervals or (stated.axes and stated.labels) or stated.speeds)):
+        if not words or (
+            not traces and (stated.intervals or stated.gains or (stated.axes and stated.labels))
+        ):
             return None
         # Seconds and intervals measure the page better than its grid, of which each strip has its own.
         zoom = None if stated.axes or stated.intervals else grid_mm(strokes)
@@ -56,9 +59,11 @@ def drawn_page(content: bytes, number: int) -> tuple[NDArray[np.uint8], Page, St
     def placed(points: Any) -> Floats:
         return np.asarray((np.reshape(points, (-1, 2)) - corner) / (zoom or 1))
 
-    words = [replace(word, spot=Spot(*placed(list(vars(word.spot).values())).ravel().tolist())) for word in words]
+    words = [
+        replace(word, spot=Spot(*placed(list(vars(word.spot).values())).ravel().tolist())) for word in words
+    ]
     rows = list(_rows([placed(trace * (1, -1)) for trace in traces], flat.shape[1]))
-    return flat, Page(rows, grid=zoom is not None), statements_of(words)
+    return flat, Page(rows, grid=zoom is not None, printed=printed_in(words)), statements_of(words)
 
 
 def _has_pictures(page: Any) -> bool:
@@ -84,7 +89,9 @@ def _rows(traces: list[Floats], width: int) -> Iterator[Row]:
     for trace in sorted(traces, key=lambda trace: trace[0, 0]):
         level = np.median(trace[:, 1])
         free = (line for line in lines if line[-1][-1, 0] < trace[0, 0] + _OVERLAP_MM)
-        if own := next((line for line in free if abs(np.median(line[-1][:, 1]) - level) < _SAME_ROW_MM), None):
+        if own := next(
+            (line for line in free if abs(np.median(line[-1][:, 1]) - level) < _SAME_ROW_MM), None
+        ):
             own.append(trace)
         else:
             lines.append([trace])

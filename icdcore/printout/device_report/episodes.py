@@ -17,7 +17,7 @@ _LEGIBLE = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Passage:
-    """A part of a page, down to the end of a `strip` or to a heading. `number` is the episode's that heads it."""
+    """A part of a page, down to the end of a `strip` or to a heading, under an episode's `number`."""
 
     page: int
     stated: Statements
@@ -96,7 +96,8 @@ def sort(pages: Mapping[int, Sequence[Passage]], join_unsure: bool) -> tuple[lis
 def _lists_several(passages: Sequence[Passage]) -> bool:
     """A log of episodes, whose lines cannot be given to any one."""
     return all(one.number is None for one in passages) and (
-        len({one.value for passage in passages for one in passage.stated.diagnoses if one.weight > _LEGIBLE}) > 1
+        len({one.value for passage in passages for one in passage.stated.diagnoses if one.weight > _LEGIBLE})
+        > 1
     )
 
 
@@ -116,7 +117,11 @@ def _leading_to(waiting: list[Passage], episodes: list[Episode]) -> Episode:
     own = [
         one
         for one in waiting
-        if (one.number == number if one.number is not None else one.page in own_pages or one.page not in numbered)
+        if (
+            one.number == number
+            if one.number is not None
+            else one.page in own_pages or one.page not in numbered
+        )
         and not strip.is_of_another_patient(Episode([one]))
     ]
     _hand_back([one for one in waiting if one not in own and one.number is not None], episodes)
@@ -129,8 +134,12 @@ def _hand_back(passages: list[Passage], episodes: list[Episode]) -> None:
         for episode in reversed(episodes):
             if episode.is_of_another_patient(Episode([passage])):
                 break
-            unnumbered = passage.number is None and not (passage.stated.diagnoses and episode.stated.diagnoses)
-            if (unnumbered and episode.number is None) or (passage.number is not None and passage.number == episode.number):
+            unnumbered = passage.number is None and not (
+                passage.stated.diagnoses and episode.stated.diagnoses
+            )
+            if (unnumbered and episode.number is None) or (
+                passage.number is not None and passage.number == episode.number
+            ):
                 episode.passages.append(passage)
             if passage.number in (None, episode.number):
                 break
@@ -173,8 +182,12 @@ def _in_time(episodes: list[Episode]) -> list[Episode]:
         fitting = [
             one
             for one in episodes
-            if begins and one is not part and (ended := one.strips[-1].printed_s)
-            and abs(begins[0] - ended[1]) < _RUNS_ON_S and one.number == part.number and _goes_on(one, part)
+            if begins
+            and one is not part
+            and (ended := one.strips[-1].printed_s)
+            and abs(begins[0] - ended[1]) < _RUNS_ON_S
+            and one.number == part.number
+            and _goes_on(one, part)
         ]
         if len(fitting) == 1:
             fitting[0].passages += part.passages

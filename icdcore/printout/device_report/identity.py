@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from icdcore.printout.device_report.phrases import START, Phrase, cells_of, loose, pattern, text_of
+from icdcore.printout.device_report.spelling import near_forms
 from icdcore.printout.words import search
 
 _KEY = secrets.token_bytes(32)
@@ -37,8 +38,10 @@ class Print:
     def of(cls, text: str, exact: bool) -> "Print":
         plain = re.sub(r"[\W_]", "", text.lower())
         alike = plain.translate(_ALIKE)
-        forms = [alike] if exact else [alike, *(alike[:n] + alike[n + 1 :] for n in range(len(alike)))]
-        return cls(frozenset(hashlib.blake2b(one.encode(), key=_KEY, digest_size=8).digest() for one in forms))
+        forms = {alike} if exact else near_forms(alike)
+        return cls(
+            frozenset(hashlib.blake2b(one.encode(), key=_KEY, digest_size=8).digest() for one in forms)
+        )
 
     def matches(self, other: "Print") -> bool:
         return not self.digests.isdisjoint(other.digests)
@@ -58,7 +61,9 @@ def identity_of(lines: Sequence[Phrase]) -> Identity:
         for cell, following in zip(cells, [*cells[1:], ()], strict=True):
             if named := _NAME.match(text_of(cell)):
                 name = (named[1].strip() or text_of(following)).partition(":")[0]
-                read.append(("name", name, min(word.sure for word in (cell if named[1] else following or cell))))
+                read.append(
+                    ("name", name, min(word.sure for word in (cell if named[1] else following or cell)))
+                )
     prints: dict[str, list[Print]] = {}
     for kind, text, sure in read:
         if sure > _LEGIBLE and len(text) >= _FEWEST_LETTERS:

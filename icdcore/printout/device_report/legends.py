@@ -7,18 +7,47 @@ from dataclasses import dataclass
 import numpy as np
 
 from icdcore.printout import likeness
-from icdcore.printout.device_report.phrases import DIGIT, END, START, Phrase, Said, loose, number, pattern, said, spot_of, text_of
+from icdcore.printout.device_report.phrases import (
+    DIGIT,
+    END,
+    START,
+    Phrase,
+    Said,
+    cells_of,
+    loose,
+    number,
+    pattern,
+    said,
+)
 from icdcore.printout.layout import PER_S
 from icdcore.printout.rows import Row
-from icdcore.printout.words import Found, search
+from icdcore.printout.words import Found, Spot, search
 
 ATRIAL, NEAR_FIELD, VENTRICULAR = "Atrial", "Ventricular near-field", "Ventricular"
 
-_POLES = ("Atip", "Aring", "RVtip", "RVring", "RVcoil", "LVtip", "LVring", "Vtip", "Vring", "SVC", "Can", "HVA", "HVB", "LV1", "LV2", "LV3", "LV4")
+_POLES = (
+    "Atip",
+    "Aring",
+    "RVtip",
+    "RVring",
+    "RVcoil",
+    "LVtip",
+    "LVring",
+    "Vtip",
+    "Vring",
+    "SVC",
+    "Can",
+    "HVA",
+    "HVB",
+    "LV1",
+    "LV2",
+    "LV3",
+    "LV4",
+)
 _POLE = "|".join(loose(re.sub("(?<=[AV])(?=[a-z])", " ", pole)) for pole in _POLES)
 _PAIR = pattern(rf"{START}({_POLE}) ?(?:t[o0]|-|–|/) ?({_POLE}){END}")
 _NAMED = {
-    name: pattern(rf"{START}{loose(name, *others)}{END}")
+    name: pattern(rf"(?<!(?-i:[a-z])){loose(name, *others)}(?!(?-i:[a-z]))")
     for name, *others in (
         ("A Sense Amp",),
         ("V Sense Amp", "RV Sense Amp"),
@@ -50,6 +79,7 @@ _SIZE = rf"(?<![\d.,])({DIGIT}{{1,2}}(?:[.,]{DIGIT}{{1,3}})?)"
 _GAIN = pattern(rf"{_SIZE} ?(?:(mm? ?/ ?mv)|mv ?/ ?(mm|cm))")
 
 _ON_ITS_ROW_MM, _AT_ITS_START_MM, _LEGEND_MM = 9.0, 25.0, 16.0
+_UNDER_LINES, _PAGE_MM, _MOST_ALIKE = 2.5, 1000.0, 2
 _RESTING_SHARE, _SAME_CHAMBER = 0.6, 0.7
 
 
@@ -72,33 +102,46 @@ def gains(lines: Sequence[Phrase]) -> Iterator[Said[float]]:
             yield said(number(size) if upright else (10 if per.lower() == "cm" else 1) / number(size), found)
 
 
-def labels(lines: Sequence[Phrase], cells: Sequence[Phrase], printed: Sequence[Said[float]]) -> Iterator[Said[Label]]:
+def labels(lines: Sequence[Phrase], printed: Sequence[Said[float]]) -> Iterator[Said[Label]]:
     """A gain is that of the name before it on its line, or just above it."""
     named = [(_pair(found), found, False) for found in search(_PAIR, lines)]
-    for names, among, short in ((_NAMED, lines, False), (_ALONE, cells, True)):
+    # A marker row repeats its letters, and they are no names.
+    ends = [cells_of([line])[end] for line in lines if not _is_marker_row(line) for end in (0, -1)]
+    for names, among, short in ((_NAMED, lines, False), (_ALONE, ends, True)):
         for name, form in names.items():
-            named += [
-                (name, found, short)
-                for found in search(form, among)
-                if not any(set(found.words) & set(other.words) for _, other, _ in named)
-            ]
+            for found in search(form, among):
+                if not any(found.words[0] in other.words for _, other, _ in named):
+                    named.append((name, found, short))
     owned: dict[int, Said[float]] = {}
     for gain in printed:
-        before = [
-            (abs(gain.spot.level - found.spot.level) > found.spot.height / 2, gain.spot.left - found.spot.left, n)
-            for n, (_, found, _) in enumerate(named)
-            if found.spot.left < gain.spot.middle and -0.5 < (gain.spot.level - found.spot.level) / found.spot.height < 2
-        ]
-        if before:
-            owned.setdefault(min(before)[-1], gain)
+        away = [_away(found.spot, gain.spot) for _, found, _ in named]
+        if away and min(away) < np.inf:
+            owned.setdefault(int(np.argmin(away)), gain)
     for n, (name, found, short) in enumerate(named):
         position = _POSITION.search(found.match.string[: found.match.start()])
         yield said(Label(name, owned.get(n), int(position[1]) if position else None, short), found)
 
 
+def _is_marker_row(line: Phrase) -> bool:
+    return sum(word.text in (line[0].text, line[-1].text) for word in line) > _MOST_ALIKE
+
+
+def _away(name: Spot, gain: Spot) -> float:
+    """How far a gain stands after a name on its line or, farther than any such, under it."""
+    lines_down, after_mm = (gain.level - name.level) / name.height, gain.left - name.left
+    if abs(lines_down) < 0.5:
+        return after_mm if after_mm > 0 else np.inf
+    is_under = 0 < lines_down < _UNDER_LINES and abs(after_mm) < _AT_ITS_START_MM
+    return _PAGE_MM + abs(after_mm) if is_under else np.inf
+
+
 def _pair(found: Found) -> str:
     def pole(text: str) -> str:
-        return next(one for one in _POLES if re.fullmatch(f"(?i){loose(re.sub('(?<=[AV])(?=[a-z])', ' ', one))}", text))
+        return next(
+            one
+            for one in _POLES
+            if re.fullmatch(f"(?i){loose(re.sub('(?<=[AV])(?=[a-z])', ' ', one))}", text)
+        )
 
     return f"{pole(found.match[1])} to {pole(found.match[2])}"
 
@@ -107,12 +150,16 @@ def of_rows(rows: Sequence[Row], found: Sequence[Said[Label]]) -> list[Said[Labe
     """A label for each row of a strip, as far as there are any."""
     levels, first_mm = np.array([row.level_mm for row in rows]), min(row.span_mm[0] for row in rows)
     last_mm = max(row.span_mm[1] for row in rows)
-    legend = [one for one in found if 0 < levels[0] - one.spot.level < _LEGEND_MM + _ON_ITS_ROW_MM and not one.value.short]
+    legend = [
+        one
+        for one in found
+        if 0 < levels[0] - one.spot.level < _LEGEND_MM + _ON_ITS_ROW_MM and not one.value.short
+    ]
     if len(legend) == len(rows) > 1 and max(one.spot.left for one in legend) > first_mm + _AT_ITS_START_MM:
-        if all(one.value.position for one in legend):
-            return [*sorted(legend, key=lambda one: one.value.position or 0)]
         if np.ptp([one.spot.level for one in legend]) < legend[0].spot.height:
             return [*sorted(legend, key=lambda one: one.spot.left)]
+        if len({one.value.position for one in legend} - {None}) == len(rows):
+            return [*sorted(legend, key=lambda one: one.value.position or 0)]
     beside = sorted(
         (
             one

@@ -1,4 +1,4 @@
-"""What the readers of a report's words share: phrases, and patterns that forgive a misread letter."""
+"""What the readers of a report's words share: cells of text, forgiving patterns, and votes."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,7 +16,6 @@ SURE = 0.9
 # A wider space, in heights of the text, lies between a table's cells.
 _CELLS_APART = 1.3
 _ALIKE = {"i": "[il1]", "l": "[il1]", "o": "[o0]", "s": "[s5]", " ": r"[\s.:_-]*"}
-_SHORTEST_FORGIVEN = 7
 _AS_DIGITS = str.maketrans("OoIlS,", "00115.")
 DIGIT = "(?-i:[0-9OIl])"
 # A word's edges, where a lost space may have joined it to a number.
@@ -41,15 +40,8 @@ def pattern(text: str) -> re.Pattern[str]:
 
 
 def loose(*phrases: str) -> str:
-    """A pattern for any of these, with or without spaces. A long one may have one letter wrong or lost."""
-    forms = []
-    for phrase in phrases:
-        letters = [_ALIKE.get(letter, re.escape(letter)) for letter in phrase.lower()]
-        forms.append("".join(letters))
-        if len(phrase) >= _SHORTEST_FORGIVEN:
-            # A word of one letter is what tells `A Sense` from `V Sense`.
-            spelt = [n for word in re.finditer(r"\w{3,}", phrase) for n in range(*word.span())]
-            forms += ["".join([*letters[:n], r"\S?", *letters[n + 1 :]]) for n in spelt]
+    """A pattern for any of these, with or without their spaces."""
+    forms = ("".join(_ALIKE.get(letter, re.escape(letter)) for letter in one.lower()) for one in phrases)
     return f"(?:{'|'.join(forms)})"
 
 

@@ -10,7 +10,7 @@ from icdcore.printout.device_report.annotations import Axis, Numbers
 from icdcore.printout.device_report.identity import Identity, Print, identity_of
 from icdcore.printout.device_report.legends import Label
 from icdcore.printout.device_report.phrases import Said, cells_of
-from icdcore.printout.printed import printed_in
+from icdcore.printout.device_report.spelling import mended
 from icdcore.printout.words import Word, lines_of
 
 # No report's page has more, and a page of small print would take long.
@@ -34,7 +34,6 @@ class Statements:
     makers: Sequence[Said[str]] = ()
     labels: Sequence[Said[Label]] = ()
     gains: Sequence[Said[float]] = ()
-    speeds: Sequence[Said[float]] = ()
     axes: Sequence[Said[Axis]] = ()
     intervals: Sequence[Said[Numbers]] = ()
     marks: Sequence[Said[Therapy]] = ()
@@ -44,7 +43,9 @@ class Statements:
     def of_a_device(self) -> bool:
         """Whether it says what no ECG machine prints."""
         named = any(not label.value.short for label in self.labels)
-        return named or bool((self.numbers or self.diagnoses) and (self.labels or self.makers or self.zones or self.therapies))
+        return named or bool(
+            (self.numbers or self.diagnoses) and (self.labels or self.makers or self.zones or self.therapies)
+        )
 
     @property
     def tells_of_an_episode(self) -> bool:
@@ -66,12 +67,14 @@ class Statements:
     @classmethod
     def joined(cls, parts: Sequence["Statements"]) -> "Statements":
         """Without their identities."""
-        lists: dict[str, Any] = {name: [one for part in parts for one in getattr(part, name)] for name in cls()._lists()}
+        lists: dict[str, Any] = {
+            name: [one for part in parts for one in getattr(part, name)] for name in cls()._lists()
+        }
         return cls(**lists)
 
 
 def statements_of(words: Sequence[Word]) -> Statements:
-    lines = lines_of(words[:_MOST_WORDS])
+    lines = lines_of(mended(words[:_MOST_WORDS]))
     cells = cells_of(lines)
     programmed = list(zones.zones_of(lines, cells))
     # A zone's rate and its therapies are not the episode's.
@@ -90,9 +93,8 @@ def statements_of(words: Sequence[Word]) -> Statements:
         list(summary.therapies(told, told_cells)),
         programmed,
         list(summary.makers(lines)),
-        list(legends.labels(lines, cells, gains)),
+        list(legends.labels(lines, gains)),
         gains,
-        [Said(one.value, one.spot) for one in printed_in(words).speeds],
         list(annotations.axes(lines)),
         list(annotations.interval_rows(lines)),
         list(annotations.therapy_marks(told)),

@@ -53,10 +53,14 @@ class Strip:
 def strips_of(number: int, page: Page, stated: Statements, channels: int | None) -> list[Strip]:
     """`channels` is how many each strip has, if the user has said so."""
     groups, strips = _grouped(page, stated, channels), []
-    for rows, axes, intervals in zip(groups, _shared(groups, stated.axes), _shared(groups, stated.intervals), strict=True):
+    for rows, axes, intervals in zip(
+        groups, _shared(groups, stated.axes), _shared(groups, stated.intervals), strict=True
+    ):
         spots = [one.spot for one in (*axes, *intervals)]
         top = min([rows[0].level_mm - _BEYOND_ROWS_MM, *(spot.top - _BEYOND_WORDS_MM for spot in spots)])
-        bottom = max([rows[-1].level_mm + _BEYOND_ROWS_MM, *(spot.bottom + _BEYOND_WORDS_MM for spot in spots)])
+        bottom = max(
+            [rows[-1].level_mm + _BEYOND_ROWS_MM, *(spot.bottom + _BEYOND_WORDS_MM for spot in spots)]
+        )
         labels, first_mm = legends.of_rows(rows, stated.labels), min(row.span_mm[0] for row in rows)
         # A channel may be named Shock.
         marks = [

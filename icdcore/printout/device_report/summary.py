@@ -29,11 +29,11 @@ _DIAGNOSES = {
     Diagnosis.VF: loose("ventricular fibrillation", "vf"),
     Diagnosis.VT: rf"{loose('ventricular tachycardia')}|vt(?:[ -]?[12]\b(?! ?[a-z]{{3}}\b \d))?",
     Diagnosis.MODE_SWITCH: rf"am[s5](?: entry)?|atr|{loose('mode switch')}",
-    Diagnosis.ATRIAL: rf"at ?/ ?af|a\.? ?fib|af|(?-i:AT)|{loose('atrial fibrillation', 'atrial tachycardia')}",
+    Diagnosis.ATRIAL: r"at ?/ ?af|a\.? ?fib|af|(?-i:AT)|atrial (?:fib|tach|flut)\w*",
     Diagnosis.PACEMAKER_MEDIATED: "pmt",
 }
 # `VT/VF` is the title of a kind of report, and `VT Diagnosis Criteria` that of a setting.
-_DIAGNOSIS = rf"(?<![a-z/])(?P<rhythm>{'|'.join(_DIAGNOSES.values())}){END}(?! ?/ ?[a-z])"
+_DIAGNOSIS = rf"(?<!(?-i:[A-Z/]))(?P<rhythm>{'|'.join(_DIAGNOSES.values())}){END}(?! ?/ ?[a-z])"
 _LABEL = loose("diagnosis", "diagnose", "classification", "detected as", "detection", "rhythm", "type", "typ")
 _EPISODE = loose("episode", "recording", "event")
 _NUMBER = r"[ :]*(?:#|n[or]\.?|number)?[ :]*(?:[a-z]{1,3} ?- ?)?(?P<number>\d{1,5})(?![\d:/]|[.-]\w)"
@@ -43,7 +43,7 @@ _CONTINUED = loose("continued", "cont'd", "fortsetzung")
 _OF_A_KIND = rf"(?:{loose('treated', 'monitored', 'untreated')} )?"
 # Each with the weight of its vote.
 _DIAGNOSED = (
-    (pattern(rf"(?<!branch ){START}{_LABEL}\W+{_DIAGNOSIS}(?! \W?(?:on|off|zone|rate|interval){END})"), 2),
+    (pattern(rf"(?<!branch ){START}{_LABEL}\W*{_DIAGNOSIS}(?! \W?(?:on|off|zone|rate|interval){END})"), 2),
     (pattern(rf"{_EPISODE}(?:{_NUMBER}(?: of \d+)?|:)\W*(?:{_DATE}[\w ,./:-]{{0,18}}?)?\W*{_DIAGNOSIS}"), 2),
     (pattern(rf"^\W*(?:{_CONTINUED}\W*)?{_OF_A_KIND}{_DIAGNOSIS}\W*(?:{_DATE}|{_EPISODE}{END})"), 1),
     (pattern(rf"{_DIAGNOSIS} (?:was )?{loose('detected')}"), 1),
@@ -59,10 +59,26 @@ RATES_BPM = (40, 500)
 PER_MINUTE = r"(?:bpm|ppm|/ ?min|min ?(?:[-–−⁻]|\^-?)? ?[1¹])"
 BPM, MS = rf"(?<![\d.])({DIGIT}{{2,3}}) ?{PER_MINUTE}", rf"(?<![\d.])({DIGIT}{{3,4}}) ?m[s5]{END}"
 _BOTH = pattern(rf"{MS}\W*{BPM}|{BPM}\W*{MS}")
-_OF_VENTRICLES = r"(?<!a )(?<!a\. )(?<!atrial )(?<!max )(?<!max\. )(?<!peak )(?<!max v )(?<!peak v )"
+_OF_VENTRICLES = "".join(
+    rf"(?<!{other} )"
+    for other in (
+        "a",
+        r"a\.",
+        "atrial",
+        "max",
+        r"max\.",
+        "maximum",
+        "peak",
+        "max v",
+        "peak v",
+        "lower",
+        "base",
+        "basic",
+    )
+)
 _RATE_LABEL = (
-    rf"{START}(?:{_OF_VENTRICLES}(?:rate|frequenz)|{_OF_VENTRICLES}{loose('cycle length')}|(?<![(b])(?<!b )c[l1]|mean rr"
-    r"|median|avg\.? v|average v)(?! branch)(?:[a-z .]{0,28}?)"
+    rf"{START}(?:{_OF_VENTRICLES}(?:rate|frequenz)|{_OF_VENTRICLES}{loose('cycle length')}"
+    r"|(?<![(b])(?<!b )c[l1]|mean rr|median|avg\.? v|average v)(?! branch)(?:[a-z .]{0,28}?)"
 )
 _RATE = pattern(
     rf"{_RATE_LABEL}\W*(?:\d+ ?(?:bpm)? ?/ ?(?=\d+ ?bpm))?(?:{BPM}|{MS}|(bpm|ms)\W+(\d{{2,4}})\b)"
@@ -157,7 +173,11 @@ def therapies(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[Said
     if len(counted) > 1 and not any(int(found.match[2]) for found in counted):
         yield said(None, counted[0])
     told = [(found.match[1], found.words) for found in counted if int(found.match[2])]
-    told += [(found.match[0], found.words) for found in search(_GIVEN, lines) if not _COUNTED.search(found.match[0])]
+    told += [
+        (found.match[0], found.words)
+        for found in search(_GIVEN, lines)
+        if not _COUNTED.search(found.match[0])
+    ]
     for head in cells:
         if _THERAPY_COLUMN.fullmatch(text_of(head)):
             told += [(text_of(cell), tuple(cell)) for cell in under(spot_of(head), cells, 1.5)]

@@ -1,7 +1,7 @@
 """An episode's statements, voted into the device's account of it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from icdcore.account import Account, Diagnosis, IntervalRow, PrintedZone, Therapy
 from icdcore.printout.device_report.episodes import Episode, Passage
@@ -34,13 +34,20 @@ def account_of(episode: Episode, report: Episode, strips: Sequence[Placed], note
     """`report` has all that is printed about the same patient."""
     stated = episode.stated
     diagnosis = notebook.take(elected(stated.diagnoses or stated.zones_met), "Diagnosis: {}".format)
-    slowest_bpm = _SLOWEST_TACHYCARDIA_BPM if diagnosis and (diagnosis.ventricular or diagnosis == Diagnosis.SVT) else 0
+    slowest_bpm = (
+        _SLOWEST_TACHYCARDIA_BPM if diagnosis and (diagnosis.ventricular or diagnosis == Diagnosis.SVT) else 0
+    )
     rate = elected(one for one in stated.rates if one.value >= slowest_bpm)
     rate_bpm = notebook.take(rate, "Rate: {:.0f} bpm".format)
     therapies = _therapies(stated.therapies, [mark for one in strips for mark in one.strip.marks], notebook)
     # Settings that are printed once, on a page without strips, hold for every episode.
     with_strips = {strip.page for strip in report.strips}
-    apart = [table for one in report.passages if one.page not in with_strips and one.number is None for table in one.stated.zones]
+    apart = [
+        table
+        for one in report.passages
+        if one.page not in with_strips and one.number is None
+        for table in one.stated.zones
+    ]
     zones = notebook.take(elected(stated.zones or apart), _zones_text)
     maker = elected(report.stated.makers, _LEGIBLE)
     return Account(

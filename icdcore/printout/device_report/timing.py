@@ -17,6 +17,8 @@ _SAME, _AGREES = 0.015, 0.05
 _SHRUNK = (0.55, 1.5)
 # A longer gap may hide a beat, and is left as a gap. A very long one is shortened.
 _BRIDGED_S, _LONGEST_GAP_S, _BREAK_S = 0.2, 60.0, 1.0
+# Printed seconds are placed no better. Within this, one strip simply goes on from the other.
+_SECONDS_OFF_S = 0.07
 _BREAK_MM, _SPECK_MM = 8.0, 1.0
 _BY_SIZE = caution(
     "paper.no_grid", "No grid was found, so the page was taken to have its printed size. Check an interval."
@@ -56,7 +58,7 @@ class Placed:
 
 
 def speed_of(strips: Sequence[Strip], grid: bool, given: float | None, printed: float | None) -> Speed:
-    """Of one page. Its seconds, or else the spacing of its intervals, measure time whatever the page's size."""
+    """Of one page. Its seconds, or else its intervals' spacing, measure time whatever its size."""
     nominal = given or printed or scale.USUAL_SPEED_MM_S
     measured = [strip.axis.value.mm_per_s for strip in strips if strip.axis] or [
         # A row of rates, or of delays, is evenly spaced too.
@@ -74,7 +76,8 @@ def speed_of(strips: Sequence[Strip], grid: bool, given: float | None, printed: 
         return Speed(nominal, 1.0 if abs(zoom - 1) < _SAME else zoom)
     if not (given or printed):
         return Speed(_usual(shown) or shown)
-    text = f"The page's seconds or intervals show {shown:.0f} mm/s, but {'you gave' if given else 'it states'} {nominal:g}"
+    source = "you gave" if given else "it states"
+    text = f"The page's seconds or intervals show {shown:.0f} mm/s, but {source} {nominal:g}"
     if given or not any(strip.axis for strip in strips):
         return Speed(nominal, 1.0, (doubt("paper.seconds_differ", f"{text}, which was used.", ["hr_bpm"]),))
     return Speed(nominal, zoom, (caution("paper.seconds_differ", f"{text}. The seconds were followed."),))
@@ -84,22 +87,35 @@ def _usual(mm_per_s: float) -> float | None:
     return next((usual for usual in _USUAL_MM_S if abs(mm_per_s / usual - 1) < _AGREES), None)
 
 
-def placed(strips: Sequence[Strip], speeds: dict[int, Speed], apart: Collection[Strip]) -> tuple[list[Placed], list[Notice]]:
+def placed(
+    strips: Sequence[Strip], speeds: dict[int, Speed], apart: Collection[Strip]
+) -> tuple[list[Placed], list[Notice]]:
     """By their seconds, and else end to end. A strip that is `apart` begins another episode."""
     found, shift_s, by_seconds = list[Placed](), None, list[bool]()
     for strip in strips:
-        end_s = (found[-1].end_s if found else 0.0) + _BREAK_S * (strip in apart)
-        here = Placed(strip, speeds[strip.page], end_s)
+        last = found[-1] if found and strip not in apart else None
+        here = Placed(strip, speeds[strip.page], found[-1].end_s + _BREAK_S * (not last) if found else 0.0)
         printed_s = _printed_start_s(here)
-        runs_on = printed_s is not None and shift_s is not None and strip not in apart
-        if printed_s is not None and shift_s is not None and runs_on and printed_s + shift_s > found[-1].start_s + _BRIDGED_S:
-            here = replace(here, start_s=min(printed_s + shift_s, end_s + _LONGEST_GAP_S))
-        else:
-            runs_on = False
-        by_seconds += [runs_on] * bool(found and strip not in apart)
+        if last:
+            due_s = -np.inf if printed_s is None or shift_s is None else printed_s + shift_s
+            by_seconds.append(due_s > last.start_s + _BRIDGED_S)
+            if by_seconds[-1]:
+                edge_to_edge_s = (
+                    last.at(_frame_mm(last.strip, strips)[1])
+                    + here.start_s
+                    - here.at(_frame_mm(strip, strips)[0])
+                )
+                start_s = edge_to_edge_s if abs(due_s - edge_to_edge_s) < _SECONDS_OFF_S else due_s
+                here = replace(here, start_s=min(start_s, last.end_s + _LONGEST_GAP_S))
         shift_s = shift_s if printed_s is None else here.start_s - printed_s
         found.append(here)
     return found, [_BY_SECONDS if all(by_seconds) else pieces.JOINED] if by_seconds else []
+
+
+def _frame_mm(strip: Strip, strips: Sequence[Strip]) -> tuple[float, float]:
+    """A faint trace may begin late or end early, but not in every strip of its page."""
+    firsts, lasts = zip(*(one.span_mm for one in strips if one.page == strip.page), strict=True)
+    return min(firsts), max(lasts)
 
 
 def _printed_start_s(one: Placed) -> float | None:
@@ -114,13 +130,16 @@ def breaks_s(strips: Sequence[Placed]) -> list[tuple[float, float]]:
     """Where time is left out: between two strips, or within one, where every channel stops."""
     found, end_s = [], 0.0
     for one in strips:
-        found += [(end_s, one.start_s)] * (one.start_s - end_s > _BRIDGED_S)
+        if one.start_s - end_s > _BRIDGED_S:
+            found.append((end_s, one.start_s))
         end_s, rows, part = max(end_s, one.end_s), one.strip.rows, steps(*one.strip.span_mm)
         # A label may hide a lone channel.
         if len(rows) > 1 or one.strip.axis:
-            drawn = np.any([np.isfinite(row.depth_mm[part]) & (row.trust[part] > checks.UNSURE) for row in rows], axis=0)
+            drawn = np.any(
+                [np.isfinite(row.depth_mm[part]) & (row.trust[part] > checks.UNSURE) for row in rows], axis=0
+            )
             drawn = scipy.ndimage.binary_opening(drawn, np.ones(round(_SPECK_MM * STEPS_A_MM)))
             edges_mm = (part.start + np.flatnonzero(drawn)) / STEPS_A_MM
             wide = np.flatnonzero(np.diff(edges_mm) > _BREAK_MM)
             found += [(one.at(float(edges_mm[n])), one.at(float(edges_mm[n + 1]))) for n in wide]
-    return found
+    return [(round(first_s, 3), round(last_s, 3)) for first_s, last_s in found]

@@ -6,23 +6,38 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from icdcore.account import PrintedZone
-from icdcore.printout.device_report.phrases import END, START, SURE, Phrase, Said, number, pattern, spot_of, text_of
+from icdcore.printout.device_report.phrases import (
+    END,
+    START,
+    SURE,
+    Phrase,
+    Said,
+    cells_of,
+    number,
+    pattern,
+    spot_of,
+    text_of,
+)
 from icdcore.printout.device_report.summary import BPM, MS, agree
 from icdcore.printout.words import Found, Spot, around, search
 
 _NAME = r"(?:(?:conditional )?shock zone|f?vt(?: ?-? ?[12](?!\d))?|vf)"
 _NAMES = pattern(rf"(?<![a-z/]){_NAME}{END}(?!/)")
 _ROW = pattern(rf"(?:zones?|detection|programm\w+|settings)?\W*(?=({_NAME}){END}(?!/))")
+_HEAD = pattern(f"{_NAME}(?: zone)?")
 _BPM, _MS = pattern(BPM), pattern(MS)
 # Words that only a setting has, and those of an episode's heading or of a zone that treats nothing.
 _SETTING = pattern(rf"{START}(?:zone|on){END}|[<>≤≥]|\d/\d|interval")
 _NO_ZONE = pattern(rf"{START}(?:off|monitor(?: only)?|episode|detected|svt){END}|\d:\d\d")
 _COUNTER = pattern(r"(?<![\d/.])(\d\d?) ?(?:/|of|out of) ?(\d{1,3})(?![\d/]| ?(?:bpm|ms))")
-_COUNT = pattern(r"(?<![\d/.])(\d{1,3}) ?(?:int|beats|cycles)|(?:\bon|nid|count(?:er)?)\W+(\d{1,3})(?![\d/]| ?(?:bpm|ms))")
+_COUNT = pattern(
+    r"(?<![\d/.])(\d{1,3}) ?(?:int|beats|cycles)|(?:\bon|nid|count(?:er)?)\W+(\d{1,3})(?![\d/]| ?(?:bpm|ms))"
+)
 _DELAY = pattern(r"(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?s(?:ec)?\b")
 _RATES_BPM, _MOST_INTERVALS = (90, 330), 200
-# In heights of the text: how far a column reaches down, and how far to each side of its head.
-_COLUMN_DOWN, _COLUMN_ASIDE = 7.0, 3.5
+# In heights of the text: how far a column reaches down and to each side of its head, and where the next
+# one begins at the latest.
+_COLUMN_DOWN, _COLUMN_ASIDE, _NEXT_COLUMN = 7.0, 3.5, 15.0
 
 
 @dataclass(frozen=True)
@@ -81,7 +96,7 @@ def _columns(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[list[
         return _Entry(name, text, around([head, *(one.spot for one in own)]), sure)
 
     for line in lines:
-        named = [cell for cell in cells if cell[0] in line and re.fullmatch(f"(?i){_NAME}(?: zone)?", text_of(cell))]
+        named = [cell for cell in cells_of([line]) if _HEAD.fullmatch(text_of(cell))]
         entries = [column(text_of(cell).lower().removesuffix(" zone"), spot_of(cell)) for cell in named]
         if not entries or not entries[-1].text:
             continue
@@ -90,7 +105,8 @@ def _columns(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[list[
         beyond = [
             one.spot
             for one in values
-            if last.right < one.spot.left < last.right + 2 * (last.right - last.left) and last.top < one.spot.level < last.bottom
+            if last.right < one.spot.left < last.right + _NEXT_COLUMN * head.height
+            and last.top < one.spot.level < last.bottom
         ]
         if beyond and _rank(entries[-1].name) < _rank("vf"):
             entries.append(column("", Spot(beyond[0].left, head.top, beyond[0].right, head.bottom)))

@@ -29,7 +29,9 @@ class Scan:
 
     @property
     def may_be_a_devices(self) -> bool:
-        return bool(self.page.has_markers or self.stated.of_a_device or self.stated.axes or self.stated.intervals)
+        return bool(
+            self.page.has_markers or self.stated.of_a_device or self.stated.axes or self.stated.intervals
+        )
 
 
 def scan(

@@ -25,7 +25,9 @@ def episodes(desk: Desk) -> None:
     with st.spinner("Reviewing the report’s episodes"):
         rows = reports.listing(case)
     tall = len(rows) > _MOST_ROWS
-    with st.container(border=True, gap=None, height=_ROW_PX * _MOST_ROWS if tall else "content", key="episodes"):
+    with st.container(
+        border=True, gap=None, height=_ROW_PX * _MOST_ROWS if tall else "content", key="episodes"
+    ):
         for column, heading in zip(st.columns(_WIDTHS), reports.HEADINGS, strict=True):
             column.caption(heading)
         for one, (number, *cells) in zip(case.episodes, rows, strict=True):

@@ -1,4 +1,4 @@
-"""A device's report goes straight to the review of its first treated episode, and comes back to be checked."""
+"""A device's report goes straight to its first treated episode's review, and comes back to be checked."""
 
 from dataclasses import replace
 
@@ -31,7 +31,9 @@ def find(work: Printout) -> Tracing | None:
 
 def hand_on(work: Printout, tracing: Tracing) -> None:
     """A bare strip, of which the device says nothing, is first confirmed as any other tracing is."""
-    is_told = tracing.account is not None and (tracing.account.says or work.count > MOST_UNASKED or tracing.episodes[1:])
+    is_told = tracing.account is not None and (
+        tracing.account.says or work.count > MOST_UNASKED or tracing.episodes[1:]
+    )
     if is_told and not work.handed_on:
         work.handed_on, draft = True, draft_of(tracing, work.name)
         case = case_of(draft, Reading(), work.simulated)

@@ -49,7 +49,9 @@ class Printout(Work):
         return self.memo.get(f"scan {page}", chosen, lambda: self.document.scan(page, progress, *chosen))
 
     def traced(self, scans: Mapping[int, "Scan"]) -> Tracing:
-        return self.memo.get("tracing", (tuple(scans.items()), self.paper), lambda: interpret(scans, self.paper))
+        return self.memo.get(
+            "tracing", (tuple(scans.items()), self.paper), lambda: interpret(scans, self.paper)
+        )
 
     @property
     def count(self) -> int:

@@ -1,7 +1,5 @@
 """A whole printout, traced by itself, for the user to confirm."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -15,8 +13,7 @@ from icdcore.leads import listed
 from icdcore.plots.printout import tracing_figure
 from icdcore.printout import Tracing
 from icdcore.printout.paper import REPORT
-from icdcore.printout.picture.scanning import Scan, scan
-from icdcore.printout.reading import interpret
+from icdcore.printout.picture.scanning import Scan
 from icdcore.ui import show
 from icdcore.ui.desk import Desk
 from icdcore.ui.navigation import script
@@ -85,7 +82,9 @@ def _headline(tracing: Tracing, desk: Desk) -> None:
         what = "channel" if tracing.layout == REPORT else "lead"
         headline = Headline(f"{count} {what}{'s' if count > 1 else ''} traced", Tone.YES)
     gains = dict.fromkeys(tracing.gains.values() or [scale.limb_mm_per_mv or 0])
-    gain = f" and {', '.join(f'{one:g}' for one in gains)} mm/mV" if recording.calibrated else ", uncalibrated"
+    gain = (
+        f" and {', '.join(f'{one:g}' for one in gains)} mm/mV" if recording.calibrated else ", uncalibrated"
+    )
     words = (
         f"Read as {tracing.layout_words}: {recording.duration_s:.1f} s at {scale.speed_mm_s:g} mm/s{gain}."
     )
