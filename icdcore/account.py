@@ -57,7 +57,8 @@ class Account:
 
     `therapies` is empty only if the report says that none was given. `marks` has the time and the kind of
     each therapy that is marked on the strips. `zones` run from the slowest to VF. `breaks_s` are the gaps in
-    the signal where the printout leaves out time. Times are the recording's.
+    the signal where the printout leaves out time, and `seams_s` the starts of its later strips. Times are
+    the recording's.
     """
 
     pages: tuple[int, ...]
@@ -69,6 +70,7 @@ class Account:
     marks: tuple[tuple[float, Therapy], ...] = ()
     intervals: tuple[IntervalRow, ...] = ()
     breaks_s: tuple[tuple[float, float], ...] = ()
+    seams_s: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.pages or any(len(row.at_s) != len(row.ms) for row in self.intervals):
@@ -104,5 +106,6 @@ class Account:
             self,
             marks=tuple((moved(at_s), kind) for at_s, kind in self.marks if start_s < at_s <= end_s),
             intervals=tuple(replace(row, at_s=tuple(map(moved, row.at_s))) for row in self.intervals),
+            seams_s=tuple(map(moved, self.seams_s)),
             breaks_s=tuple((moved(a), moved(b)) for a, b in self.breaks_s if b > start_s and a < end_s),
         )

@@ -13,7 +13,7 @@ from icdcore.episodes.channels.network import Network, bundled_network
 from icdcore.episodes.channels.strip import LOOKBACK_S, live_until_s
 from icdcore.episodes.channels.views import sensed
 from icdcore.episodes.episode import Episode, TherapyFrom
-from icdcore.episodes.events import marked, runs, sensing
+from icdcore.episodes.events import marked, printed, runs, sensing
 from icdcore.episodes.events.runs import Ending, Tachycardia
 from icdcore.errors import InputError
 from icdcore.intervals import check_intervals
@@ -137,6 +137,7 @@ def _of_recording(
     if read.views:
         strip = read.views[0].strip
         events_s = sensed(strip, read.views[0].near_field)
+        events_s = printed.with_cut_beats(events_s, account) if account else events_s
         events_s, unapplied = sensing.edit(events_s, strip, given.added_s, given.removed_s)
         episode = ventricles.with_signal(
             read.views, events_s, device_ms, therapy_s, account.intervals if account else ()

@@ -17,8 +17,8 @@ from icdcore.notice import Notice, caution, note
 from icdcore.recording import Floats
 
 _OVERCOUNT = 1.35
-# So many may be misread.
-_FEW_MISFITS, _MISFIT_SHARE = 3, 0.2
+# So many may be misread, or be paced beats, which are sensed later than their stimulus.
+_FEW_MISFITS, _MISFIT_SHARE = 3, 0.25
 
 
 def without_signal(device_ms: Floats | None, therapy_s: float) -> Episode:
@@ -107,7 +107,7 @@ def _about_the_printed(used: int, misfits: int, intervals: int) -> tuple[Notice,
     if used:
         text = f"{used} of the {intervals} intervals are the printed ones, which fit the traced beats."
         found.append(note("episode.printed_intervals", text))
-    if misfits > max(_FEW_MISFITS, _MISFIT_SHARE * used):
+    if misfits > max(_FEW_MISFITS, _MISFIT_SHARE * (used + misfits)):
         text = (
             f"{misfits} printed intervals do not fit the traced beats, and were not used. The device may "
             "have counted events that the tracing does not show, or the reverse. Compare the marker row."

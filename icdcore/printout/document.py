@@ -23,6 +23,7 @@ class Document:
         self.places = [
             (n, page + 1) for n, content in enumerate(self.contents) for page in range(count_pages(content))
         ]
+        self._models: dict[int, Scan] = {}
 
     def _place(self, number: int) -> tuple[int, int]:
         if not 1 <= number <= len(self.places):
@@ -45,11 +46,16 @@ class Document:
         turns: int | None = None,
     ) -> "Scan":
         """`corners` and `turns` are the user's."""
-        from icdcore.printout.picture.scanning import Scan, scan  # OpenCV is slow to import
+        from icdcore.printout.picture.scanning import Scan, scan, scan_like  # OpenCV is slow to import
 
         (file, page), as_it_is = self._place(number), corners is None and turns is None
         if as_it_is and self._drawn_reports[file] and (drawn := drawn_page(self.contents[file], page)):
             flat, rows, stated = drawn
             progress(1.0)
             return Scan(flat, rows, STEPS_A_MM, 0, stated)
-        return scan(self.sheet(number), corners, turns, progress)
+        if as_it_is and file in self._models:
+            return scan_like(self._models[file], self.sheet(number), progress)
+        found = scan(self.sheet(number), corners, turns, progress)
+        if as_it_is and found.zoom:
+            self._models[file] = found
+        return found

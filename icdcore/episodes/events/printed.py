@@ -1,11 +1,14 @@
 """A report's printed intervals, in place of the traced ones that they fit."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import groupby
+from typing import Self
 
 import numpy as np
 
-from icdcore.account import IntervalRow
+from icdcore.account import Account, IntervalRow
+from icdcore.episodes.events.sensing import SAME_BEAT_S, beat_at
 from icdcore.recording import Bools, Floats, Ints
 
 # A trace has a point every 5 ms, and is not sensed at the same point of each beat.
@@ -15,37 +18,66 @@ _PLACES = (0.5, 1.0, 0.0)
 _MOSTLY = 0.5
 
 
+@dataclass(frozen=True, eq=False)
+class _Match:
+    """Those of a row's numbers that lie among the beats, each `at` one of their intervals."""
+
+    ms: Floats
+    starts_s: Floats
+    at: Ints
+    fits: Bools
+    closeness: float
+
+    @classmethod
+    def of(cls, beats_s: Floats, row: IntervalRow, place: float) -> Self:
+        ms = np.array(row.ms)
+        starts_s = np.array(row.at_s) - place * ms / 1000
+        at = np.searchsorted(beats_s, starts_s + ms / 2000) - 1
+        inside = (at >= 0) & (at < len(beats_s) - 1)
+        ms, starts_s, at = ms[inside], starts_s[inside], at[inside]
+        off = np.abs(1000 * np.diff(beats_s)[at] - ms) / _FITS_MS
+        # In a steady rhythm any neighbour fits, so the distance from the beat counts too.
+        away = 2000 * np.abs(starts_s - beats_s[at]) / ms
+        return cls(ms, starts_s, at, off <= 1, float(np.sum((2 - off - away)[off <= 1])))
+
+    @property
+    def holds(self) -> bool:
+        """A few that fit among many that do not, fit by chance."""
+        return bool(self.fits.sum() >= _MOSTLY * len(self.fits) > 0)
+
+
+def _matches(beats_s: Floats, rows: Sequence[IntervalRow]) -> list[_Match]:
+    """Of each strip's ventricular row. That is the lowest, unless a pacing lead's lies under it."""
+    place = max(_PLACES, key=lambda place: sum(_Match.of(beats_s, row, place).closeness for row in rows))
+    strips = (
+        [_Match.of(beats_s, row, place) for row in own][::-1]
+        for _, own in groupby(rows, lambda row: row.strip)
+    )
+    return [next((one for one in matches if one.holds), matches[0]) for matches in strips]
+
+
+def with_cut_beats(beats_s: Floats, account: Account) -> Floats:
+    """A beat at a strip's edge may be cut off. The printed interval that leads to it, or from it, places it."""
+    placed_s = [
+        beat_s + sign * ms / 1000
+        for match in _matches(beats_s, account.intervals)
+        if match.holds
+        for start_s, ms in zip(match.starts_s[~match.fits], match.ms[~match.fits], strict=True)
+        for end_s, sign in ((start_s, 1), (start_s + ms / 1000, -1))
+        if (beat_s := beat_at(beats_s, end_s)) is not None
+    ]
+    for seam_s in account.seams_s:
+        cut_s = beat_at(np.array(placed_s), seam_s)
+        if cut_s is not None and np.abs(beats_s - cut_s).min() > 2 * SAME_BEAT_S:
+            beats_s = np.sort(np.append(beats_s, cut_s))
+    return beats_s
+
+
 def fitted(beats_s: Floats, rows: Sequence[IntervalRow]) -> tuple[Floats, int]:
     """The printed interval for each of the beats' own, or NaN; and how many that were printed do not fit."""
     printed_ms, misfits = np.full(max(len(beats_s) - 1, 0), np.nan), 0
-    if not len(printed_ms) or not rows:
-        return printed_ms, misfits
-    place = max(_PLACES, key=lambda place: round(sum(_closeness(beats_s, row, place) for row in rows), 1))
-    for _, of_strip in groupby(rows, lambda row: row.strip):
-        # The ventricles' row is the lowest, unless a pacing lead's lies under it.
-        matched = [_matched(beats_s, row, place) for row in reversed(list(of_strip))]
-        at, ms, fits = next((one for one in matched if one[2].sum() >= _MOSTLY * len(one[2]) > 0), matched[0])
-        # A few that fit among many that do not, fit by chance.
-        fits &= fits.sum() >= _MOSTLY * len(fits)
-        printed_ms[at[fits]] = ms[fits]
-        misfits += int(np.sum(~fits))
+    for match in _matches(beats_s, rows):
+        used = match.fits & match.holds
+        printed_ms[match.at[used]] = match.ms[used]
+        misfits += int(np.sum(~used))
     return printed_ms, misfits
-
-
-def _matched(beats_s: Floats, row: IntervalRow, place: float) -> tuple[Ints, Floats, Bools]:
-    """For each number that lies among the beats: its interval, its value and whether they fit."""
-    rr_s, at_s = np.diff(beats_s), np.array(row.at_s)
-    middles_s = at_s + (0.5 - place) * np.array(row.ms) / 1000
-    inside = (middles_s > beats_s[0]) & (middles_s < beats_s[-1])
-    at, ms = np.searchsorted(beats_s, middles_s[inside]) - 1, np.array(row.ms)[inside]
-    return at, ms, np.abs(1000 * rr_s[at] - ms) <= _FITS_MS
-
-
-def _closeness(beats_s: Floats, row: IntervalRow, place: float) -> float:
-    """In a steady rhythm any neighbour fits, so the numbers' distance from their places counts too."""
-    at, ms, fits = _matched(beats_s, row, place)
-    rr_s = np.diff(beats_s)
-    away_s = np.abs(np.array(row.at_s)[:, None] - (beats_s[at] + place * rr_s[at])).min(
-        axis=0, initial=np.inf
-    )
-    return float(np.sum((2 - np.abs(1000 * rr_s[at] - ms) / _FITS_MS - 2 * away_s / rr_s[at])[fits]))

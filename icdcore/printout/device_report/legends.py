@@ -97,9 +97,9 @@ def gains(lines: Sequence[Phrase]) -> Iterator[Said[float]]:
     """In mm/mV."""
     for found in search(_GAIN, lines):
         size, upright, per = found.match.groups()
-        # A leading zero without its point has lost it.
-        if number(size) and not re.match(r"[0O][^.,]", size):
-            yield said(number(size) if upright else (10 if per.lower() == "cm" else 1) / number(size), found)
+        # A leading zero has lost its point.
+        if value := number(re.sub(r"^[0O](?=[^.,])", "0.", size)):
+            yield said(value if upright else (10 if per.lower() == "cm" else 1) / value, found)
 
 
 def labels(lines: Sequence[Phrase], printed: Sequence[Said[float]]) -> Iterator[Said[Label]]:

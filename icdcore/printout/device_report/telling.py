@@ -59,6 +59,7 @@ def account_of(episode: Episode, report: Episode, strips: Sequence[Placed], note
         zones or (),
         tuple(_marks(strips, therapies or ())),
         tuple(_interval_rows(strips)),
+        seams_s=tuple(round(one.start_s, 3) for one in strips[1:]),
     )
 
 

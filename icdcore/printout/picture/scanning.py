@@ -1,23 +1,28 @@
 """One picture, from its pixels to its rows and to what it says."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from icdcore.printout.device_report.statements import Statements, statements_of
 from icdcore.printout.paper import Box
+from icdcore.printout.picture import alike
 from icdcore.printout.picture.light import Pixels
-from icdcore.printout.picture.looking import Corners, look_at
+from icdcore.printout.picture.looking import Corners, View, look_at
 from icdcore.printout.picture.text import words_on
 from icdcore.printout.printed import printed_in
 from icdcore.printout.rows import Page
 from icdcore.printout.sheet import Sheet
 from icdcore.printout.strip import Strip
+from icdcore.printout.words import Word
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
     """`flat` is the upright page at `PX_PER_MM`, and `px_per_mm` how fine the picture itself was. `boxed`
     keeps the boxes that were traced on it, so that another scale or name does not trace them again.
+
+    What a device's report would say is in `stated`. A level page of one has the `zoom` of its grid against
+    the size that its file states.
     """
 
     flat: Pixels
@@ -25,13 +30,16 @@ class Scan:
     px_per_mm: float
     turns: int
     stated: Statements = field(default_factory=Statements)
+    zoom: float | None = None
     boxed: dict[Box, Strip] = field(default_factory=dict)
 
     @property
+    def is_timed(self) -> bool:
+        return bool(self.stated.axes or self.stated.intervals)
+
+    @property
     def may_be_a_devices(self) -> bool:
-        return bool(
-            self.page.has_markers or self.stated.of_a_device or self.stated.axes or self.stated.intervals
-        )
+        return self.page.has_markers or self.stated.of_a_device or self.is_timed
 
 
 def scan(
@@ -45,7 +53,25 @@ def scan(
     """
     view = look_at(sheet, corners, turns, progress)
     # The corners' perspective is not in the mesh, so a text layer's places would be wrong.
-    words = words_on(view, sheet.layer() if corners is None else [])
-    page = replace(view.page, printed=printed_in(words))
+    found = _read(view, sheet.layer() if corners is None else [])
     progress(1.0)
+    is_model = corners is None and found.is_timed and alike.is_level(view.mesh)
+    return replace(found, zoom=found.px_per_mm / sheet.px_per_mm) if is_model and sheet.px_per_mm else found
+
+
+def scan_like(earlier: Scan, sheet: Sheet, progress: Callable[[float], None]) -> Scan:
+    """Quicker, where an `earlier` page of the same file shows how this one lies."""
+    if earlier.zoom and sheet.px_per_mm:
+        view = alike.look_alike(sheet, earlier.zoom * sheet.px_per_mm, earlier.turns, progress)
+        found = _read(view, sheet.layer())
+        if found.is_timed or (not found.page.rows and found.stated.tells_of_an_episode):
+            progress(1.0)
+            return found
+    return scan(sheet, progress=progress)
+
+
+def _read(view: View, layer: Sequence[Word]) -> Scan:
+    """No word goes further than this."""
+    words = words_on(view, layer)
+    page = replace(view.page, printed=printed_in(words))
     return Scan(view.flat, page, view.mesh.px_per_mm, view.turns, statements_of(words))
