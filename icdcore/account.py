@@ -27,6 +27,7 @@ class Diagnosis(StrEnum):
 class Therapy(StrEnum):
     PACING = "ATP"
     SHOCK = "shock"
+    UNNAMED = "unnamed"
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ class Account:
         rhythm = "AMS (mode switch)" if self.diagnosis == Diagnosis.MODE_SWITCH else self.diagnosis
         rate = f" at {self.rate_bpm:.0f} bpm" if self.rate_bpm else ""
         given = f"treated with {listed(self.therapies)}" if self.therapies else "not treated"
+        given = "treated" if self.therapies == (Therapy.UNNAMED,) else given
         parts = [f"{rhythm}{rate}"] * bool(rhythm) + [given] * (self.therapies is not None)
         return ", ".join(parts) or None
 

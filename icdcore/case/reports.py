@@ -45,7 +45,7 @@ def device_sentence(case: Case) -> str | None:
 
 def listing(case: Case) -> list[tuple[str, ...]]:
     """A row under the `HEADINGS` for each episode of the case's report."""
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for n, one in enumerate(case.episodes, 1):
         if account := account_of(one):
             rows.append((str(n), account.pages_text, account.says or "Not read", _our_words(one)))

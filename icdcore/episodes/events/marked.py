@@ -29,7 +29,11 @@ def find(recording: Recording, channels: Sequence[str], network: Network) -> tup
         return runs.find(recording, channels, network)
     found = []
     for start_s, end_s in stretches_s(recording):
-        marks = [(at_s - start_s, _ENDINGS[kind]) for at_s, kind in account.marks if start_s < at_s <= end_s]
+        marks = [
+            (at_s - start_s, _ENDINGS[kind])
+            for at_s, kind in account.marks
+            if start_s < at_s <= end_s and kind in _ENDINGS
+        ]
         part = recording.between(start_s, end_s)
         found += [
             replace(one, onset_s=round(one.onset_s + start_s, 3), end_s=round(one.end_s + start_s, 3))

@@ -57,7 +57,7 @@ def _matches(beats_s: Floats, rows: Sequence[IntervalRow]) -> list[_Match]:
 
 
 def with_cut_beats(beats_s: Floats, account: Account) -> Floats:
-    """A beat at a strip's edge may be cut off. The printed interval that leads to it, or from it, places it."""
+    """A beat at a strip's edge may be cut off. The printed interval to it, or from it, places it."""
     placed_s = [
         beat_s + sign * ms / 1000
         for match in _matches(beats_s, account.intervals)

@@ -23,7 +23,7 @@ _SMOOTH_S, _BREAK_S, _SHORTEST_S, _SUSTAINED_S = 1.5, 1.5, 2.5, 6.0
 _LASTS_UNTIL_S = 1.5
 _PLAINLY, _FADED_SHARE, _SLOWED_SHARE = 2.0, 0.6, 0.8
 _DEAD_S, _FADED_BY = 0.5, 0.5
-_SHOCK_AFTER_S, _BEFORE_THERAPY_S, _BURST_S = 3.0, 0.03, 2.0
+_SHOCK_AFTER_S, _BEFORE_THERAPY_S, _BURST_S, _BEAT_OVER_S = 3.0, 0.03, 2.0, 0.1
 
 
 class Ending(StrEnum):
@@ -231,7 +231,7 @@ class _Whole:
             events += [(*span, Ending.PACING) for span in therapies.bursts(beats_s)]
         # The signal times a therapy better than the word that marks it, but may not show it.
         events += [
-            (at_s, at_s + _BURST_S * (ending == Ending.PACING), ending)
+            (self._before(at_s), at_s + _BURST_S, ending) if ending == Ending.PACING else (at_s, at_s, ending)
             for at_s, ending in self.marks
             if not any(abs(at_s - seen_s) < _LASTS_UNTIL_S and ending == seen for seen_s, _, seen in events)
         ]
@@ -245,6 +245,11 @@ class _Whole:
             yield self._piece(start_s, self.duration_s, Ending.ONGOING)
         else:
             yield self._piece(start_s, round(end_s, 3), Ending.SPONTANEOUS)
+
+    def _before(self, mark_s: float) -> float:
+        """A burst is timed from the last sensed beat, and its mark may stand anywhere after that."""
+        sensed_s = self._beats(mark_s - _LASTS_UNTIL_S, mark_s)[0]
+        return min(mark_s, float(sensed_s[-1]) + _BEAT_OVER_S) if len(sensed_s) else mark_s
 
     def _piece(self, start_s: float, end_s: float, ending: Ending) -> Tachycardia:
         rr_s = np.diff(max(self._beats(start_s, end_s), key=len))[-16:]

@@ -18,12 +18,14 @@ _ON_THE_LINE_MM, _FEWEST_SECONDS, _FEWEST_BARE, _MOSTLY = 1.5, 3, 5, 0.5
 _INNER = slice(1, -1)
 
 _INTERVAL = re.compile(r"(?:[A-Za-z]{2})?(\d{3}|[12]\d{3})")
-_SHORTEST_MS, _FEWEST_INTERVALS, _LEGIBLE = 110, 3, 0.5
+_SHORTEST_MS, _FEWEST_INTERVALS, _LEGIBLE = 110, 4, 0.5
 _SPACING_OFF = 0.08
 
+# Ticks and bars can be misread as a letter or two, so such a mark has less of a vote.
+_FEWEST_LETTERS, _SLIGHT = 3, 0.4
 _MARKS = {
     Therapy.PACING: pattern(rf"{START}(?:atp|burst|ramp|st[il1]m|(?-i:TP)){END}"),
-    Therapy.SHOCK: pattern(rf"{START}(?:shock|(?-i:HV|CD)){END}|(?<![\d.])\d\d?(?:[.,]\d)? ?(?-i:J){END}"),
+    Therapy.SHOCK: pattern(rf"{START}(?:shock|(?-i:HV|CD)){END}|(?<![\d.])\d\d?[.,]?\d ?(?-i:J){END}"),
 }
 
 
@@ -103,7 +105,10 @@ def interval_rows(lines: Sequence[Phrase]) -> Iterator[Said[Numbers]]:
 
 def therapy_marks(lines: Sequence[Phrase]) -> Iterator[Said[Therapy]]:
     """Wherever they stand; only those on a strip are marks."""
-    return (said(kind, found) for kind, form in _MARKS.items() for found in search(form, lines))
+    for kind, form in _MARKS.items():
+        for found in search(form, lines):
+            is_slight = found.sure < 1 and sum(map(str.isalpha, found.match[0])) < _FEWEST_LETTERS
+            yield said(kind, found, _SLIGHT if is_slight else 1)
 
 
 def overlap(first: Spot, second: Spot) -> bool:

@@ -95,7 +95,9 @@ def _traced(
     speeds = _speeds(episode, strips, pages, paper, notebook)
     placed, joined = timing.placed(strips, speeds, apart)
     breaks_s, gains = timing.breaks_s(placed), _gains(episode, strips, paper, notebook)
-    signals = {name: _joined(placed, n, gains and gains[n], breaks_s) for n, name in enumerate(names)}
+    signals = {
+        name: _joined(placed, n, gains[n] if gains else None, breaks_s) for n, name in enumerate(names)
+    }
     account = replace(account_of(episode, report, placed, notebook), breaks_s=tuple(breaks_s))
     if apart:
         account = replace(account, diagnosis=None, rate_bpm=None, zones=())

@@ -97,6 +97,6 @@ def _rows(traces: list[Floats], width: int) -> Iterator[Row]:
             lines.append([trace])
     x_mm = (np.arange(width) + 0.5) / STEPS_A_MM
     for line in sorted(lines, key=lambda line: float(np.median(line[0][:, 1]))):
-        depth_mm = np.fmax.reduce([np.interp(x_mm, *trace.T, np.nan, np.nan) for trace in line])
+        depth_mm = np.fmax.reduce([np.interp(x_mm, one[:, 0], one[:, 1], np.nan, np.nan) for one in line])
         if np.isfinite(depth_mm).any():
             yield Row(depth_mm, np.isfinite(depth_mm).astype(float), np.zeros(width))

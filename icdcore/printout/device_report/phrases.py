@@ -13,8 +13,8 @@ Phrase = Sequence[Word]
 
 # A reading that nothing else confirms must be this sure. A PDF's own text is always so.
 SURE = 0.9
-# A wider space, in heights of the text, lies between a table's cells.
-_CELLS_APART = 1.3
+# A wider space, in heights of the text, lies between a table's cells, or ends its column.
+_CELLS_APART, _LINES_APART = 1.3, 2.6
 _ALIKE = {"i": "[il1]", "l": "[il1]", "o": "[o0]", "s": "[s5]", " ": r"[\s.:_-]*"}
 _AS_DIGITS = str.maketrans("OoIlS,", "00115.")
 DIGIT = "(?-i:[0-9OIl])"
@@ -69,16 +69,15 @@ def cells_of(lines: Iterable[Phrase]) -> list[Phrase]:
     return list(cells)
 
 
-def under(head: Spot, cells: Iterable[Phrase], lines: float) -> list[Phrase]:
-    """The cells of a table's column, from the top, as far down as so many lines."""
-    placed = [(spot_of(cell), cell) for cell in cells]
-    return [
-        cell
-        for spot, cell in sorted(placed, key=lambda one: one[0].level)
-        if head.bottom < spot.level < head.bottom + 2 * lines * head.height
-        and spot.left < head.right
-        and spot.right > head.left
-    ]
+def under(head: Spot, cells: Iterable[Phrase]) -> list[Phrase]:
+    """The cells of a table's column, from the top, down to its first blank line."""
+    placed, column, last = [(spot_of(cell), cell) for cell in cells], [], head
+    for spot, cell in sorted(placed, key=lambda one: one[0].level):
+        is_next = last.bottom < spot.level < last.level + _LINES_APART * max(last.height, spot.height)
+        if is_next and spot.left < head.right and spot.right > head.left:
+            column.append(cell)
+            last = spot
+    return column
 
 
 def elected(votes: Iterable[Said[T]], least: float = SURE) -> Said[T] | None:

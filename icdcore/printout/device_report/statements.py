@@ -77,14 +77,17 @@ def statements_of(words: Sequence[Word]) -> Statements:
     lines = lines_of(mended(words[:_MOST_WORDS]))
     cells = cells_of(lines)
     programmed = list(zones.zones_of(lines, cells))
-    # A zone's rate and its therapies are not the episode's.
-    told, told_cells = (
-        [one for one in some if not any(annotations.overlap(table.spot, one[0].spot) for table in programmed)]
-        for some in (lines, cells)
-    )
+    # A programmed rate or therapy is not the episode's.
+    settings = zones.settings_among(lines)
+    told = [
+        line
+        for line in lines
+        if line not in settings and not any(annotations.overlap(one.spot, line[0].spot) for one in programmed)
+    ]
+    told_cells = cells_of(told)
     gains = list(legends.gains(lines))
     return Statements(
-        list(summary.episode_numbers(cells)),
+        list(summary.episode_numbers(lines)),
         [Said(Print.of(one.value, one.weight == 1), one.spot, one.weight) for one in summary.stamps(lines)],
         list(summary.continuations(lines)),
         list(summary.diagnoses(told, told_cells)),

@@ -10,6 +10,7 @@ from icdcore.printout.device_report.phrases import (
     START,
     Phrase,
     Said,
+    cells_of,
     loose,
     number,
     pattern,
@@ -36,7 +37,7 @@ _DIAGNOSES = {
 _DIAGNOSIS = rf"(?<!(?-i:[A-Z/]))(?P<rhythm>{'|'.join(_DIAGNOSES.values())}){END}(?! ?/ ?[a-z])"
 _LABEL = loose("diagnosis", "diagnose", "classification", "detected as", "detection", "rhythm", "type", "typ")
 _EPISODE = loose("episode", "recording", "event")
-_NUMBER = r"[ :]*(?:#|n[or]\.?|number)?[ :]*(?:[a-z]{1,3} ?- ?)?(?P<number>\d{1,5})(?![\d:/]|[.-]\w)"
+_NUMBER = r"[ :]*(?:#|n[or]\.?|number|id)?[ :#]*(?:[a-z]{1,3} ?- ?)?(?P<number>\d{1,5})(?!\d|[:/.-]\d)"
 _MONTH = "(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
 _DATE = rf"(?:\d\d?[ .-]*{_MONTH}|{_MONTH}\w*[ ./-]*\d|\d+[./-]\d+[./-]\d+)"
 _CONTINUED = loose("continued", "cont'd", "fortsetzung")
@@ -46,39 +47,30 @@ _DIAGNOSED = (
     (pattern(rf"(?<!branch ){START}{_LABEL}\W*{_DIAGNOSIS}(?! \W?(?:on|off|zone|rate|interval){END})"), 2),
     (pattern(rf"{_EPISODE}(?:{_NUMBER}(?: of \d+)?|:)\W*(?:{_DATE}[\w ,./:-]{{0,18}}?)?\W*{_DIAGNOSIS}"), 2),
     (pattern(rf"^\W*(?:{_CONTINUED}\W*)?{_OF_A_KIND}{_DIAGNOSIS}\W*(?:{_DATE}|{_EPISODE}{END})"), 1),
-    (pattern(rf"{_DIAGNOSIS} (?:was )?{loose('detected')}"), 1),
+    (pattern(rf"(?:{_EPISODE}|^[a-z]+-\d+\W).*\d:\d\d(?: ?[ap]m)?\W+{_DIAGNOSIS}(?! zone)"), 1),
+    (pattern(rf"{START}{_DIAGNOSIS} (?:was )?{loose('detected')}"), 1),
 )
 # The zone in which it was counted is the diagnosis only where nothing else is said.
 _IN_ZONE = pattern(rf"{START}zone:? {_DIAGNOSIS}\W*$|{_EPISODE}.*\d:\d\d.* (?P<named>v[tf](?:-?[12])?) zone")
 _TYPE_COLUMN = pattern(rf"(?:{_EPISODE} )?{_LABEL}")
-_NUMBERED = pattern(rf"(?<!this )(?<!for ){START}{_EPISODE}{_NUMBER}(?! ?(?:{_MONTH}|m?s{END}|sec|bpm))")
-_STAMPED = pattern(rf"{_DIAGNOSIS}\W*({_DATE}.*?\d:\d\d)")
+_NUMBERED = pattern(
+    rf"(?<!this )(?<!for )(?:{START}{_EPISODE}|^(?=(?:v|atr|pmt)-)){_NUMBER}"
+    rf"(?![ -]?(?:{_MONTH}|m?s{END}|sec|bpm))"
+)
+_CALLED_A_NUMBER = pattern(rf"{_EPISODE} ?(?:#|n[or]\b|number|id\b)")
+_STAMPED = pattern(rf"{START}(?:{_DIAGNOSIS}|{_EPISODE}|onset|detected)\W*({_DATE}.*?\d:\d\d(?::\d\d)?)")
 _FIRST_PAGE = pattern(rf"{START}(?:page|seite) ?1 ?(?:of|von|/) ?\d")
 
 RATES_BPM = (40, 500)
 PER_MINUTE = r"(?:bpm|ppm|/ ?min|min ?(?:[-–−⁻]|\^-?)? ?[1¹])"
 BPM, MS = rf"(?<![\d.])({DIGIT}{{2,3}}) ?{PER_MINUTE}", rf"(?<![\d.])({DIGIT}{{3,4}}) ?m[s5]{END}"
 _BOTH = pattern(rf"{MS}\W*{BPM}|{BPM}\W*{MS}")
-_OF_VENTRICLES = "".join(
-    rf"(?<!{other} )"
-    for other in (
-        "a",
-        r"a\.",
-        "atrial",
-        "max",
-        r"max\.",
-        "maximum",
-        "peak",
-        "max v",
-        "peak v",
-        "lower",
-        "base",
-        "basic",
-    )
-)
+_OTHER_RATES = "a|a.|atrial|max|max.|maximum|peak|max v|peak v|lower|base|basic"
+_OF_VENTRICLES = "".join(rf"(?<!\b{re.escape(other)} )" for other in _OTHER_RATES.split("|"))
 _RATE_LABEL = (
     rf"{START}(?:{_OF_VENTRICLES}(?:rate|frequenz)|{_OF_VENTRICLES}{loose('cycle length')}"
-    r"|(?<![(b])(?<!b )c[l1]|mean rr|median|avg\.? v|average v)(?! branch)(?:[a-z .]{0,28}?)"
+    r"|(?<![(b])(?<!b )c[l1]|mean rr|median|avg\.? v|average v)"
+    r"(?! branch|[a-z ]*(?:termin|redet|after|limit|cut))[a-z .]{0,28}?"
 )
 _RATE = pattern(
     rf"{_RATE_LABEL}\W*(?:\d+ ?(?:bpm)? ?/ ?(?=\d+ ?bpm))?(?:{BPM}|{MS}|(bpm|ms)\W+(\d{{2,4}})\b)"
@@ -94,13 +86,14 @@ _THERAPY = loose("therapy", "therapies", "therapie", "treatment")
 _DELIVERED = loose("delivered", "abgegeben")
 _NONE_GIVEN = pattern(
     rf"{START}no ?{_THERAPY}|{_THERAPY}(?: {_DELIVERED})?\W+(?:none|keine|withheld){END}"
-    rf"|{START}(?:{loose('not treated')}|untreated){END}"
+    rf"|{START}(?:{loose('not treated')}|untreated){END}|^{loose('monitored')} v"
 )
 _COUNTED = pattern(rf"{START}(atp|shocks?)[a-z/ ]*{_DELIVERED}\W+(\d+)\b")
 _GIVEN = pattern(
-    rf"{_THERAPY}(?: {_DELIVERED})? ?:.*|{START}attempt ?\d.*|{START}atp ?x ?\d|.*\b{_DELIVERED}$"
+    rf"(?<!v[tf] ){_THERAPY}(?: {_DELIVERED})? ?:.*|{START}attempt ?\d.*|{START}atp ?x ?\d|.*\b{_DELIVERED}$"
     rf"|{START}v[tf] rx ?\d.*{loose('successful')}"
 )
+_TREATED = pattern(rf"^\W*{loose('treated')}[a-z/ ]*{_EPISODE}{END}")
 _THERAPY_COLUMN = pattern(rf"{_THERAPY}(?: {_DELIVERED})?")
 _NOT_GIVEN = pattern(r"(?:\bno|\b0) (?:atp|shocks?)|(?:\d+ ?j )?\w+ \W?(?:abort|divert|off\b|not\b)\w*")
 _MAKERS = {
@@ -122,7 +115,7 @@ def diagnoses(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[Said
             yield said(_diagnosis(found.match["rhythm"]), found, weight)
     for head in cells:
         if _TYPE_COLUMN.fullmatch(text_of(head)):
-            for found in search(pattern(f"^{_DIAGNOSIS}"), under(spot_of(head), cells, 2)[:1]):
+            for found in search(pattern(f"^{_DIAGNOSIS}"), under(spot_of(head), cells)[:1]):
                 yield said(_diagnosis(found.match["rhythm"]), found, 2)
 
 
@@ -132,7 +125,12 @@ def zones_met(lines: Sequence[Phrase]) -> Iterator[Said[Diagnosis]]:
 
 
 def episode_numbers(lines: Sequence[Phrase]) -> Iterator[Said[int]]:
-    return (said(int(found.match["number"]), found) for found in search(_NUMBERED, lines))
+    """A number in a table's next cell is one only if it is called so."""
+    for line in lines:
+        for found in search(
+            _NUMBERED, [line] if _CALLED_A_NUMBER.search(text_of(line)) else cells_of([line])
+        ):
+            yield said(int(found.match["number"]), found)
 
 
 def stamps(lines: Sequence[Phrase]) -> Iterator[Said[str]]:
@@ -169,6 +167,7 @@ def therapies(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[Said
     """Those that were given, and None where it says that none was. What is merely programmed has no vote."""
     # So many letters do not match by chance, however faint one is.
     yield from (Said(None, found.spot) for found in search(_NONE_GIVEN, lines))
+    yield from (said(Therapy.UNNAMED, found) for found in search(_TREATED, lines))
     counted = list(search(_COUNTED, lines))
     if len(counted) > 1 and not any(int(found.match[2]) for found in counted):
         yield said(None, counted[0])
@@ -180,7 +179,7 @@ def therapies(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[Said
     ]
     for head in cells:
         if _THERAPY_COLUMN.fullmatch(text_of(head)):
-            told += [(text_of(cell), tuple(cell)) for cell in under(spot_of(head), cells, 1.5)]
+            told += [(text_of(cell), tuple(cell)) for cell in under(spot_of(head), cells)]
     for text, words in told:
         sure = max(word.sure for word in words)
         if re.fullmatch(r"none|-+", text, re.IGNORECASE):

@@ -10,7 +10,7 @@ from icdcore.printout.device_report.timing import Placed
 from icdcore.printout.result import Fact
 
 # Marks this close together are those of one therapy.
-_ONE_THERAPY_S, _LEGIBLE = 1.5, 0.6
+_ONE_THERAPY_S, _LEGIBLE, _FAINTEST_MARK = 1.5, 0.6, 0.3
 # A slower rate beside a tachycardia's name is that of the rhythm before or after it.
 _SLOWEST_TACHYCARDIA_BPM = 90
 
@@ -81,6 +81,7 @@ def _therapies(
     votes: list[Said[Therapy | None]] = [*told, *marked]
     given = [one for kind in Therapy if (one := elected(vote for vote in votes if vote.value == kind))]
     none = elected((vote for vote in told if vote.value is None), _LEGIBLE)
+    given = [one for one in given if one.value != Therapy.UNNAMED] or given
     if none and sum(vote.weight for vote in votes if vote.value) < 2 * SURE:
         notebook.take(none, lambda _: "No therapy")
         return ()
@@ -93,7 +94,7 @@ def _marks(strips: Sequence[Placed], given: Sequence[Therapy]) -> Iterator[tuple
         (one.at(mark.spot.left), mark.value)
         for one in strips
         for mark in one.strip.marks
-        if mark.value in given and mark.weight > _LEGIBLE
+        if mark.value in given and mark.weight > _FAINTEST_MARK
     )
     for n, (at_s, kind) in enumerate(marks):
         if n == 0 or at_s - marks[n - 1][0] > _ONE_THERAPY_S or kind != marks[n - 1][1]:

@@ -79,8 +79,8 @@ def speed_of(strips: Sequence[Strip], grid: bool, given: float | None, printed: 
     source = "you gave" if given else "it states"
     text = f"The page's seconds or intervals show {shown:.0f} mm/s, but {source} {nominal:g}"
     if given or not any(strip.axis for strip in strips):
-        return Speed(nominal, 1.0, (doubt("paper.seconds_differ", f"{text}, which was used.", ["hr_bpm"]),))
-    return Speed(nominal, zoom, (caution("paper.seconds_differ", f"{text}. The seconds were followed."),))
+        return Speed(nominal, 1.0, (doubt("paper.speed_disputed", f"{text}, which was used.", ["hr_bpm"]),))
+    return Speed(nominal, zoom, (caution("paper.speed_differs", f"{text}. The seconds were followed."),))
 
 
 def _usual(mm_per_s: float) -> float | None:

@@ -23,18 +23,22 @@ from icdcore.printout.words import Found, Spot, around, search
 
 _NAME = r"(?:(?:conditional )?shock zone|f?vt(?: ?-? ?[12](?!\d))?|vf)"
 _NAMES = pattern(rf"(?<![a-z/]){_NAME}{END}(?!/)")
-_ROW = pattern(rf"(?:zones?|detection|programm\w+|settings)?\W*(?=({_NAME}){END}(?!/))")
+_ROW = pattern(rf"(?:[a-z ]*(?:zones|detection|programm\w+|settings)|zone)?\W*(?=({_NAME}){END}(?!/))")
 _HEAD = pattern(f"{_NAME}(?: zone)?")
 _BPM, _MS = pattern(BPM), pattern(MS)
 # Words that only a setting has, and those of an episode's heading or of a zone that treats nothing.
-_SETTING = pattern(rf"{START}(?:zone|on){END}|[<>≤≥]|\d/\d|interval")
-_NO_ZONE = pattern(rf"{START}(?:off|monitor(?: only)?|episode|detected|svt){END}|\d:\d\d")
+_SETTING = pattern(rf"{START}(?:zone|on){END}|[<>≤≥]|interval")
+_SETTINGS = pattern(
+    r"^\W*(?:\w+ ){0,2}(?:settings|parameters?|programm\w+|zones|configuration)\b|^\W*detection\W*$"
+)
+_NO_ZONE = pattern(rf"{START}(?:off|monitor(?: only)?|episode|detected|svt){END}|\d:\d\d|\d/\d+ ?bpm")
+_EPISODE = pattern(rf"{START}(?:episode|diagnosis|type){END}")
 _COUNTER = pattern(r"(?<![\d/.])(\d\d?) ?(?:/|of|out of) ?(\d{1,3})(?![\d/]| ?(?:bpm|ms))")
 _COUNT = pattern(
     r"(?<![\d/.])(\d{1,3}) ?(?:int|beats|cycles)|(?:\bon|nid|count(?:er)?)\W+(\d{1,3})(?![\d/]| ?(?:bpm|ms))"
 )
 _DELAY = pattern(r"(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?s(?:ec)?\b")
-_RATES_BPM, _MOST_INTERVALS = (90, 330), 200
+_RATES_BPM, _MOST_INTERVALS, _BLOCK_APART = (90, 330), 200, 3.6
 # In heights of the text: how far a column reaches down and to each side of its head, and where the next
 # one begins at the latest.
 _COLUMN_DOWN, _COLUMN_ASIDE, _NEXT_COLUMN = 7.0, 3.5, 15.0
@@ -54,8 +58,6 @@ def zones_of(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[Said[
     """Nothing unless the whole table makes sense, since a zone that is missing changes what the others do."""
     for entries in (list(_rows(lines)), *_columns(lines, cells)):
         entries = [one for one in entries if not _NO_ZONE.search(one.text) and _has_rate(one.text)]
-        if len(entries) == 1 and not _SETTING.search(f"{entries[0].name} {entries[0].text}"):
-            continue
         read = [(_rank(one.name), _zone(one)) for one in entries]
         zones = dict(sorted(((rank, zone) for rank, zone in read if zone), key=lambda one: one[0]))
         if len(zones) < len(set(read)) or _rank("vf") not in zones:
@@ -78,9 +80,27 @@ def _has_rate(text: str) -> bool:
     return bool(_BPM.search(text) or _MS.search(text))
 
 
+def settings_among(lines: Sequence[Phrase]) -> list[Phrase]:
+    """A heading such as Parameters, and the lines under it down to a wide space or an episode's heading."""
+    found: list[Phrase] = []
+    for above, line in zip([None, *lines], lines, strict=False):
+        spot, text = spot_of(line), text_of(line)
+        goes_on = (
+            bool(found)
+            and found[-1] is above
+            and spot.level - spot_of(found[-1]).level < _BLOCK_APART * spot.height
+        )
+        if _SETTINGS.match(text) or (goes_on and not _EPISODE.search(text)):
+            found.append(line)
+    return found
+
+
 def _rows(lines: Sequence[Phrase]) -> Iterator[_Entry]:
+    """A list of episodes has names and rates too, so something must say that these are settings."""
+    settings = settings_among(lines)
     for line in lines:
-        if start := _ROW.match(text := text_of(line)):
+        start = _ROW.match(text := text_of(line))
+        if start and (line in settings or _SETTING.search(text[start.end() :]) or _COUNTER.search(text)):
             rest, sure = text[start.end() :], min(word.sure for word in line)
             names = list(_NAMES.finditer(rest))
             for name, end in zip(names, [*(one.start() for one in names[1:]), len(rest)], strict=True):
@@ -110,7 +130,8 @@ def _columns(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[list[
         ]
         if beyond and _rank(entries[-1].name) < _rank("vf"):
             entries.append(column("", Spot(beyond[0].left, head.top, beyond[0].right, head.bottom)))
-        yield entries
+        if len(entries) > 1:
+            yield entries
 
 
 def _is_under(head: Spot, value: Found) -> bool:

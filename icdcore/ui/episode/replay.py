@@ -82,9 +82,8 @@ def _counters(desk: Desk, review: Review) -> None:
 def _choose(desk: Desk, **changes: Any) -> None:
     """The first change makes a report's printed zones the user's own."""
     now = desk.case.programming()
-    editing.choose(
-        desk.case, replace(desk.case.choices.episode, **{"zones": now.zones, "maker": now.maker} | changes)
-    )
+    own = replace(desk.case.choices.episode, zones=now.zones, maker=now.maker)
+    editing.choose(desk.case, replace(own, **changes))
     desk.set_view("counters", None)  # so that the change shows
 
 

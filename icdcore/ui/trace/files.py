@@ -43,6 +43,9 @@ def examples() -> None:
         work = open_printout("Simulated printout", [example_printout()], simulated=True)
         work.by_boxes, work.boxes = True, [(1, box) for box in EXAMPLE_BOXES]
 
+    def report() -> None:
+        open_printout("Simulated device report", [example_report()], simulated=True)
+
     with st.container(horizontal=True):
         st.button(
             "Simulated photograph", help="A 12-lead ECG, askew and folded.", on_click=open_example_photograph
@@ -51,7 +54,7 @@ def examples() -> None:
         st.button(
             "Simulated device report",
             help="Three episodes in seven pages, in no maker’s style.",
-            on_click=lambda: open_printout("Simulated device report", [example_report()], simulated=True),
+            on_click=report,
         )
 
 

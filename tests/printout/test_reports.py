@@ -1,0 +1,186 @@
+"""Whole reports: the simulated one against its simulator, and the real ones against their print."""
+
+import json
+import pickle
+from base64 import b64encode
+from dataclasses import replace
+from io import BytesIO
+from zipfile import ZipFile
+
+import numpy as np
+import pypdfium2 as pdfium
+import pytest
+
+from icdcore import InputError, case, report
+from icdcore.case import editing, reports
+from icdcore.case.opening import Reading, case_of
+from icdcore.cli import main
+from icdcore.cohorts.rows import Job, analyse_job
+from icdcore.episodes import Zone
+from icdcore.examples.device_reports import CHANNELS, ENTRIES, example_report
+from icdcore.io.formats.picture import draft_of
+from icdcore.printout import Paper
+from icdcore.printout.device_report.statements import Statements
+from icdcore.printout.document import Document
+from icdcore.printout.reading import interpret
+
+NAME, SERIAL = "Zzyzx Qwerty", "XYZ987654"
+SAID = ["SVT at 182 bpm, not treated", "VT at 194 bpm, treated with ATP", "VT at 192 bpm, treated with shock"]
+
+
+def scanned(content):
+    document = Document([content])
+    return {n: document.scan(n, lambda _: None) for n in range(1, len(document.places) + 1)}
+
+
+def opened(scans, *pages, **paper):
+    tracing = interpret({n: scans[n] for n in pages or scans}, Paper(pages=pages or None, **paper))
+    return case_of(draft_of(tracing, ""), Reading())
+
+
+def picked(content, *pages):
+    new = pdfium.PdfDocument.new()
+    new.import_pages(pdfium.PdfDocument(content), [page - 1 for page in pages])
+    new.save(buffer := BytesIO())
+    return buffer.getvalue()
+
+
+def codes(one):
+    return {notice.code for notice in case.notices(one, case.Analysis.EPISODE)}
+
+
+@pytest.fixture(scope="module")
+def content():
+    return example_report(patient=NAME, serial=SERIAL)
+
+
+@pytest.fixture(scope="module")
+def scans(content):
+    return scanned(content)
+
+
+@pytest.fixture(scope="module")
+def treated(scans):
+    return opened(scans)
+
+
+def test_the_episodes_are_listed_and_the_first_treated_is_opened(treated):
+    accounts = [one.recording.account for one in treated.episodes]
+    assert [(one.pages, one.says) for one in accounts] == list(
+        zip([(2, 3), (4, 5), (6, 7)], SAID, strict=True)
+    )
+    assert treated is treated.episodes[1]
+    assert [one.review().rhythm for one in treated.episodes] == ["SVT", "VT", "AF"]
+    assert [reports.agrees(one) for one in treated.episodes] == [True, True, False]
+    assert "the two differ" in reports.device_sentence(treated.episodes[2])
+
+
+def test_overlapping_strips_give_the_signal_at_each_channels_gain(treated):
+    truth = ENTRIES[1].simulated()
+    assert treated.recording.duration_s == pytest.approx(truth.recording.duration_s, abs=0.02)
+    for lead, (name, _) in CHANNELS.items():
+        ours, true = (one[4000:8000] for one in (treated.recording.lead(name), truth.recording.lead(lead)))
+        assert np.corrcoef(ours, true)[0, 1] > 0.9
+        assert ours.std() == pytest.approx(true.std(), rel=0.15)
+    before_s = truth.beats_s[truth.beats_s < truth.therapy_s]
+    assert treated.episode().therapy_s == pytest.approx(truth.therapy_s, abs=0.2)
+    np.testing.assert_array_equal(treated.episode().rr_ms[-20:], (1000 * np.diff(before_s)[-20:]).round())
+
+
+def test_printed_intervals_that_do_not_fit_are_not_used(treated):
+    account = treated.recording.account
+    rows = tuple(replace(row, ms=tuple(ms + 60 for ms in row.ms)) for row in account.intervals)
+    wrong = case.Case(replace(treated.recording, account=replace(account, intervals=rows)))
+    assert (wrong.episode().printed, "episode.printed_intervals_differ" in codes(wrong)) == (0, True)
+    assert wrong.episode().rr_ms[-16:].mean() == pytest.approx(310, abs=2)
+
+
+def test_the_printed_zones_fill_the_replay_until_the_user_gives_others(treated):
+    own = treated.review().replay["own"].programming
+    assert [(zone.rate_bpm, zone.fast, zone.of) for zone in own.zones] == [(150, 16, 16), (200, 18, 24)]
+    editing.choose(other := treated.copy(), replace(treated.choices.episode, zones=(Zone(220),)))
+    assert other.review().replay["own"].programming.zones == (Zone(220),)
+
+
+def test_chosen_pages_are_joined_by_their_seconds_in_any_order(scans, treated):
+    np.testing.assert_allclose(opened(scans, 5, 4).recording.signals_mv, treated.recording.signals_mv)
+    both = opened(scans, 4, 5, 6, 7)
+    assert "paper.several_episodes" in codes(both)
+    assert both.recording.account.diagnosis is None
+
+
+def test_time_that_is_left_out_is_a_gap_and_no_shock(scans):
+    page = scans[2].page
+    without = scans | {2: replace(scans[2], page=replace(page, rows=page.rows[:2]))}
+    one = opened(without, 2, 3)
+    assert one.recording.account.breaks_s == (pytest.approx((9, 17), abs=0.03),)
+    assert not any(run.treated for run in one.tachycardias())
+    assert one.episode().rr_ms.max() < 900
+
+
+def test_a_wrong_speed_is_doubted(scans):
+    assert opened(scans, 4, 5, speed_mm_s=50).review().needs_review
+
+
+def test_two_patients_are_never_one_episode(scans):
+    other = scanned(picked(example_report(ENTRIES[:2], "Another One", "ABC111111"), 5))
+    mixed = {1: scans[4], 2: other[1]}
+    assert [one.recording.account.pages for one in opened(mixed).episodes] == [(1,), (2,)]
+    with pytest.raises(InputError, match="different patients"):
+        opened(mixed, 1, 2)
+
+
+def test_without_words_the_user_picks_the_pages(scans):
+    with pytest.raises(InputError, match="Choose the pages"):
+        opened({n: replace(one, stated=Statements()) for n, one in scans.items()})
+    with pytest.raises(InputError, match="no episode 4"):
+        opened(scans, episode=4)
+
+
+def test_the_account_is_saved_and_reported_and_the_patient_is_not(scans, treated):
+    mistaken = treated.episodes[2]
+    saved = case.save(mistaken)
+    assert case.load(saved).recording.account == mistaken.recording.account
+    text = " ".join(
+        page.get_textpage().get_text_range()
+        for page in pdfium.PdfDocument(report.pdf(report.of_case(mistaken)))
+    )
+    assert SAID[2] in " ".join(text.split())
+    kept = pickle.dumps([(one.stated, one.page) for one in scans.values()])
+    for held in (kept, text.encode(), ZipFile(BytesIO(saved)).read("icdcase.json")):
+        assert not any(secret.encode() in held.lower() for secret in ("zzyzx", "qwerty", "987654"))
+
+
+def test_the_command_and_the_batch_read_a_report_in_a_message(content, tmp_path, capsys):
+    message = b"MSH|^~\\&|\rOBX|1|ED|||^Application^PDF^Base64^" + b64encode(picked(content, 3, 4))
+    (path := tmp_path / "message.hl7").write_bytes(message)
+    assert main(["episode", str(path), "--json", "--maker", "medtronic"]) == 0
+    out = capsys.readouterr().out
+    found = json.loads(out)
+    first, second = found["episodes"]
+    assert [(one["pages"], one["opened"]) for one in (first, second)] == [([1], False), ([2], True)]
+    assert (second["device_says"], second["device"]["therapies"]) == ("VT", ["ATP"])
+    assert {key: found[key] for key in second.keys() - {"opened"}} | {"opened": True} == second
+    assert "zzyzx" not in out.lower()
+    row = analyse_job("episode", Job("message", {"message": message}))
+    assert (row["pages"], row["device_says"], row["agrees_with_device"]) == ("2", "VT", "yes")
+
+
+def test_a_turned_page_is_read_upright(content, scans):
+    document = pdfium.PdfDocument(picked(content, 4))
+    document[0].set_rotation(90)
+    document.save(buffer := BytesIO())
+    (turned,) = scanned(buffer.getvalue()).values()
+    assert np.abs(turned.flat.astype(int) - scans[4].flat).mean() < 1
+
+
+@pytest.mark.slow
+def test_the_simulated_report_as_pictures(content):
+    pages = [pdfium.PdfDocument(content)[n].render(scale=200 / 72).to_pil() for n in (3, 4)]
+    pages[0].save(
+        buffer := BytesIO(), "PDF", save_all=True, append_images=pages[1:], resolution=200, quality=90
+    )
+    one = opened(scanned(buffer.getvalue()))
+    assert (one.recording.account.says, one.review().rhythm) == (SAID[1], "VT")
+    assert one.recording.duration_s == pytest.approx(24, abs=0.1)
+    assert one.episode().printed > 20
