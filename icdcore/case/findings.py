@@ -40,8 +40,8 @@ class Case:
     models: Mapping[str, TrainedModel] = field(default_factory=dict)
     view: Mapping[str, bool | float | str | None] = field(default_factory=dict)
     notes: tuple[Notice, ...] = ()
-    episodes: tuple["Case", ...] = field(default=(), repr=False)
     _memo: Memo = field(default_factory=Memo, repr=False)
+    episodes: tuple["Case", ...] = field(default=(), repr=False)
 
     # Were the electrodes in their places?
     rewired = wiring.rewired

@@ -87,10 +87,9 @@ class _Pen:
         self.canvas.setLineWidth(width)
         self.canvas.setStrokeColor(colour)
         self.canvas.setLineJoin(1)
-        path = self.canvas.beginPath()
-        for n, (across, down) in enumerate(np.broadcast(x, y)):
-            (path.lineTo if n else path.moveTo)(round(across, 2), -round(down, 2))
-        self.canvas.drawPath(path)
+        # As PDF's own operators, because a path object is slow.
+        first, *others = (f"{across:.2f} {-down:.2f}" for across, down in np.broadcast(x, y))
+        self.canvas.addLiteral(f"{first} m {' l '.join(others)} l S")
 
 
 def _episode(pen: _Pen, number: int, entry: Entry) -> None:

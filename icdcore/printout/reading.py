@@ -85,19 +85,15 @@ def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
     pages = {number: scan.page for number, scan in scans.items() if scan.page.rows}
     stated = {number: scan.stated for number, scan in scans.items()}
     unasked = paper.pages is None and len(scans) > MOST_UNASKED
-    is_report = (
-        paper.layout == REPORT
-        or unasked
-        or (not paper.layout and any(one.of_a_device for one in stated.values()))
-    )
+    is_report, is_told = paper.layout == REPORT or unasked, any(one.of_a_device for one in stated.values())
     laid = {} if is_report else {n: twelve_lead.lay_out(p, paper.layout) for n, p in pages.items()}
-    ecgs = {number: one for number, one in laid.items() if one and _is_ecg(one, paper)}
+    ecgs = {number: one for number, one in laid.items() if one and _is_ecg(one, paper, is_told)}
     if ecgs:
         for lead, number, box in paper.boxes:
             if number in ecgs:
                 ecgs[number] = _redone(ecgs[number], scans[number], lead, box, paper)
         return _with_notes(twelve_lead.leads_of(ecgs, paper), scans, scans)
-    if not (is_report or paper.names or len(scans) > 1 or _may_be_report(scans)):
+    if not (is_report or is_told or paper.names or len(scans) > 1 or _may_be_report(scans)):
         unknown = "The picture's layout was not recognised. Choose the layout, or use a better picture."
         raise AnalysisError(f"{unknown if pages else 'No trace was found in the picture.'} {RETAKE}")
     pages = {number: scan.page for number, scan in scans.items()}
@@ -151,10 +147,15 @@ def _with_notes(tracing: Tracing, scans: Mapping[int, "Scan"], expected: Iterabl
     return replace(tracing, warnings=(*tracing.warnings, *notes))
 
 
-def _is_ecg(laid: Laid, paper: Paper) -> bool:
+def _is_ecg(laid: Laid, paper: Paper, is_told: bool) -> bool:
+    """It `is_told` to be a report if its words are a device's."""
     if paper.layout:
         return True
-    as_report = laid.page.has_markers or (paper.names and len(paper.names) != len(laid.placed.layout.leads))
+    as_report = (
+        is_told
+        or laid.page.has_markers
+        or (paper.names and len(paper.names) != len(laid.placed.layout.leads))
+    )
     if as_report or (laid.placed.layout.columns == 1 and laid.placed.layout.rows == 3):
         return laid.placed.evidence > _SURELY_AN_ECG
     return laid.placed.evidence > _MAYBE_AN_ECG

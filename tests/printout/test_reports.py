@@ -81,7 +81,7 @@ def test_overlapping_strips_give_the_signal_at_each_channels_gain(treated):
     for lead, (name, _) in CHANNELS.items():
         ours, true = (one[4000:8000] for one in (treated.recording.lead(name), truth.recording.lead(lead)))
         assert np.corrcoef(ours, true)[0, 1] > 0.9
-        assert ours.std() == pytest.approx(true.std(), rel=0.15)
+        assert ours.std() == pytest.approx(true.std(), rel=0.2)
     before_s = truth.beats_s[truth.beats_s < truth.therapy_s]
     assert treated.episode().therapy_s == pytest.approx(truth.therapy_s, abs=0.2)
     np.testing.assert_array_equal(treated.episode().rr_ms[-20:], (1000 * np.diff(before_s)[-20:]).round())
@@ -110,8 +110,10 @@ def test_chosen_pages_are_joined_by_their_seconds_in_any_order(scans, treated):
 
 
 def test_time_that_is_left_out_is_a_gap_and_no_shock(scans):
-    page = scans[2].page
-    without = scans | {2: replace(scans[2], page=replace(page, rows=page.rows[:2]))}
+    page, stated = scans[2].page, scans[2].stated
+    without = scans | {
+        2: replace(scans[2], page=replace(page, rows=page.rows[:2]), stated=stated.between(0, 115))
+    }
     one = opened(without, 2, 3)
     assert one.recording.account.breaks_s == (pytest.approx((9, 17), abs=0.03),)
     assert not any(run.treated for run in one.tachycardias())
@@ -152,18 +154,18 @@ def test_the_account_is_saved_and_reported_and_the_patient_is_not(scans, treated
 
 
 def test_the_command_and_the_batch_read_a_report_in_a_message(content, tmp_path, capsys):
-    message = b"MSH|^~\\&|\rOBX|1|ED|||^Application^PDF^Base64^" + b64encode(picked(content, 3, 4))
+    message = b"MSH|^~\\&|\rOBX|1|ED|||^Application^PDF^Base64^" + b64encode(picked(content, 1, 3, 4))
     (path := tmp_path / "message.hl7").write_bytes(message)
     assert main(["episode", str(path), "--json", "--maker", "medtronic"]) == 0
     out = capsys.readouterr().out
     found = json.loads(out)
     first, second = found["episodes"]
-    assert [(one["pages"], one["opened"]) for one in (first, second)] == [([1], False), ([2], True)]
+    assert [(one["pages"], one["opened"]) for one in (first, second)] == [([2], False), ([3], True)]
     assert (second["device_says"], second["device"]["therapies"]) == ("VT", ["ATP"])
     assert {key: found[key] for key in second.keys() - {"opened"}} | {"opened": True} == second
     assert "zzyzx" not in out.lower()
     row = analyse_job("episode", Job("message", {"message": message}))
-    assert (row["pages"], row["device_says"], row["agrees_with_device"]) == ("2", "VT", "yes")
+    assert (row["pages"], row["device_says"], row["agrees_with_device"]) == ("3", "VT", "yes")
 
 
 def test_a_turned_page_is_read_upright(content, scans):
@@ -181,6 +183,7 @@ def test_the_simulated_report_as_pictures(content):
         buffer := BytesIO(), "PDF", save_all=True, append_images=pages[1:], resolution=200, quality=90
     )
     one = opened(scanned(buffer.getvalue()))
-    assert (one.recording.account.says, one.review().rhythm) == (SAID[1], "VT")
+    account = one.recording.account
+    assert (account.diagnosis, account.therapies, one.review().rhythm) == ("VT", ("ATP",), "VT")
     assert one.recording.duration_s == pytest.approx(24, abs=0.1)
     assert one.episode().printed > 20

@@ -91,6 +91,7 @@ def _traced(
     """A strip that is `apart` begins another episode, which the user has joined to this."""
     count, notebook = _usual_channels(episode.strips), Notebook([*episode.passages, *report.passages])
     strips = [strip for strip in episode.strips if len(strip.rows) == count]
+    strips = strips if apart else timing.in_order(strips)
     names, warnings = _names(strips, paper, notebook)
     speeds = _speeds(episode, strips, pages, paper, notebook)
     placed, joined = timing.placed(strips, speeds, apart)

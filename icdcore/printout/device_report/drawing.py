@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import islice
 from typing import Any
 
@@ -15,8 +15,10 @@ from icdcore.printout.drawn.leads import find_traces
 from icdcore.printout.drawn.scale import grid_mm
 from icdcore.printout.printed import printed_in
 from icdcore.printout.rows import STEPS_A_MM, Page, Row
-from icdcore.printout.words import Spot
+from icdcore.printout.words import Spot, Word
 from icdcore.recording import Floats
+
+Drawn = tuple[NDArray[np.uint8], Page, Statements]
 
 # Only a page with one of these is read word by word.
 _WORTH_READING = re.compile(r"episode|recording|egm|therap|shock|marker|ring|coil|field|zone", re.IGNORECASE)
@@ -40,29 +42,33 @@ def is_device_report(content: bytes) -> bool:
         )
 
 
-def drawn_page(content: bytes, number: int) -> tuple[NDArray[np.uint8], Page, Statements] | None:
+def drawn_page(content: bytes, number: int) -> Drawn | None:
     """Its picture, rows and statements. None if its strips may be pictures, or are drawn in another way."""
     with pdf_pages.opened(content) as document:
         page = document[number - 1]
         if _has_pictures(page) or max(page.get_size()) * pdf_pages.MM_PER_POINT > _LARGEST_MM:
             return None
         strokes, words = pdf_pages.read_page(page)
-        traces, stated = [one for one in find_traces(strokes) if _is_signal(one)], statements_of(words)
-        if not words or (
-            not traces and (stated.intervals or stated.gains or (stated.axes and stated.labels))
-        ):
+        if not words:
             return None
+        traces = [one * (1, -1) for one in find_traces(strokes) if _is_signal(one)]
+        flat, rows, stated = _at_size(page, traces, words, None)
         # Seconds and intervals measure the page better than its grid, of which each strip has its own.
-        zoom = None if stated.axes or stated.intervals else grid_mm(strokes)
-        flat, corner = pdf_pages.upright_picture(page, STEPS_A_MM / (zoom or 1))
+        if traces and not (stated.axes or stated.intervals) and (zoom := grid_mm(strokes)):
+            return _at_size(page, traces, words, zoom)
+    has_strips = stated.intervals or stated.gains or (stated.axes and stated.labels)
+    return None if has_strips and not traces else (flat, rows, stated)
+
+
+def _at_size(page: Any, traces: list[Floats], words: list[Word], zoom: float | None) -> Drawn:
+    """`zoom` is the size of the grid's millimetre."""
+    flat, corner = pdf_pages.upright_picture(page, STEPS_A_MM / (zoom or 1))
 
     def placed(points: Any) -> Floats:
         return np.asarray((np.reshape(points, (-1, 2)) - corner) / (zoom or 1))
 
-    words = [
-        replace(word, spot=Spot(*placed(list(vars(word.spot).values())).ravel().tolist())) for word in words
-    ]
-    rows = list(_rows([placed(trace * (1, -1)) for trace in traces], flat.shape[1]))
+    words = [replace(word, spot=Spot(*placed(astuple(word.spot)).ravel().tolist())) for word in words]
+    rows = list(_rows([placed(trace) for trace in traces], flat.shape[1]))
     return flat, Page(rows, grid=zoom is not None, printed=printed_in(words)), statements_of(words)
 
 

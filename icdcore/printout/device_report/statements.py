@@ -44,7 +44,7 @@ class Statements:
         """Whether it says what no ECG machine prints."""
         named = any(not label.value.short for label in self.labels)
         return named or bool(
-            (self.numbers or self.diagnoses) and (self.labels or self.makers or self.zones or self.therapies)
+            (self.numbers or self.diagnoses) and (self.makers or self.zones or self.therapies)
         )
 
     @property

@@ -127,9 +127,8 @@ def zones_met(lines: Sequence[Phrase]) -> Iterator[Said[Diagnosis]]:
 def episode_numbers(lines: Sequence[Phrase]) -> Iterator[Said[int]]:
     """A number in a table's next cell is one only if it is called so."""
     for line in lines:
-        for found in search(
-            _NUMBERED, [line] if _CALLED_A_NUMBER.search(text_of(line)) else cells_of([line])
-        ):
+        across = [line] if _CALLED_A_NUMBER.search(text_of(line)) else []
+        for found in list(search(_NUMBERED, cells_of([line]))) or search(_NUMBERED, across):
             yield said(int(found.match["number"]), found)
 
 

@@ -87,6 +87,13 @@ def _usual(mm_per_s: float) -> float | None:
     return next((usual for usual in _USUAL_MM_S if abs(mm_per_s / usual - 1) < _AGREES), None)
 
 
+def in_order(strips: Sequence[Strip]) -> list[Strip]:
+    """By their seconds, if each has its own."""
+    starts_s = {strip: printed_s[0] for strip in strips if (printed_s := strip.printed_s)}
+    distinct = len(starts_s) == len(strips) and np.all(np.diff(sorted(starts_s.values())) > _BREAK_S)
+    return sorted(strips, key=starts_s.__getitem__) if distinct else list(strips)
+
+
 def placed(
     strips: Sequence[Strip], speeds: dict[int, Speed], apart: Collection[Strip]
 ) -> tuple[list[Placed], list[Notice]]:
