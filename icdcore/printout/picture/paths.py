@@ -17,7 +17,7 @@ from icdcore.recording import Bools, Floats
 _FAINTEST, _SURE, _CHOICES = 0.03, 0.35, 7
 _CLOSEST_ROWS_MM, _REACH_MM, _SHORTEST_MM, _LEVEL_MM = 4.0, 45, 25, 40
 _MOST_ROWS, _BESIDE_MM = 40, 11
-_CREASE_MM, _WEAK = 20, 0.45
+_CREASE_MM, _WEAK, _SLANT_PX, _WAVY = 20, 0.45, 0.5, 0.01
 # What a column costs without a spot, on another row's line, or for each mm from the row's level.
 _MISSING, _TAKEN, _A_MM_AWAY = 2.9, 3.0, 0.03
 # What a step costs for each pixel without ink, at most; and for the root of each pixel that it turns by.
@@ -180,6 +180,7 @@ def _distinct(paths: list[Path]) -> list[Path]:
             abs(path.level - other.level) < _CREASE_MM * PX_PER_MM
             and path.likely.sum() < _WEAK * other.likely.sum()
             for other in kept
+            if np.mean(np.abs(np.diff(other.rows)) > _SLANT_PX) > _WAVY  # a frame has no waves to lose
         )
         if seen.sum() > _SHORTEST_MM * PX_PER_MM and shared.sum() < _SHARED * seen.sum() and not is_weak:
             kept.append(path)
