@@ -25,8 +25,9 @@ def marker_row(
     level = top - (_EDGE if episode.atria else _EMPTY_EDGE)
     traces, labels = [style.line([start_s, end_s], [level] * 2, style.GREY, 1)], []
 
-    def chamber(letter: str, beats_s: Floats, way: int, colour: str) -> None:
-        traces.append(_intervals(_within(beats_s, start_s, end_s), level, way, colour))
+    def chamber(letter: str, beats_s: Floats, ms: Floats, way: int, colour: str) -> None:
+        shown = (beats_s[:-1] >= start_s) & (beats_s[1:] <= end_s)
+        traces.append(_intervals((beats_s[1:] + beats_s[:-1])[shown] / 2, ms[shown], level, way, colour))
         labels.append(style.label(start_s - MARGIN_S + 0.08, level + way * _TICK, letter, colour=colour))
 
     def ticks(name: str, beats_s: Floats, way: int, colour: str, symbol: str, size: int = 6) -> None:
@@ -38,14 +39,14 @@ def marker_row(
 
     if episode.atria:
         ticks("Atrial event", episode.atria.beats_s, _UP, style.GREEN, "triangle-up")
-        chamber("A", episode.atria.beats_s, _UP, style.GREEN)
+        chamber("A", episode.atria.beats_s, 1000 * np.diff(episode.atria.beats_s), _UP, style.GREEN)
     if episode.from_device:
         ticks("Event from the device’s intervals", episode.beats_s, _DOWN, style.BLUE, "triangle-down")
     else:
         real = np.isin(episode.beats_s, episode.true_beats_s)
         ticks("Sensed beat", episode.beats_s[real], _DOWN, style.BLUE, "triangle-down")
         ticks("Oversensed", episode.beats_s[~real], _DOWN, style.ORANGE, "x", 9)
-    chamber("V", episode.beats_s, _DOWN, style.BLUE)
+    chamber("V", episode.beats_s, episode.rr_ms, _DOWN, style.BLUE)
     if len(episode.beats_s) and end_s < episode.beats_s[0]:
         # An empty row would read as undersensing.
         note = f"Beats are marked from {episode.beats_s[0]:.0f} s"
@@ -75,15 +76,15 @@ def _within(times_s: Floats, start_s: float, end_s: float) -> Floats:
     return times_s[(times_s >= start_s) & (times_s <= end_s)]
 
 
-def _intervals(times_s: Floats, level: float, way: int, colour: str) -> go.Scatter:
+def _intervals(middles_s: Floats, ms: Floats, level: float, way: int, colour: str) -> go.Scatter:
     """A number that would touch the one before it goes on the second line."""
-    middles_s, lines = (times_s[1:] + times_s[:-1]) / 2, [0]
+    lines = [0]
     for gap_s in np.diff(middles_s):
         lines.append(int(gap_s < _NUMBER_S and not lines[-1]))
     return go.Scatter(
         x=middles_s,
         y=[level + way * _NUMBERS[line] for line in lines[: len(middles_s)]],
-        text=[f"{ms:.0f}" for ms in 1000 * np.diff(times_s)],
+        text=[f"{one:.0f}" for one in ms],
         mode="text",
         textfont={"size": 10, "color": colour},
         showlegend=False,

@@ -76,6 +76,8 @@ def moment_name(episode: Episode) -> str:
     """What the line at `therapy_s` marks."""
     if episode.therapy_from == TherapyFrom.END:
         return "End of the record"
+    if episode.marked and episode.found:
+        return f"{episode.found.ending.capitalize()}, marked"
     if episode.therapy_from == TherapyFrom.GIVEN or episode.found is None:
         return "Therapy"
     return (

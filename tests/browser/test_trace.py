@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from icdcore.case import Case
+from icdcore.examples.device_reports import example_report
 from tests.journeys import go, metric, settle, upload
 from validation.accuracy.pictures import photographs, truth_of
 
@@ -57,14 +58,19 @@ def test_a_real_photograph_is_dropped_confirmed_and_answered(data, serve, page):
     go(page, "S-ICD screening", "Likely to pass")
 
 
-def test_a_device_report_takes_three_actions(data, serve, page):
+def test_a_device_report_opens_its_treated_episode_and_lists_the_others(serve, page, tmp_path):
+    (path := tmp_path / "report.pdf").write_bytes(example_report())
     page.goto(serve())
-    upload(page, data / "formats" / "icd" / "stjude_merlin_episodes.pdf")
-    expect(page.get_by_text("Pick the pages")).to_be_visible()
-    for number in "78":
-        page.get_by_test_id("stButtonGroup").get_by_text(number, exact=True).click()
-    expect(page.locator(".js-plotly-plot")).to_have_count(2, timeout=TRACING_MS)
+    upload(page, path)
+    expect(page.get_by_role("heading", name="Appropriate: likely VT")).to_be_visible(timeout=TRACING_MS)
+    page.get_by_role("button", name="Open 3").click()
+    expect(page.get_by_text("so the two differ")).to_be_visible()
+    settle(page)
+    page.get_by_role("button", name="Check the tracing").click()
+    expect(page.get_by_text("Read as 3 channels in 3 strips")).to_be_visible()
+    settle(page)
+    page.get_by_text("1: SVT").click()
+    expect(page.get_by_text("Read as 2 channels in 3 strips")).to_be_visible()
     settle(page)
     page.get_by_role("button", name="Confirm and review the episode").click()
-    expect(page.get_by_role("heading", name="Likely VT")).to_be_visible()
-    expect(page.get_by_text("V > A").first).to_be_attached()
+    expect(page.get_by_role("heading", name="Likely SVT")).to_be_visible()

@@ -230,13 +230,14 @@ class _Whole:
         for beats_s in [] if self.untreated else self._beats(start_s, end_s + _SHOCK_AFTER_S):
             events += [(*span, Ending.PACING) for span in therapies.bursts(beats_s)]
         # The signal times a therapy better than the word that marks it, but may not show it.
-        events += [
+        marked = [
             (self._before(at_s), at_s + _BURST_S, ending) if ending == Ending.PACING else (at_s, at_s, ending)
             for at_s, ending in self.marks
             if not any(abs(at_s - seen_s) < _LASTS_UNTIL_S and ending == seen for seen_s, _, seen in events)
         ]
-        for at_s, over_s, ending in sorted(events):
-            if start_s + _SHORTEST_S <= at_s <= end_s + _LASTS_UNTIL_S:
+        for event in sorted(events + marked):
+            at_s, over_s, ending = event
+            if start_s + (_BEAT_OVER_S if event in marked else _SHORTEST_S) <= at_s <= end_s + _LASTS_UNTIL_S:
                 yield self._piece(start_s, round(at_s - _BEFORE_THERAPY_S, 3), ending)
                 start_s = over_s + 1
         if end_s - start_s < _SHORTEST_S:

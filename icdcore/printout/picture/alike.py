@@ -1,6 +1,7 @@
 """A quick look at a report's next page. A programmer prints them all level, and at one size."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -16,7 +17,7 @@ from icdcore.printout.sheet import Sheet
 
 # The slope of a page that no hand has laid on a scanner.
 _LEVEL = 0.002
-_PRINTED, _BESIDE_MM = 200, 3
+_PRINTED, _BESIDE_MM, _SURER = 200, 3, 1.3
 
 
 def is_level(mesh: Mesh) -> bool:
@@ -34,6 +35,8 @@ def look_alike(sheet: Sheet, px_per_mm: float, turns: int, progress: Callable[[f
     flat = np.ascontiguousarray(np.rot90(whitened(mesh.render(picture, zoom=zoom)), turns))
     ink = _ink(flat, lambda done: progress(0.7 * done))
     traced = with_level_lines(ink, flat)
+    # On clean paper a faint line is no crease.
+    traced = replace(traced, points=np.minimum(_SURER * traced.points, 1))
     page = marks.page_of(traced, sharpened(traced, follow_rows(traced)), grid=True)
     return View(flat, mesh, turns, ink, page)
 

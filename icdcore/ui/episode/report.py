@@ -11,7 +11,7 @@ from icdcore.ui.navigation import script
 from icdcore.ui.trace.state import current_printout
 
 _WIDTHS = (1, 1, 4, 5)
-_ROW_PX, _MOST_ROWS = 44, 6
+_ROW_PX, _MOST_ROWS = 32, 6
 
 
 def episodes(desk: Desk) -> None:
@@ -33,8 +33,8 @@ def episodes(desk: Desk) -> None:
         for one, (number, *cells) in zip(case.episodes, rows, strict=True):
             first, *others = st.columns(_WIDTHS, vertical_alignment="center")
             first.button(
-                f"**{number}, open**" if one is case else f"Open {number}",
-                type="tertiary" if one is case else "secondary",
+                f"**{number}**" if one is case else f":blue[Open {number}]",
+                type="tertiary",
                 disabled=one is case,
                 key=desk.key(f"episode-{number}"),
                 on_click=switch,
