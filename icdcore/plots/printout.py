@@ -14,8 +14,12 @@ from icdcore.plots import style
 from icdcore.printout import Sheet, Strip, Tracing
 from icdcore.printout.paper import Box
 from icdcore.printout.rows import STEPS_A_MM
+from icdcore.printout.words import Spot
 
 _SHOWN_PX, _WIDTH_PX = 2200, 1000
+# A scrap has little around it, so that no name beside a fact shows with it.
+_AROUND_MM, _NARROWEST_MM = 0.8, 9.0
+_SCRAP_ZOOM, _SCRAP_PX, _CAPTION_PX = 0.6, 48, 44
 _TRACING, _MARGIN_MM = "#0090ff", 12
 
 
@@ -23,6 +27,16 @@ def jpeg_address(picture: Image.Image, longest_px: int) -> str:
     picture.thumbnail((longest_px, longest_px))
     picture.save(buffer := BytesIO(), "JPEG", quality=85)
     return f"data:image/jpeg;base64,{b64encode(buffer.getvalue()).decode()}"
+
+
+def scrap_picture(flat: NDArray[np.uint8], spot: Spot) -> tuple[str, int]:
+    """A small part of a flattened page, and the width in pixels at which it is legible."""
+    beside_mm = max(_AROUND_MM, (_NARROWEST_MM - spot.right + spot.left) / 2)
+    edges_mm = (spot.left - beside_mm, spot.top - _AROUND_MM, spot.right + beside_mm, spot.bottom + _AROUND_MM)
+    left, top, right, bottom = (max(round(STEPS_A_MM * edge), 0) for edge in edges_mm)
+    part = flat[min(top, len(flat) - 1) : bottom + 1, min(left, flat.shape[1] - 1) : right + 1]
+    zoom = min(_SCRAP_ZOOM, _SCRAP_PX / len(part))
+    return jpeg_address(Image.fromarray(part), _SHOWN_PX), max(round(zoom * part.shape[1]), _CAPTION_PX)
 
 
 def picture_figure(sheet: Sheet, box: Box = (0, 0, 1, 1)) -> go.Figure:
@@ -97,6 +111,8 @@ def tracing_figure(flat: NDArray[np.uint8], page: int, tracing: Tracing | None, 
         if np.isfinite(y[unsure]).any():
             figure.add_trace(style.line(x, np.where(unsure, y, np.nan), style.ORANGE, 2.5, name="Unsure"))
         across, down = ((np.nanmin(one) - _MARGIN_MM, np.nanmax(one) + _MARGIN_MM) for one in (x, y))
+        if tracing and (tracing.scale.assumed or tracing.scale.disputed):
+            down = (0.0, height_mm)  # the user has to find the scale in the header or the footer
     labels = []
     for line in lines:
         doubtful = tracing is not None and line.lead.lstrip("-") in tracing.doubtful_leads

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from icdcore.leads import MINUS_AVR
+from icdcore.leads import CHEST, MINUS_AVR
 from icdcore.printout.printed import Label
 
 # A label stands at its column's start, or before the pulse there; and above or below its row.
@@ -62,9 +62,9 @@ def given_out(labels: Sequence[Label], slots: Sequence[Slot]) -> list[Label | No
 
 
 def agreement(usual: Sequence[str], labels: Sequence[Label | None]) -> float:
-    """The share of the labels that are in their usual places."""
+    """The share of the labels that are in their usual places; 1 if there are none."""
     read = [(same_lead(lead, one.lead), weight(one)) for lead, one in zip(usual, labels, strict=True) if one]
-    return sum(size for agrees, size in read if agrees) / max(sum(size for _, size in read), 1e-9)
+    return (1 + sum(size for agrees, size in read if agrees)) / (1 + sum(size for _, size in read))
 
 
 def names_of(usual: Sequence[str], labels: Sequence[Label | None]) -> list[str]:
@@ -73,8 +73,13 @@ def names_of(usual: Sequence[str], labels: Sequence[Label | None]) -> list[str]:
     """
     others = [one.lead for one in labels if one and not any(same_lead(one.lead, lead) for lead in usual)]
     pool = [*usual, *dict.fromkeys(others)]
-    evidence = np.eye(len(usual), len(pool)) * (0.01 + _USUAL_PLACE * agreement(usual, labels))
-    for row, one in zip(evidence, labels, strict=True):
+    evidence = np.zeros((len(usual), len(pool)))
+    for n, (row, one) in enumerate(zip(evidence, labels, strict=True)):
+        # The chest leads may be unusual while the limb leads are not.
+        fellows = [
+            label if k != n and (usual[k] in CHEST) == (usual[n] in CHEST) else None for k, label in enumerate(labels)
+        ]
+        row[n] = 0.01 + _USUAL_PLACE * agreement(usual, fellows)
         if one:
             row += [weight(one) * same_lead(one.lead, lead) for lead in pool]
     return [pool[n] for n in scipy.optimize.linear_sum_assignment(evidence, maximize=True)[1]]

@@ -6,9 +6,10 @@ Only these numbers and lead names leave here, so that no word about the patient 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from icdcore.leads import MINUS_AVR, TWELVE, canonical
-from icdcore.printout.words import Found, Spot, Word, lines_of, search
+from icdcore.printout.words import Found, Spot, Word, around, lines_of, search
 
 # An unusual number is more often a misreading, and has to be read more surely.
 _LEGIBLE, _PLAIN = 0.5, 0.95
@@ -23,6 +24,7 @@ _GAIN = re.compile(
     rf"|(?P<mv>{_NUMBER}) ?mV(?:{_PER}| ?= ?)(?P<over>{_NUMBER})? ?(?:{_MM}|(?P<over_cm>cm))",
     re.IGNORECASE,
 )
+_GAIN_UNIT = re.compile(rf"{_MM}{_PER}m ?V", re.IGNORECASE)
 _WHICH_LEADS = re.compile(
     r"(?P<chest>chest|pr[aeéä]+[ck]ord|brust|thora|tora[cx]|\bBW\b|\b[VC][1l] ?(?:-|–|\.+|to) ?[VC]?6)"
     r"|limb|extrem|p[eé]ri[pf]|memb|frontal|\bI ?[-–] ?aVF",
@@ -51,12 +53,14 @@ _VALUES = {
 _SURE_VALUE = 0.7
 
 # A separator or a pulse's leg may touch a label, and pass for a stroke of it.
-_STROKE = r"[Il1|(.:]?"
+_STROKE = r"[Iil1|(.:]?"
 _LABEL = re.compile(
-    rf"{_STROKE}(?:(?P<minus>[-−–])?(?i:av(?P<limb>[rlf]))|[VC](?P<chest>[1-9lI])(?P<right>[Rr])?)"
+    rf"{_STROKE}(?:(?P<minus>[-−–])?(?i:av(?P<limb>[rlf]))|[VvC](?P<chest>[1-9lI])(?P<right>[Rr])?)"
     r"|D?(?P<roman>[Il|]{1,3})"
 )
-_BEFORE_A_LABEL = re.compile(r"(?i:lead|rhythm\w*|strip|abl\w*|d[eé]r\w*)\W?|\W|[Il1]")
+_BEFORE_A_LABEL = re.compile(r"(?i:lead|rhythm\w*|strip|abl\w*|d[eé]r\w*)\W?|.")
+# In heights of the text: the widest space within a sentence, and between the strokes of II or III.
+_SPACE, _STROKES_APART = 1.0, 0.55
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,7 @@ class Printed:
     speeds: tuple[Stated, ...] = ()
     gains: tuple[Stated, ...] = ()
     chest_gains: tuple[Stated, ...] = ()
+    has_unread_gain: bool = False
     labels: tuple[Label, ...] = ()
     values: Mapping[str, Stated] = field(default_factory=dict)
 
@@ -96,7 +101,9 @@ def printed_in(words: Sequence[Word]) -> Printed:
     ]
     gains = [one for line in lines for one in _gains(line)]
     limb, chest = (_once([gain for gain, is_chest in gains if is_chest == kind]) for kind in (False, True))
-    return Printed(_once(speeds), limb, chest, tuple(_labels(lines)), _values(lines))
+    read = {gain.spot.right for gain, _ in gains}
+    has_unread_gain = any(found.spot.right not in read for found in search(_GAIN_UNIT, lines))
+    return Printed(_once(speeds), limb, chest, has_unread_gain, tuple(_labels(lines)), _values(lines))
 
 
 def _number(text: str) -> float:
@@ -151,13 +158,29 @@ def _values(lines: list[list[Word]]) -> dict[str, Stated]:
 
 
 def _labels(lines: list[list[Word]]) -> Iterator[Label]:
-    """Not a lead that a sentence mentions."""
+    """A label may be read in parts, as `V 1`. A lead that a sentence mentions is no label."""
     for line in lines:
-        for before, word in zip([None, *line], line, strict=False):
-            is_close = before is not None and word.spot.left - before.spot.right < word.spot.height
-            in_sentence = before is not None and is_close and not _BEFORE_A_LABEL.fullmatch(before.text)
-            if not in_sentence and (lead := lead_named(word.text)):
-                yield Label(lead, word.spot, word.sure)
+        at = 0
+        while at < len(line):
+            parts, lead = _label_at(line[at : at + 3])
+            follows = at > 0 and _space(line[at - 1], line[at]) < _SPACE
+            if lead and (not follows or _BEFORE_A_LABEL.fullmatch(line[at - 1].text)):
+                yield Label(lead, around(word.spot for word in parts), min(word.sure for word in parts))
+            at += len(parts)
+
+
+def _label_at(words: list[Word]) -> tuple[list[Word], str | None]:
+    """The most of the first words that spell a lead together."""
+    for parts in (words[:count] for count in range(len(words), 0, -1)):
+        if lead := lead_named("".join(word.text for word in parts)):
+            widest = _STROKES_APART if set(lead) == {"I"} else _SPACE
+            if all(_space(*pair) < widest for pair in pairwise(parts)):
+                return parts, lead
+    return words[:1], None
+
+
+def _space(first: Word, second: Word) -> float:
+    return (second.spot.left - first.spot.right) / max(second.spot.height, 0.1)
 
 
 def lead_named(text: str) -> str | None:

@@ -33,6 +33,12 @@ _GAIN_ASSUMED = doubt(
     "amplitudes are doubtful until you give it: the chest leads are often at half.",
     _EVERY_LEAD,
 )
+_GAIN_UNREAD = doubt(
+    "paper.gain_assumed",
+    "The page states a second gain that could not be read. The amplitudes are doubtful until you give "
+    "the gains.",
+    _EVERY_LEAD,
+)
 _TEXT, _RATE, _PULSE = "the page’s words", "the printed heart rate", "the calibration pulse"
 
 
@@ -170,6 +176,8 @@ def _gains(paper: Paper, seen: Witnesses) -> tuple[float | None, float | None, l
             return limb, chest, []
         text = f"The calibration pulse is {np.median(heights):.1f} mm tall, but you gave {limb:g} mm/mV."
         return limb, chest, [caution("paper.pulse_differs", text)]
+    if seen.printed.has_unread_gain and not (of_chest or stated_chest or paper.chest_gain_mm_per_mv) and stated:
+        return limb, chest, [_GAIN_UNREAD]
     if not found:
         return limb, chest, [_GAIN_ASSUMED]
     # A pulse that stands before both kinds of lead may be that of either.

@@ -88,8 +88,9 @@ def leads_of(pages: Mapping[int, Laid], paper: Paper) -> Tracing:
         length_mm = max(cell.last_mm for cell in cells) - min(cell.first_mm for cell in cells)
         # The true size of the page's millimetre, which only a page without a grid may have wrong.
         zoom = _TEN_SECONDS_MM / length_mm if _is_sized_by_length(laid.page, cells) else 1.0
-        own = scale.settle(paper, witnesses_of(replace(laid.page, printed=says), cells, zoom))
-        facts += facts_of(laid.page.printed, laid.page.pulses, laid.placed.cells, number)
+        seen = witnesses_of(replace(laid.page, printed=says), cells, zoom)
+        own = scale.settle(paper, seen)
+        facts += facts_of(laid.page.printed, seen.pulses if seen.grid else (), laid.placed.cells, number)
         device = {name: one.value for name, one in says.values.items()} | device
         scales.append(own)
         on_page = [_piece(rows[cell.row], cell, min(c.first_mm for c in cells), own, zoom) for cell in cells]

@@ -11,12 +11,12 @@ from icdcore.printout.labels import same_lead
 from icdcore.printout.layout import RHYTHM, Cell
 from icdcore.printout.printed import Printed
 from icdcore.printout.result import Fact
-from icdcore.printout.rows import STEPS_A_MM, Page, Pulse
+from icdcore.printout.rows import STEPS_A_MM, Page, Pulse, Row
 from icdcore.printout.scale import Witnesses
 from icdcore.printout.words import Spot
 from icdcore.recording import Floats
 
-_ITS_PULSE_MM = 12.0
+_ITS_PULSE_MM, _ON_ROW_MM, _BESIDE_MM = 12.0, 6.0, 25.0
 # A complex is where the trace is this steep, against the steepest; T waves are less so.
 _COMPLEX_MM, _STEEP, _CLOSEST_MM = 0.8, 0.45, 5.5
 _VALUES = {"hr_bpm": "Rate {:g} bpm", "pr_ms": "PR {:g} ms", "qrs_ms": "QRS {:g} ms", "qt_ms": "QT {:g} ms"}
@@ -30,8 +30,7 @@ def witnesses_of(page: Page, cells: Sequence[Cell], zoom: float) -> Witnesses:
     """`zoom` is the true size of the page's millimetre."""
     kinds: dict[Pulse, set[bool]] = {}
     for cell in cells:
-        level_mm = page.rows[cell.row].level_mm
-        in_row = [pulse for pulse in page.pulses if abs(pulse.level_mm - level_mm) < _ITS_PULSE_MM]
+        in_row = [pulse for pulse in page.pulses if _stands_on(pulse, page.rows[cell.row])]
         leading = [pulse for pulse in in_row if pulse.left_mm < cell.first_mm + _ITS_PULSE_MM]
         if pulse := max(leading or in_row, key=lambda pulse: pulse.left_mm, default=None):
             # A rhythm strip's pulse is often the page's, whatever its lead.
@@ -50,6 +49,13 @@ def witnesses_of(page: Page, cells: Sequence[Cell], zoom: float) -> Witnesses:
     column_mm = float(np.median(inner)) if any(cell.column == 3 for cell in cells) and inner else None
     apart_mm = beat_mm(page.rows[cell.row].between(cell.first_mm + 1, cell.last_mm - 1) for cell in cells)
     return Witnesses(page.printed, limb, chest, shared, page.grid, column_mm, apart_mm and zoom * apart_mm)
+
+
+def _stands_on(pulse: Pulse, row: Row) -> bool:
+    """At the row's level, or where the row passes it. A corner of the grid can look like a pulse."""
+    beside = -row.between(pulse.left_mm - _BESIDE_MM, pulse.left_mm + _BESIDE_MM)
+    levels = [row.level_mm, *([np.nanmedian(beside)] if np.isfinite(beside).any() else [])]
+    return any(abs(pulse.level_mm - level) < _ON_ROW_MM for level in levels)
 
 
 def beat_mm(traces: Iterable[Floats]) -> float | None:
@@ -71,7 +77,7 @@ def facts_of(printed: Printed, pulses: Sequence[Pulse], cells: Sequence[Cell], p
     yield from (Fact(f"{one.value:g} mm/mV", page, one.spot) for one in printed.gains)
     yield from (Fact(f"Chest {one.value:g} mm/mV", page, one.spot) for one in printed.chest_gains)
     if pulses:
-        pulse = sorted(pulses, key=lambda pulse: pulse.height_mm)[len(pulses) // 2]
+        pulse = max(pulses, key=lambda one: sum(abs(one.height_mm - other.height_mm) < 1 for other in pulses))
         spot = Spot(
             pulse.left_mm, pulse.level_mm - pulse.height_mm, pulse.left_mm + pulse.width_mm, pulse.level_mm
         )

@@ -135,8 +135,7 @@ def _words(page: Any) -> tuple[list[Word], Floats]:
         if angles
         else -page.get_rotation() // 90
     )
-    cos, sin = np.round([np.cos(quarters * np.pi / 2), np.sin(quarters * np.pi / 2)])
-    turn = np.array([[cos, sin], [-sin, cos]])
+    turn = _turn(quarters)
 
     words: list[Word] = []
     right = None
@@ -157,6 +156,17 @@ def _words(page: Any) -> tuple[list[Word], Floats]:
             words.append(Word(letter, spot))
         right = end
     return words, turn
+
+
+def _turn(quarters: float) -> Floats:
+    cos, sin = np.round([np.cos(quarters * np.pi / 2), np.sin(quarters * np.pi / 2)])
+    return np.array([[cos, sin], [-sin, cos]])
+
+
+def shown_corner_mm(page: Any) -> tuple[float, float]:
+    """The top left of a page without words, counted as a word's spot is."""
+    corners = np.reshape(page.get_bbox(), (2, 2)) @ _turn(-page.get_rotation() // 90) * MM_PER_POINT
+    return float(corners[:, 0].min()), float(-corners[:, 1].max())
 
 
 def words_in_pixels(page: Any, width_px: int, height_px: int) -> list[Word]:

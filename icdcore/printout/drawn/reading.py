@@ -49,6 +49,10 @@ def read_drawn(content: bytes, paper: Paper) -> Drawn:
             cover += "".join(" ".join(word.text for word in line) + "\n" for line in lines_of(words))
             if not (found := find_traces(strokes)):
                 continue
+            if not words:
+                from icdcore.printout.drawn.outlines import outlined_words  # OpenCV is slow to import
+
+                words = outlined_words(document[number - 1])
             printed, is_first = printed_in(words), not drawn.pieces
             scale, zoom = find_scale(strokes, printed, found, paper)
             traces, notes, in_turn = _named(found, printed.labels, zoom, cover, paper)

@@ -19,6 +19,7 @@ HEIGHT_PX, STEP_PX, APART_PX = 24, 2, 8
 # Paper around the ink, in heights of the ink.
 _ABOVE, _BESIDE = 0.16, 0.3
 _FAINTEST = 40
+_NARROW, _CLOSEST = "Iil1ftr", 0.4
 _STRIP_PX = 4096
 
 Corners = tuple[float, float, float, float]
@@ -85,13 +86,15 @@ def _spelled(chances: Plane, box: Corners) -> list[Letter]:
     beside = _BESIDE * (bottom - top)
     px_a_step = (right - left + 2 * beside) / len(chances)
     likeliest = chances.argmax(axis=1)
-    runs = np.split(np.arange(len(chances)), np.flatnonzero(np.diff(likeliest)) + 1)
-    return [
-        Letter(
-            ALPHABET[sign],
-            left - beside + float(run.mean() + 0.5) * px_a_step,
-            float(chances[run, sign].max()),
-        )
-        for run in runs
-        if (sign := likeliest[run[0]])
-    ]
+    letters: list[Letter] = []
+    for run in np.split(np.arange(len(chances)), np.flatnonzero(np.diff(likeliest)) + 1):
+        if not (sign := likeliest[run[0]]):
+            continue
+        x_px = left - beside + float(run.mean() + 0.5) * px_a_step
+        letter = Letter(ALPHABET[sign], x_px, float(chances[run, sign].max()))
+        twin = letters[-1] if letters and letters[-1].text == letter.text not in _NARROW else None
+        if twin and x_px - twin.x_px < _CLOSEST * (bottom - top):  # no room for two
+            letters[-1] = max(twin, letter, key=lambda one: one.sure)
+        else:
+            letters.append(letter)
+    return letters
