@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 LIMB = ("I", "II", "III", "aVR", "aVL", "aVF")
 CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
 TWELVE = LIMB + CHEST
+# Right-sided and posterior.
+OTHER_CHEST = (*(f"{lead}R" for lead in CHEST), "V7", "V8", "V9")
 INDEPENDENT = ("I", "II", *CHEST)
 VECTORS = ("primary", "secondary", "alternate")
 ELECTRODES = ("a1", "a2", "a3")

@@ -10,7 +10,7 @@ from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError
 from icdcore.recording import Bools, Floats, Ints, Recording
 
-_WHOLE = 0.95
+_WHOLE, _LEEWAY = 0.95, 0.08
 _PR_S, _QRS_S = (-0.03, -0.008), 0.12
 
 _Measure = Callable[[Recording], Measurements]
@@ -41,12 +41,24 @@ def align(recording: Recording, measure: _Measure) -> Recording:
     return replace(recording, signals_mv=signals)
 
 
-def strip_rate_bpm(recording: Recording, measure: _Measure) -> float | None:
-    """Of the rhythm strips alone. Among aligned leads an ectopic beat is mostly a gap, and can be missed."""
-    whole = np.isfinite(recording.signals_mv).mean(axis=1) >= _WHOLE
-    if recording.simultaneous or not whole.any():
-        return None
-    return measure(recording.only([recording.leads[row] for row in np.flatnonzero(whole)])).hr_bpm
+def rate_in_turn_bpm(recording: Recording, times_s: Floats, plain_bpm: float, measure: _Measure) -> float:
+    """Corrects the rate of the beats at `times_s`, which were found among aligned leads."""
+    if recording.simultaneous:
+        return plain_bpm
+    known = np.isfinite(recording.signals_mv)
+    if (whole := known.mean(axis=1) >= _WHOLE).any():
+        # Among aligned leads an ectopic beat is mostly a gap, and can be missed.
+        strips = recording.only([recording.leads[row] for row in np.flatnonzero(whole)])
+        return max(plain_bpm, measure(strips).hr_bpm or 0)
+    # Time may skip between columns, or begin again, so an interval across a seam must be like the others.
+    starts_s = np.sort(known.argmax(axis=1)) / recording.rate_hz
+    intervals_s, is_seam = np.diff(times_s), np.diff(np.searchsorted(starts_s, times_s)) > 0
+    if is_seam.all():
+        return plain_bpm
+    shortest_s, longest_s = intervals_s[~is_seam].min(), intervals_s[~is_seam].max()
+    leeway_s = max(longest_s - shortest_s, _LEEWAY * shortest_s)
+    fits = (intervals_s > shortest_s - leeway_s) & (intervals_s < longest_s + leeway_s)
+    return plain_bpm if fits.all() else float(60 / intervals_s[fits].mean())
 
 
 def _beats(recording: Recording, known: Bools, whole: Bools, measure: _Measure) -> tuple[Ints, Bools]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from icdcore.ecg import atrial, boundaries, delineation, doubts, filters, pacing
-from icdcore.ecg.alignment import align, strip_rate_bpm
+from icdcore.ecg.alignment import align, rate_in_turn_bpm
 from icdcore.ecg.amplitudes import with_values
 from icdcore.ecg.beats import find_beats
 from icdcore.ecg.caveats import signal_caveats, with_caveats
@@ -101,7 +101,7 @@ def measure_with(recording: Recording, network: Network) -> Measurements:
     result = replace(
         result,
         beats=Beats(beats / RATE_HZ, (beats + onset - _BEFORE) / RATE_HZ, dominant),
-        hr_bpm=max(float(60 * RATE_HZ / intervals.mean()), strip_rate_bpm(recording, measure) or 0),
+        hr_bpm=rate_in_turn_bpm(recording, beats / RATE_HZ, float(60 * RATE_HZ / intervals.mean()), measure),
         median=MedianBeat(recording.leads, median, times_ms, len(used)),
         other_readings=others,
     )

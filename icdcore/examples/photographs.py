@@ -1,7 +1,7 @@
 """Print a 12-lead ECG on a page, and photograph the page with a simulated phone."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from io import BytesIO
 
 import numpy as np
@@ -18,7 +18,8 @@ _LEFT_MM, _TOP_MM, _ROW_MM, _PAGE_MM = 20, 22, 250, (280, 205)
 @dataclass(frozen=True)
 class Print:
     """`leads` run down each of the `columns` in turn. `grid` has the colours of the 5 mm and the 1 mm
-    lines.
+    lines. Columns show the same seconds if they are `together`. A lead may be `labelled` as another, and the
+    `footer` says the scale in place of the usual words.
     """
 
     columns: int = 4
@@ -29,12 +30,18 @@ class Print:
     chest_gain: float = 10
     grid: Sequence[str] = ("#e57f7f", "#f6cccc")
     title: str = ""
+    pulses: bool = True
+    together: bool = False
+    labelled: Mapping[str, str] = field(default_factory=dict)
+    footer: str | None = None
+    font: str | None = None
 
 
 def print_page(recording: Recording, form: Print, px_per_mm: float = 8) -> Image.Image:
     unit = _FINER * px_per_mm
     page = Image.new("RGB", [round(px_per_mm * mm) * _FINER for mm in _PAGE_MM], "white")
-    draw, font = ImageDraw.Draw(page), ImageFont.load_default(3.2 * unit)
+    draw, size = ImageDraw.Draw(page), 3.2 * unit
+    font = ImageFont.truetype(form.font, size) if form.font else ImageFont.load_default(size)
     for colour, step_mm, pen_mm in reversed(list(zip(form.grid, (5, 1), (0.2, 0.1), strict=False))):
         for at in range(5, _PAGE_MM[0] - 4, step_mm):
             draw.line(
@@ -44,9 +51,9 @@ def print_page(recording: Recording, form: Print, px_per_mm: float = 8) -> Image
             draw.line(
                 np.multiply((5, at, _PAGE_MM[0] - 5, at), unit).tolist(), colour, round(pen_mm * unit) or 1
             )
-    draw.text(
-        (6 * unit, 3 * unit), f"{form.title}   {form.speed_mm_s:g} mm/s   {form.gain:g} mm/mV", "black", font
-    )
+    scale = f"{form.speed_mm_s:g} mm/s   {form.gain:g} mm/mV" if form.footer is None else ""
+    draw.text((6 * unit, 3 * unit), f"{form.title}   {scale}", "black", font)
+    draw.text((6 * unit, (_PAGE_MM[1] - 4.5) * unit), form.footer or "", "black", font)
 
     def stroke(x_mm: np.ndarray, y_mm: np.ndarray) -> None:
         draw.line(
@@ -59,18 +66,21 @@ def print_page(recording: Recording, form: Print, px_per_mm: float = 8) -> Image
     for number, leads in enumerate(rows):
         level = _TOP_MM + (number + 0.55) * (_PAGE_MM[1] - _TOP_MM - 8) / len(rows)
         heights = np.array([0, 0, form.gain, form.gain, form.chest_gain, form.chest_gain, 0, 0])
-        stroke(
-            _LEFT_MM - 1 - form.speed_mm_s / 10 * np.array([2.5, 2.2, 2.2, 1.2, 1.2, 0.2, 0.2, 0]),
-            level - heights,
-        )
+        if form.pulses:
+            stroke(
+                _LEFT_MM - 1 - form.speed_mm_s / 10 * np.array([2.5, 2.2, 2.2, 1.2, 1.2, 0.2, 0.2, 0]),
+                level - heights,
+            )
         for column, lead in enumerate(leads):
             first, last = (_LEFT_MM + _ROW_MM * n / len(leads) for n in (column, column + 1))
-            x_mm = _LEFT_MM + form.speed_mm_s * times_s
+            x_mm = (first if form.together else _LEFT_MM) + form.speed_mm_s * times_s
             own = (x_mm >= first) & (x_mm < last)
             wave = recording.lead(lead.lstrip("-"))[own] * (-1 if lead == MINUS_AVR else 1)
             gain = form.gain if lead in (*LIMB, MINUS_AVR) else form.chest_gain
             stroke(x_mm[own], level - gain * (wave - np.median(wave)))
-            draw.text(((first + 1.5) * unit, (level - 8) * unit), lead, "black", font)
+            draw.text(
+                ((first + 1.5) * unit, (level - 8) * unit), form.labelled.get(lead, lead), "black", font
+            )
             if column:
                 stroke(np.array([first, first]), level + np.array([-3, 3]))
     return page.reduce(_FINER)

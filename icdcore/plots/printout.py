@@ -32,7 +32,12 @@ def jpeg_address(picture: Image.Image, longest_px: int) -> str:
 def scrap_picture(flat: NDArray[np.uint8], spot: Spot) -> tuple[str, int]:
     """A small part of a flattened page, and the width in pixels at which it is legible."""
     beside_mm = max(_AROUND_MM, (_NARROWEST_MM - spot.right + spot.left) / 2)
-    edges_mm = (spot.left - beside_mm, spot.top - _AROUND_MM, spot.right + beside_mm, spot.bottom + _AROUND_MM)
+    edges_mm = (
+        spot.left - beside_mm,
+        spot.top - _AROUND_MM,
+        spot.right + beside_mm,
+        spot.bottom + _AROUND_MM,
+    )
     left, top, right, bottom = (max(round(STEPS_A_MM * edge), 0) for edge in edges_mm)
     part = flat[min(top, len(flat) - 1) : bottom + 1, min(left, flat.shape[1] - 1) : right + 1]
     zoom = min(_SCRAP_ZOOM, _SCRAP_PX / len(part))

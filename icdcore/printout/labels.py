@@ -77,7 +77,8 @@ def names_of(usual: Sequence[str], labels: Sequence[Label | None]) -> list[str]:
     for n, (row, one) in enumerate(zip(evidence, labels, strict=True)):
         # The chest leads may be unusual while the limb leads are not.
         fellows = [
-            label if k != n and (usual[k] in CHEST) == (usual[n] in CHEST) else None for k, label in enumerate(labels)
+            label if k != n and (usual[k] in CHEST) == (usual[n] in CHEST) else None
+            for k, label in enumerate(labels)
         ]
         row[n] = 0.01 + _USUAL_PLACE * agreement(usual, fellows)
         if one:

@@ -186,7 +186,7 @@ def _strip_lead(rows: list[Row], cells: list[Cell], row: int, label: Label | Non
     repeats = differences[lead] < _SAME_LEAD
     if label and label.sure > _PLAIN_LABEL:
         # A strip that is the image of another lead's column has a misread label.
-        is_misread = repeats and differences.get(label.lead, 1.0) > 2 * max(differences[lead], _USUAL_STRIP)
+        is_misread = repeats and differences.get(label.lead, 0.0) > 2 * max(differences[lead], _USUAL_STRIP)
         return lead if is_misread else label.lead, True
     return lead if repeats else RHYTHM, repeats
 

@@ -10,7 +10,7 @@ from icdcore.recording import Floats
 
 _WEIGHTS = LIMB_WEIGHTS | {MINUS_AVR: (0.5, 0.5)}
 _FEWEST = 80
-_SAME_BEATS = 0.85
+SAME_BEATS = 0.85
 
 
 def waves(traces: Sequence[Floats], per_s: float) -> Floats:
@@ -63,4 +63,4 @@ def beat_likeness(first: Sequence[Floats], second: Sequence[Floats], per_s: floa
 
 
 def same_beats(first: Sequence[Floats], second: Sequence[Floats], per_s: float) -> bool:
-    return beat_likeness(first, second, per_s) > _SAME_BEATS
+    return beat_likeness(first, second, per_s) > SAME_BEATS

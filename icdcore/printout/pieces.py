@@ -54,16 +54,37 @@ def timed(pieces: list[Piece]) -> list[Piece]:
     first, *others = (
         list(column) for _, column in groupby(ordered, lambda piece: round(piece.start / RATE_HZ / _COLUMN_S))
     )
-    if others and all(same_beats(first, column) for column in others):
-        # A steady rate can repeat itself from column to column; a rhythm strip then settles it.
-        longest = max(first, key=lambda piece: len(piece.values_mv))
-        later = [replace(longest, values_mv=longest.values_mv[column[0].start :]) for column in others]
-        if not all(
-            len(strip.values_mv) > RATE_HZ and same_beats([strip], column)
-            for strip, column in zip(later, others, strict=True)
-        ):
-            return [replace(piece, start=0) for piece in pieces]
-    return pieces
+    starts = [_start_beside(first, column) for column in others]
+    if not others or None in starts:
+        return pieces
+    # A steady rate can repeat itself from column to column; a rhythm strip then settles it.
+    longest = max(first, key=lambda piece: len(piece.values_mv))
+    later = [replace(longest, values_mv=longest.values_mv[column[0].start :]) for column in others]
+    if all(
+        len(strip.values_mv) > RATE_HZ and same_beats([strip], column)
+        for strip, column in zip(later, others, strict=True)
+    ):
+        return pieces
+    placed = {piece: start or 0 for column, start in zip(others, starts, strict=True) for piece in column}
+    earliest = min(0, *placed.values())
+    return [replace(piece, start=placed.get(piece, 0) - earliest) for piece in pieces]
+
+
+def _start_beside(first: list[Piece], column: list[Piece]) -> int | None:
+    """Where a column starts if it shows the first one's beats. A pulse, a label or a space between them may
+    have taken the start of either, and then their ends still agree.
+    """
+    lost = min(len(piece.values_mv) for piece in first) - min(len(piece.values_mv) for piece in column)
+
+    def alike(start: int) -> float:
+        own, other = (
+            [piece.values_mv[max(cut, 0) :] for piece in some]
+            for some, cut in ((first, start), (column, -start))
+        )
+        return likeness.beat_likeness(own, other, RATE_HZ)
+
+    start = max((0, lost) if abs(lost) < _COLUMN_S * RATE_HZ else (0,), key=alike)
+    return start if alike(start) > likeness.SAME_BEATS else None
 
 
 def after(earlier: list[Piece], page: list[Piece]) -> list[Piece]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from icdcore.leads import MINUS_AVR, TWELVE, canonical
+from icdcore.leads import MINUS_AVR, OTHER_CHEST, TWELVE, canonical
 from icdcore.printout.words import Found, Spot, Word, around, lines_of, search
 
 # An unusual number is more often a misreading, and has to be read more surely.
@@ -35,11 +35,12 @@ _WHICH_LEADS = re.compile(
 _THEN = r"[ .:=]*(?:[(\[] ?[a-z/1-]{2,5} ?[)\]][ .:=]*)?"
 _LONG = r"(?:[- ]?(?:int|dur|dau|zeit)\w*)?"
 _END = r"(?:[.,]\d)?(?![\d:]|[.,]\d| ?(?:Hz|°|deg))"
+_NO_OTHER_RATE = "".join(f"(?<!{end} )" for end in ("rial", "ling", "mple", "max", "min", "peak", "resp"))
 _QTC = r" ?/ ?QTc\w*(?:-?Baz)?"
 _VALUES = {
     "hr_bpm": (
         r"\b(?:Vent\w*\.? ?(?:rate|freq\w*)|Heart ?rate|Herzfrequenz|H[RF]|FC|Fr[eé]q\w*\.? (?:card|vent)\w*"
-        rf"|(?<![a-z] )(?-i:Rate|RATE)){_THEN}(\d{{2,3}}){_END}",
+        rf"|{_NO_OTHER_RATE}Rate){_THEN}(\d{{2,3}}){_END}",
         (15, 320),
     ),
     "pr_ms": (rf"\bP-?[RQ]{_LONG}{_THEN}(\d{{2,3}}){_END}", (50, 600)),
@@ -129,7 +130,9 @@ def _gains(line: Sequence[Word]) -> Iterator[tuple[Stated, bool]]:
     if not gains:
         return
     edges = [0, *(found.match.start() for found in gains), len(gains[0].match.string)]
-    named_after = bool(kinds) and kinds[0].start() > edges[1] and kinds[-1].start() > edges[-2]
+    named_after = (
+        len(kinds) > 0 and len(gains) > 1 and kinds[0].start() > edges[1] and kinds[-1].start() > edges[-2]
+    )
     for n, found in enumerate(gains):
         own = [kind for kind in kinds if edges[n + named_after] <= kind.start() < edges[n + named_after + 1]]
         first, *second = _mm_per_mv(found.match)
@@ -194,4 +197,5 @@ def lead_named(text: str) -> str | None:
     if match["limb"]:
         lead = f"aV{match['limb'].upper()}"
         return MINUS_AVR if match["minus"] and lead == "aVR" else lead
-    return f"V{match['chest'] if match['chest'].isdigit() else 1}{'R' if match['right'] else ''}"
+    lead = f"V{match['chest'] if match['chest'].isdigit() else 1}{'R' if match['right'] else ''}"
+    return lead if lead in (*TWELVE, *OTHER_CHEST) else None

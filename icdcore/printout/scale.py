@@ -157,8 +157,10 @@ def _gains(paper: Paper, seen: Witnesses) -> tuple[float | None, float | None, l
     """The limb leads' and the chest leads'."""
     heights = [pulse.height_mm for pulse in seen.pulses]
     steps = [pulse.second_mm for pulse in seen.pulses if pulse.second_mm]
-    of_chest = _standard(steps if len(steps) > len(heights) / 2 else [one.height_mm for one in seen.chest])
-    of_limb = _standard([pulse.height_mm for pulse in (*seen.limb, *seen.shared)])
+    of_chest = standard_gain(
+        steps if len(steps) > len(heights) / 2 else [one.height_mm for one in seen.chest]
+    )
+    of_limb = standard_gain([pulse.height_mm for pulse in (*seen.limb, *seen.shared)])
     stated = [one.value for one in seen.printed.gains]
     # Of two gains without names, the second is the chest leads'.
     stated_chest = [one.value for one in seen.printed.chest_gains] + stated[1:]
@@ -176,7 +178,11 @@ def _gains(paper: Paper, seen: Witnesses) -> tuple[float | None, float | None, l
             return limb, chest, []
         text = f"The calibration pulse is {np.median(heights):.1f} mm tall, but you gave {limb:g} mm/mV."
         return limb, chest, [caution("paper.pulse_differs", text)]
-    if seen.printed.has_unread_gain and not (of_chest or stated_chest or paper.chest_gain_mm_per_mv) and stated:
+    if (
+        seen.printed.has_unread_gain
+        and not (of_chest or stated_chest or paper.chest_gain_mm_per_mv)
+        and stated
+    ):
         return limb, chest, [_GAIN_UNREAD]
     if not found:
         return limb, chest, [_GAIN_ASSUMED]
@@ -195,7 +201,7 @@ def _gains(paper: Paper, seen: Witnesses) -> tuple[float | None, float | None, l
     return limb, chest, [doubt("paper.gain_disputed", text, _EVERY_LEAD)]
 
 
-def _standard(heights_mm: Sequence[float]) -> float | None:
+def standard_gain(heights_mm: Sequence[float]) -> float | None:
     """The usual gain that most of the pulses show."""
     fitting = (np.abs(np.array(heights_mm)[:, None] / USUAL_GAINS - 1) < _OFF).sum(axis=0)
     # A pulse that is partly hidden looks lower, and never higher.

@@ -165,15 +165,14 @@ def _in_step(rows: list[Row], cells: list[Cell]) -> tuple[list[Cell], list[Notic
         for cell in cells:
             if cell.column is not None:
                 columns.setdefault(cell.column, []).append(cell)
-        alike = [
-            likeness.beat_likeness(
-                [rows[cell.row].between(cell.first_mm + 1, cell.last_mm - 1) for cell in column],
-                [rows[strip.row].between(column[0].first_mm + 1, column[0].last_mm - 1)],
-                PER_S,
-            )
-            for column in columns.values()
-        ]
-        return bool(alike) and bool(np.median(alike) > _ITS_BEATS)
+
+        def alike(column: list[Cell], start_mm: float) -> float:
+            own = [rows[cell.row].between(cell.first_mm + 1, cell.last_mm - 1) for cell in column]
+            return likeness.beat_likeness(own, [rows[strip.row].between(start_mm + 1, strip.last_mm)], PER_S)
+
+        in_turn = [alike(column, column[0].first_mm) for column in columns.values()]
+        from_its_start = [alike(column, strip.first_mm) for column in columns.values()]
+        return bool(columns) and bool(max(np.median(in_turn), np.median(from_its_start)) > _ITS_BEATS)
 
     apart = [cell for cell in cells if cell.column is None and not shares_beats(cell)]
     kept = [cell for cell in cells if cell not in apart]

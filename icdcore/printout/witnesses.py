@@ -12,7 +12,7 @@ from icdcore.printout.layout import RHYTHM, Cell
 from icdcore.printout.printed import Printed
 from icdcore.printout.result import Fact
 from icdcore.printout.rows import STEPS_A_MM, Page, Pulse, Row
-from icdcore.printout.scale import Witnesses
+from icdcore.printout.scale import Witnesses, standard_gain
 from icdcore.printout.words import Spot
 from icdcore.recording import Floats
 
@@ -76,8 +76,8 @@ def facts_of(printed: Printed, pulses: Sequence[Pulse], cells: Sequence[Cell], p
     yield from (Fact(f"{one.value:g} mm/s", page, one.spot) for one in printed.speeds)
     yield from (Fact(f"{one.value:g} mm/mV", page, one.spot) for one in printed.gains)
     yield from (Fact(f"Chest {one.value:g} mm/mV", page, one.spot) for one in printed.chest_gains)
-    if pulses:
-        pulse = max(pulses, key=lambda one: sum(abs(one.height_mm - other.height_mm) < 1 for other in pulses))
+    if standard := [pulse for pulse in pulses if standard_gain([pulse.height_mm])]:
+        pulse = max(standard, key=lambda one: one.height_mm)
         spot = Spot(
             pulse.left_mm, pulse.level_mm - pulse.height_mm, pulse.left_mm + pulse.width_mm, pulse.level_mm
         )

@@ -8,7 +8,7 @@ from typing import Self
 from icdcore.ecg.measurement import aligned
 from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError, InputError
-from icdcore.leads import INDEPENDENT, VECTORS, listed
+from icdcore.leads import INDEPENDENT, OTHER_CHEST, VECTORS, listed
 from icdcore.notice import Notice, caution, doubt, note
 from icdcore.recording import Origin, Recording, Source
 from icdcore.sicd import cautions, predictors
@@ -185,6 +185,12 @@ def _plan(
     if not derived and (held := _held(recording)):
         return Plan([(side or "left", "supine")], held, False, settings.band_hz)
     if not derived and not recording.has(*INDEPENDENT):
+        if others := [lead for lead in recording.leads if lead.upper() in OTHER_CHEST]:
+            absent = [lead for lead in INDEPENDENT if not recording.has(lead)]
+            raise AnalysisError(
+                f"Screening needs the standard 12 leads. The recording has {listed(others)}, and lacks "
+                f"{listed(absent)}. Open an ECG with the chest electrodes in their usual places."
+            )
         raise AnalysisError(
             f"Screening needs S-ICD vectors or a 12-lead ECG, and the recording has "
             f"{listed(recording.leads)}. If leads I, II and III were recorded at the S-ICD positions, "

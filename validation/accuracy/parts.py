@@ -17,6 +17,7 @@ from validation.accuracy import (
     quality,
     screening,
     transforms,
+    words,
 )
 
 PARTS = {
@@ -35,5 +36,6 @@ PARTS = {
     "alternans_specificity": alternans_specificity.run,
     "printouts": printouts.run,
     "pictures": pictures.run,
+    "words": words.run,
     "cohort_checks": cohort_checks.run,
 }

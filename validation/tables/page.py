@@ -12,6 +12,7 @@ from validation.tables import (
     printouts,
     screening,
     speed,
+    words,
 )
 
 # Each takes the results of the part that its mark names.
@@ -30,6 +31,7 @@ _PARTS = {
     "alternans_specificity": alternans.specificity,
     "pictures": printouts.pictures,
     "printouts": printouts.printouts,
+    "words": words.words,
     "cohort_checks": cohorts.checks,
 }
 # Each takes all the results.

@@ -12,7 +12,12 @@ from icdcore.ui.trace.state import Printout
 _QUESTIONS = {"speed": "Which paper speed?", "gain": "Which gain?"}
 _SPEEDS = (25.0, 50.0)
 # Of the limb leads and the chest leads.
-_GAINS = {"10 mm/mV": (10.0, 10.0), "10, chest 5": (10.0, 5.0), "5 mm/mV": (5.0, 5.0), "20 mm/mV": (20.0, 20.0)}
+_GAINS = {
+    "10 mm/mV": (10.0, 10.0),
+    "10, chest 5": (10.0, 5.0),
+    "5 mm/mV": (5.0, 5.0),
+    "20 mm/mV": (20.0, 20.0),
+}
 
 
 def headline(tracing: Tracing) -> Headline | None:
@@ -34,4 +39,6 @@ def buttons(work: Printout, tracing: Tracing) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown("The gain is")
             for words, (limb, chest) in _GAINS.items():
-                st.button(words, on_click=choose, kwargs={"gain_mm_per_mv": limb, "chest_gain_mm_per_mv": chest})
+                st.button(
+                    words, on_click=choose, kwargs={"gain_mm_per_mv": limb, "chest_gain_mm_per_mv": chest}
+                )

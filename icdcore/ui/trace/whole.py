@@ -9,7 +9,7 @@ from icdcore.case import Case
 from icdcore.case.headlines import Headline, Tone
 from icdcore.case.opening import Reading, case_of
 from icdcore.io.formats.picture import draft_of
-from icdcore.leads import listed
+from icdcore.leads import OTHER_CHEST, listed
 from icdcore.plots.printout import tracing_figure
 from icdcore.printout import Tracing
 from icdcore.printout.paper import REPORT
@@ -17,7 +17,7 @@ from icdcore.printout.picture.scanning import Scan
 from icdcore.ui import show
 from icdcore.ui.desk import Desk
 from icdcore.ui.navigation import script
-from icdcore.ui.trace import files, mending
+from icdcore.ui.trace import asking, files, mending, scraps
 from icdcore.ui.trace.state import Printout
 
 
@@ -37,6 +37,7 @@ def panel(work: Printout) -> None:
             show.error(error)
         if tracing and desk:
             _headline(tracing, desk)
+            asking.buttons(work, tracing)
     with beside:
         if tracing and desk:
             _confirm(work, tracing, desk)
@@ -57,6 +58,9 @@ def panel(work: Printout) -> None:
                 )
             else:
                 show.chart(figure, key=work.key(f"overlay-{page}"))
+        if tracing and tracing.facts:
+            st.caption("Read from the paper")
+            scraps.show(scans, tracing.facts)
         for page in scans if tracing else work.pages:
             mending.corners(work, page, scans.get(page))
 
@@ -74,22 +78,27 @@ def _desk(work: Printout, tracing: Tracing) -> Desk:
 
 def _headline(tracing: Tracing, desk: Desk) -> None:
     recording, scale = desk.case.signal(), tracing.scale
-    if tracing.doubtful:
+    if question := asking.headline(tracing):
+        headline = question
+    elif tracing.doubtful_leads:
         leads = tracing.doubtful_leads
         headline = Headline(f"Check {listed(leads) if len(leads) < 5 else 'the tracing'}", Tone.DOUBT)
+    elif tracing.doubtful:
+        headline = Headline("Check the gain", Tone.DOUBT)
     else:
         count = len(tracing.signals_mv)
         what = "channel" if tracing.layout == REPORT else "lead"
         headline = Headline(f"{count} {what}{'s' if count > 1 else ''} traced", Tone.YES)
-    gains = dict.fromkeys(tracing.gains.values() or [scale.limb_mm_per_mv or 0])
-    gain = (
-        f" and {', '.join(f'{one:g}' for one in gains)} mm/mV" if recording.calibrated else ", uncalibrated"
-    )
+    gains = tracing.gains.values() or (scale.limb_mm_per_mv, scale.chest_mm_per_mv)
+    each = ", ".join(f"{one:g}" for one in dict.fromkeys(gains) if one)
+    gain = f" and {each} mm/mV" if recording.calibrated else ", uncalibrated"
     words = (
         f"Read as {tracing.layout_words}: {recording.duration_s:.1f} s at {scale.speed_mm_s:g} mm/s{gain}."
     )
     if tracing.layout != REPORT:
         words += _plausible(desk.case)
+        if others := [lead for lead in recording.leads if lead in OTHER_CHEST]:
+            words += f" Its labels name {listed(others)}, outside the standard twelve."
     show.verdict(headline, f"{words} Check that the blue line follows the print.")
 
 
@@ -99,10 +108,11 @@ def _plausible(case: Case) -> str:
         rate_bpm = case.measured().require_median().hr_bpm
     except IcdError:
         return ""
-    return (
-        f" That makes the heart rate {rate_bpm:.0f} "
-        f"bpm{', which is implausible' if case.scale_doubts() else ''}."
+    printed = case.signal().device_values.get("hr_bpm")
+    remark = (
+        ", which is implausible" if case.scale_doubts() else f"; the page says {printed:g}" if printed else ""
     )
+    return f" That makes the heart rate {rate_bpm:.0f} bpm{remark}."
 
 
 def _confirm(work: Printout, tracing: Tracing, desk: Desk) -> None:
@@ -110,6 +120,7 @@ def _confirm(work: Printout, tracing: Tracing, desk: Desk) -> None:
     if st.button(
         "Confirm and review the episode" if is_report else "Confirm the tracing",
         type="primary",
+        disabled=bool(tracing.scale.disputed),
         width="stretch",
     ):
         case = case_of(draft_of(tracing, work.name), desk.reading, work.simulated)
