@@ -47,6 +47,7 @@ def trace(options: Namespace, file: str) -> Answer:
         "doubtful_leads": recording.doubtful_leads,
         **dict.fromkeys(("layout", "speed_mm_s", "gain_mm_per_mv", "chest_gain_mm_per_mv")),
         "strips": [],
+        "device": dict(recording.device_values),
     } | found
     unit = "in mV" if recording.calibrated else "uncalibrated"
     lines = [f"Wrote {recording.duration_s:.1f} s of {', '.join(recording.leads)}, {unit}, to {options.out}."]
