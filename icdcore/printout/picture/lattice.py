@@ -42,21 +42,22 @@ def projected(matrix: np.ndarray, points: Floats) -> Floats:
     return np.asarray(moved[..., :2] / moved[..., 2:])
 
 
-def darkness(grey: Plane, reach_px: int) -> Plane:
+def darkness(grey: np.ndarray, reach_px: tuple[int, int]) -> Plane:
     """Against the paper nearby."""
-    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((reach_px, reach_px), np.uint8))
-    return np.asarray((paper - grey) / (paper + 20), np.float32)
+    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones(reach_px, np.uint8))
+    return np.asarray((paper - grey) / (paper + np.float32(20)), np.float32)
 
 
-def thin_lines(grey: Plane, reach_px: int) -> Plane:
+def thin_lines(grey: np.ndarray, reach_px: int) -> Plane:
     """With the trace and the text no darker than the grid."""
-    dark = darkness(grey, reach_px)
+    dark = darkness(grey, (reach_px, reach_px))
     return np.asarray(np.minimum(dark, max(float(np.quantile(dark[::3, ::3], 0.95)), 0.02)), np.float32)
 
 
-def grid_grey(pixels: Pixels) -> Plane:
+def grid_grey(pixels: Pixels) -> Pixels:
     """Green light shows a red grid, and blue an orange one."""
-    return np.asarray(np.minimum(np.minimum(pixels[..., 0], pixels[..., 1]), pixels[..., 2]), np.float32)
+    red, green, blue = cv2.split(pixels)
+    return np.asarray(np.minimum(np.minimum(red, green), blue), np.uint8)
 
 
 def find_lattice(pixels: Pixels) -> Lattice | None:

@@ -8,9 +8,10 @@ import numpy as np
 
 from icdcore.errors import InputError
 from icdcore.printout.picture import margins, marks
-from icdcore.printout.picture.flatten import Mesh, flatten, shrunk
+from icdcore.printout.picture.flatten import flatten
 from icdcore.printout.picture.lattice import SQUARE_MM, find_lattice
 from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane, whitened
+from icdcore.printout.picture.mesh import Mesh, shrunk
 from icdcore.printout.picture.network import Ink, find_ink, with_level_lines
 from icdcore.printout.picture.paths import Path, follow_rows
 from icdcore.printout.picture.strokes import sharpened
@@ -58,7 +59,7 @@ def look_at(
     progress(0.35)
     picture, zoom = shrunk(pixels, mesh, 1.25 * PX_PER_MM)
     whole = margins.whole_sheet(mesh, pixels)
-    sheet_flat = whitened(whole.mesh.render(picture, zoom=zoom))
+    sheet_flat = whitened(whole.mesh.render(picture, zoom=zoom, sharp=True))
     # Rows are sought on the grid alone: the margins have text, and beyond them is the table.
     flat = sheet_flat[whole.part(0)]
     look = _look(flat, mesh, turns if turns is not None else _level_turn(flat), progress)
@@ -105,7 +106,10 @@ def _look(flat: Pixels, mesh: Mesh, turns: int, progress: Callable[[float], None
 
 def _level_turn(flat: Pixels) -> int:
     """A first guess, 0 or 1: the rows' ink makes bands across the page."""
-    dark = cv2.resize(255 - flat.max(axis=2), None, fx=0.25, fy=0.25, interpolation=cv2.INTER_AREA)
+    red, green, blue = cv2.split(flat)
+    dark = cv2.resize(
+        255 - np.maximum(np.maximum(red, green), blue), None, fx=0.25, fy=0.25, interpolation=cv2.INTER_AREA
+    )
     margin = _BORDER_MM * PX_PER_MM // 4
     dark = np.minimum(dark, _DARKEST)[margin:-margin, margin:-margin]
     if not dark.size:

@@ -6,14 +6,14 @@ import cv2
 import numpy as np
 import scipy
 
-from icdcore.printout.picture.flatten import CELL_MM, LARGEST_MM, Mesh, blurred
+from icdcore.printout.picture.flatten import blurred
 from icdcore.printout.picture.lattice import projected
 from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane
+from icdcore.printout.picture.mesh import CELL_MM, CELL_PX, LARGEST_MM, Mesh
 from icdcore.printout.picture.network import Ink, find_ink
 from icdcore.printout.rows import Page
 from icdcore.recording import Bools, Floats
 
-_CELL_PX = CELL_MM * PX_PER_MM
 # A photograph's perspective is trusted this far beyond the grid. A scan has none.
 _REACH_MM, _SQUARE_ON_MM = 50, 0.5
 _BLEND_CELLS, _FEWEST_CELLS = 3, 50
@@ -42,7 +42,8 @@ def whole_sheet(mesh: Mesh, pixels: Pixels) -> Whole:
         return Whole(mesh, gridded, gridded)
     plane, is_square_on = _plane(mesh.places, mesh.seen)
     reach = [
-        (LARGEST_MM // CELL_MM - size if is_square_on else _REACH_MM // CELL_MM) for size in gridded.shape
+        (LARGEST_MM // CELL_MM - size if is_square_on else _REACH_MM // CELL_MM)
+        for size in map(int, gridded.shape)
     ]
     spare = [(max(cells, 0),) * 2 for cells in reach]
     gridded, seen = np.pad(gridded, spare), np.pad(mesh.seen, spare)
@@ -103,7 +104,7 @@ def _bounds(cells: Bools) -> tuple[slice, slice]:
 
 
 def _pixels(cells: tuple[slice, ...]) -> tuple[slice, slice]:
-    rows, columns = (slice(_CELL_PX * int(one.start), _CELL_PX * int(one.stop)) for one in cells)
+    rows, columns = (slice(CELL_PX * int(one.start), CELL_PX * int(one.stop)) for one in cells)
     return rows, columns
 
 
@@ -113,8 +114,8 @@ def whole_ink(ink: Ink, flat: Pixels, whole: Whole, turns: int) -> Ink:
     for plane, own in zip(maps, ink.maps, strict=True):
         plane[part] = own
     gridded, paper = np.rot90(whole.gridded, turns), np.rot90(whole.paper, turns)
-    darkest = cv2.erode(cv2.extractChannel(flat, 1), np.ones((_CELL_PX, _CELL_PX), np.uint8))
-    printed = (darkest[_CELL_PX // 2 :: _CELL_PX, _CELL_PX // 2 :: _CELL_PX] < _PRINTED) & ~gridded
+    darkest = cv2.erode(cv2.extractChannel(flat, 1), np.ones((CELL_PX, CELL_PX), np.uint8))
+    printed = (darkest[CELL_PX // 2 :: CELL_PX, CELL_PX // 2 :: CELL_PX] < _PRINTED) & ~gridded
     printed &= scipy.ndimage.binary_erosion(paper, border_value=1)
     near = scipy.ndimage.maximum_filter(printed, (2 * _BESIDE_CELLS + 1, 4 * _BESIDE_CELLS + 1))
     # Each side of the grid by itself, or one box might go round it.

@@ -35,7 +35,7 @@ class Ruler:
 
 def measure(pixels: Pixels, stated_px_per_mm: float | None) -> Ruler:
     """The stated scale only settles whether lone lines are 1 or 5 mm apart."""
-    dark = darkness(grid_grey(pixels), _REACH_PX)
+    dark = darkness(grid_grey(pixels), (_REACH_PX, _REACH_PX))
     tilt = _tilt_degrees(dark)
     height, width = dark.shape
     turn = cv2.getRotationMatrix2D((width / 2, height / 2), tilt, 1)

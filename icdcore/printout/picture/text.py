@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 import scipy
 
-from icdcore.printout.picture.flatten import CELL_MM
+from icdcore.printout.picture.mesh import CELL_MM
 from icdcore.printout.picture.letters import Corners, Letter, read_letters
 from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane
 from icdcore.printout.picture.looking import View
