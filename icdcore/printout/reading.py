@@ -195,6 +195,7 @@ def _redone(laid: Laid, scan: "Scan", lead: str, box: Box, paper: Paper) -> Laid
         row.breaks,
         row.labels_mm,
         None if row.stray_mm is None else row.stray_mm * ~own,
+        None if row.error_mm is None else row.error_mm * ~own,
     )
     rows = [mended if one is row else one for one in laid.page.rows]
     return replace(laid, page=replace(laid.page, rows=rows))

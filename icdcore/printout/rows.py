@@ -18,7 +18,7 @@ class Row:
 
     `breaks` is the evidence at each step of a change of lead: a separator, a jump or a gap. `labels_mm` are
     the places where a short text begins beside it, and `stray_mm` the length of stroke near each step that no
-    row follows.
+    row follows. `error_mm` is how far off the depth is likely to be.
     """
 
     depth_mm: Floats
@@ -26,6 +26,7 @@ class Row:
     breaks: Floats
     labels_mm: tuple[float, ...] = ()
     stray_mm: Floats | None = None
+    error_mm: Floats | None = None
 
     @property
     def level_mm(self) -> float:
