@@ -8,6 +8,8 @@ from icdcore.recording import Floats
 
 LABEL_AFTER_MM = 1.5
 _FULL_ROW_MM, _SNAP_MM = 250.0, 4.0
+# So much of a row's start and of its end may go unseen.
+_UNSEEN_MM = (1.5, 3.0)
 
 
 def column_edges(rows: list[Row], main: list[Row], columns: int) -> list[float]:
@@ -32,10 +34,16 @@ def column_edges(rows: list[Row], main: list[Row], columns: int) -> list[float]:
         score += 0.3 * np.exp(-((miss_mm / 0.7) ** 2))
     score += 0.1 * (np.arange(len(widths)) == 1)
     start, width = np.unravel_index(score.argmax(), score.shape)
+    edges = [_snapped(edge, breaks) for edge in inner[start, width].tolist()]
+    begins = float(np.median(edges - widths[width] * np.arange(1, columns)))
+    ends = begins + columns * widths[width]
+    # A row's last millimetres pass for part of a pulse, so the separators tell its ends better than its ink.
     return [
-        max(first, starts[start, 0]),
-        *(_snapped(edge, breaks) for edge in inner[start, width].tolist()),
-        min(last, starts[start, 0] + columns * widths[width] + 1),
+        begins if abs(begins - first) < _UNSEEN_MM[0] else max(first, starts[start, 0]),
+        *edges,
+        ends
+        if abs(ends - last) < _UNSEEN_MM[1]
+        else min(last, starts[start, 0] + columns * widths[width] + 1),
     ]
 
 

@@ -28,12 +28,14 @@ FORMS = (
     Print(strips=(), chest_gain=5),
 )
 _PATIENTS = 30
+# A good tracing should have no doubt, and a poor one must.
+GOOD_DB, POOR_DB = 12, 8
 # Pages of the St Jude report, and the rate that the device printed.
 REPORTS = {"VT": ((7, 8), 179), "SVT": ((2, 3), 142)}
 
 
 def photographs(locked: bool) -> list[Path]:
-    """Two sets: every third, and the rest. The tracer was tuned with both in view."""
+    """Every third is locked away while tuning. An earlier tracer was tuned with all in view."""
     paths = sorted((datasets.folder() / "pictures" / "photos").glob("*.jpg"))
     return [path for n, path in enumerate(paths) if (n % 3 == 2) == locked]
 
@@ -78,7 +80,7 @@ def snr_db(traced: Recording, truth: Recording, spans: Mapping[str, slice]) -> f
 def _results(recording: Recording) -> dict[str, Any]:
     case, found = Case(recording), dict[str, Any]()
     with suppress(IcdError):
-        found |= {name: getattr(case.measured(), name) for name in TOLERANCES}
+        found |= {name: getattr(case.measured(), name) for name in (*TOLERANCES, "qrs_ms")}
         found |= {side: result.outlook.value for side, result in case.screening().sides.items()}
     return found
 
@@ -88,7 +90,8 @@ def compared(content: bytes, truth: Recording, spans: Mapping[str, slice]) -> di
     try:
         traced = io.read_draft({"picture": content}).complete()
     except IcdError:
-        return {"snr_db": 0.0, "doubtful": True, "opposite": False} | dict.fromkeys(TOLERANCES, False)
+        refused = {"snr_db": 0.0, "qrs_error_ms": np.nan, "doubtful": True, "opposite": False}
+        return refused | dict.fromkeys(TOLERANCES, False)
     ours, true = _results(traced), _results(truth)
     within = {
         name: ours.get(name) is None
@@ -99,6 +102,7 @@ def compared(content: bytes, truth: Recording, spans: Mapping[str, slice]) -> di
     opposite = any({ours.get(side), true.get(side)} == {"likely", "unlikely"} for side in ("left", "right"))
     found = {
         "snr_db": snr_db(traced, truth, spans),
+        "qrs_error_ms": (ours.get("qrs_ms") or np.nan) - (true.get("qrs_ms") or np.nan),
         "doubtful": bool(traced.doubtful_leads),
     }
     return found | {"opposite": opposite} | within
@@ -106,12 +110,16 @@ def compared(content: bytes, truth: Recording, spans: Mapping[str, slice]) -> di
 
 def _summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
     table = pd.DataFrame(rows)
-    poor = table.snr_db <= 5
+    good, poor = table.snr_db > GOOD_DB, table.snr_db < POOR_DB
     counts = {name: int(table[name].sum()) for name in ("doubtful", "opposite", *TOLERANCES)}
     return counts | {
         "of": len(table),
         "median_db": float(table.snr_db.median()),
-        "over_5_db": int((~poor).sum()),
+        "over_5_db": int((table.snr_db > 5).sum()),
+        "qrs_bias_ms": float(table.qrs_error_ms.median()),
+        "good": int(good.sum()),
+        "good_doubted": int((good & table.doubtful).sum()),
+        "poor": int(poor.sum()),
         "poor_undoubted": int((poor & ~table.doubtful).sum()),
     }
 

@@ -1,4 +1,4 @@
-"""Tracing a 9-megapixel photograph, beside decoding it and taking its 2-D FFT."""
+"""From a 9-megapixel photograph to its screening answer, beside decoding it and taking its 2-D FFT."""
 
 import sys
 from io import BytesIO
@@ -10,7 +10,8 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from icdcore.printout import read_printout
+from icdcore import io
+from icdcore.case import Case
 from validation.accuracy.pictures import photographs
 from validation.speed.timing import best_s, machine, watched
 
@@ -27,7 +28,7 @@ def _enlarged(path: Path) -> bytes:
 
 def _seconds(content: bytes) -> tuple[float, float]:
     return (
-        best_s(lambda: read_printout(content)),
+        best_s(lambda: Case(io.read_draft({"photograph": content}).complete()).screening()),
         best_s(lambda: np.fft.fft2(np.asarray(Image.open(BytesIO(content)).convert("L")))),
     )
 

@@ -3,10 +3,11 @@
 from typing import Any
 
 from icdcore.evidence.figures import PICTURES
-from validation.accuracy.pictures import TOLERANCES
+from validation.accuracy.pictures import GOOD_DB, POOR_DB, TOLERANCES
 from validation.tables.markdown import at_least, judged, table
 
-_PHOTOGRAPH_DB, _RENDER_DB, _LEAST_SHARE = 12, 20, 0.85
+_PHOTOGRAPH_DB, _RENDER_DB, _LEAST_SHARE = 17, 22, 0.85
+_MOST_BIAS_MS, _MOST_DOUBTED = 2, 0.15
 
 
 def pictures(found: dict[str, Any]) -> str:
@@ -19,13 +20,18 @@ def pictures(found: dict[str, Any]) -> str:
             ),
             at_least(by["over_5_db"], by["of"], _LEAST_SHARE),
             at_least(min(by[key] for key in TOLERANCES), by["of"], _LEAST_SHARE),
+            judged(f"{by['qrs_bias_ms']:+.0f}", abs(by["qrs_bias_ms"]) <= _MOST_BIAS_MS),
+            judged(f"{by['good_doubted']}/{by['good']}", by["good_doubted"] <= _MOST_DOUBTED * by["good"]),
         ]
         for name, by in found["signals"].items()
     ]
-    unmarked, clinics = sum(by["poor_undoubted"] for by in found["signals"].values()), found["clinics"]
+    poor, unmarked = (sum(by[key] for by in found["signals"].values()) for key in ("poor", "poor_undoubted"))
+    clinics = found["clinics"]
+    heads = ["Pictures", "Median, dB", "Over 5 dB", "Within tolerance", "QRS bias, ms"]
     return (
-        f"{table(['Tuning pictures', 'Median, dB', 'Over 5 dB', 'Within tolerance'], rows)}\n\n"
-        f"Pictures under 5 dB without a doubt: {judged(unmarked, not unmarked)}. Of {clinics['of']} clinics' "
+        f"{table([*heads, f'Over {GOOD_DB} dB, yet doubtful'], rows)}\n\n"
+        f"Of {poor} pictures under {POOR_DB} dB, those without a doubt: {judged(unmarked, not unmarked)}. "
+        f"Of {clinics['of']} clinics' "
         f"pictures, {clinics['twelve_leads']} give 12 leads in the right layout (model-labelled); "
         f"{clinics['doubtful']} of those have a doubtful lead."
     )

@@ -56,7 +56,10 @@ def _reading(found: dict[str, Any]) -> tuple[str, str]:
 def _picture(found: dict[str, Any]) -> tuple[str, str]:
     ratio = found["ours_s"] / found["baseline_s"]
     cost = judged(f"{ratio:.1f}× its decoding and FFT (≤10×)", ratio <= 10)
-    return "9 megapixels", f"{found['ours_s']:.1f} s, {cost}; {_memory(found['peak_mb'], 1)}"
+    return (
+        "9 megapixels to the screening answer",
+        f"{found['ours_s']:.1f} s, {cost}; {_memory(found['peak_mb'], 1)}",
+    )
 
 
 def _batch(found: dict[str, Any]) -> tuple[str, str]:

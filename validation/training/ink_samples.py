@@ -19,11 +19,10 @@ from icdcore.printout.picture.light import PX_PER_MM, whitened
 from validation.data import datasets
 
 SIZE = 224
-_FINER = 2
-_MM = PX_PER_MM * _FINER
-_SIDE = SIZE * _FINER
+FINER = 2
+MM = PX_PER_MM * FINER
 _SHIFT = 4  # OpenCV draws to a sixteenth of a pixel
-_LABELS = (
+LABELS = (
     *TWELVE,
     *TWELVE,
     "AVR",
@@ -72,12 +71,12 @@ class Sample:
     turns: int
 
 
-class _Scrap:
-    def __init__(self, random: np.random.Generator) -> None:
-        self.random = random
-        self.ink, self.line, self.pulse, self.bar = np.zeros((4, _SIDE, _SIDE), np.uint8)
-        self.text = Image.new("L", (_SIDE, _SIDE))
-        self.points = np.zeros((SIZE, SIZE), np.float32)
+class Scrap:
+    def __init__(self, random: np.random.Generator, size: int = SIZE) -> None:
+        self.random, self.size, self.side = random, size, size * FINER
+        self.ink, self.line, self.pulse, self.bar = np.zeros((4, self.side, self.side), np.uint8)
+        self.text = Image.new("L", (self.side, self.side))
+        self.points = np.zeros((self.size, self.size), np.float32)
         self.pen = int(random.choice([1, 2, 2, 3, 3, 4, 4, 5, 6, 8]))
         self.is_report = random.random() < 0.12
         # A laser printer's or a photocopier's grid is as dark and as thick as the trace.
@@ -100,35 +99,35 @@ class _Scrap:
     def wave(self, x: np.ndarray) -> np.ndarray:
         """Heights in the finer pixels."""
         random = self.random
-        seconds = x / _MM / (50 if self.chance(0.12) else random.uniform(22, 28))
+        seconds = x / MM / (50 if self.chance(0.12) else random.uniform(22, 28))
         if self.is_report and self.chance(0.7):
             beats = np.arange(random.uniform(-1, 0), 2, random.uniform(0.2, 1))
             since, mm = seconds - beats[:, None], np.zeros(len(x))
             for _ in range(random.integers(2, 5)):
                 at, width = random.uniform(-0.04, 0.04), random.uniform(0.004, 0.02)
                 mm += random.normal(0, 4) * np.exp(-(((since - at) / width) ** 2)).sum(axis=0)
-            return _MM * (mm + random.normal(0, 1) * np.exp(-(((since - 0.15) / 0.06) ** 2)).sum(axis=0))
+            return MM * (mm + random.normal(0, 1) * np.exp(-(((since - 0.15) / 0.06) ** 2)).sum(axis=0))
         lead = _signals()[random.integers(len(_signals()))]
         mv = np.interp(500 * (seconds + random.uniform(0.5, 8)), np.arange(len(lead)), lead)
         if self.chance(0.2):
             knots = random.normal(0, random.uniform(0.005, 0.04), random.integers(40, 200))
             mv += np.interp(x, np.linspace(x[0], x[-1], len(knots)), knots)
         return np.asarray(
-            _MM * mv * random.choice([5, 10, 10, 10, 14, 20, 25]) + random.normal(0, 0.04) * (x - x.mean())
+            MM * mv * random.choice([5, 10, 10, 10, 14, 20, 25]) + random.normal(0, 0.04) * (x - x.mean())
         )
 
     def trace(self, first: float, last: float, level: float, heights: np.ndarray | None = None) -> float:
         """Draws between two places, and gives the height at which it starts."""
-        x = np.arange(-8.0, _SIDE + 8)
+        x = np.arange(-8.0, self.side + 8)
         y = level - (self.wave(x) if heights is None else heights)
         if (inside := (x >= first) & (x <= last)).sum() < 4:
             return level
         self.stroke(np.column_stack([x, y])[inside], self.line, self.pen)
-        centres = (np.arange(SIZE) + 0.5) * _FINER
-        rows = np.interp(centres, x, y) / _FINER - 0.5
+        centres = (np.arange(self.size) + 0.5) * FINER
+        rows = np.interp(centres, x, y) / FINER - 0.5
         # On a steep stroke, the picture cannot tell the height so well.
         spread = np.maximum(1.0, 0.22 * np.abs(np.gradient(rows)))
-        distances = (np.arange(SIZE, dtype="f4")[:, None] - rows.astype("f4")) / spread.astype("f4")
+        distances = (np.arange(self.size, dtype="f4")[:, None] - rows.astype("f4")) / spread.astype("f4")
         heat = np.exp(-0.5 * np.minimum(distances**2, 50))
         self.points = np.maximum(
             self.points, heat * ((centres >= first) & (centres <= last)), dtype=np.float32
@@ -139,10 +138,10 @@ class _Scrap:
         """Draws a pulse from here, and gives where it ends."""
         random = self.random
         height, width = (
-            _MM * random.choice([5, 10, 10, 10, 10, 20]),
-            _MM * random.choice([2, 2.5, 4, 5, 5, 5]),
+            MM * random.choice([5, 10, 10, 10, 10, 20]),
+            MM * random.choice([2, 2.5, 4, 5, 5, 5]),
         )
-        (before, after), lean = random.uniform(0, 2.5 * _MM, size=2), random.choice([0, 0, 2])
+        (before, after), lean = random.uniform(0, 2.5 * MM, size=2), random.choice([0, 0, 2])
         second = height / 2 if self.chance(0.12) else height
         across = np.cumsum([x, before, lean, width / 2, 0, width / 2, lean, after])
         self.stroke(
@@ -154,11 +153,11 @@ class _Scrap:
 
     def separator(self, x: float, level: float, jump: float) -> None:
         random, kind = self.random, self.random.integers(5)
-        reach, pen = _MM * random.uniform(1.5, 5), int(random.choice([self.pen, self.pen + 2, 8, 12, 14]))
+        reach, pen = MM * random.uniform(1.5, 5), int(random.choice([self.pen, self.pen + 2, 8, 12, 14]))
         spans: list[list[tuple[float, float]]] = [
             [(-reach, reach)],
-            [(-reach, -_MM), (_MM, reach)],
-            [(-_SIDE, _SIDE)],
+            [(-reach, -MM), (MM, reach)],
+            [(-self.side, self.side)],
             [(0, jump)],
             [],
         ]
@@ -168,57 +167,57 @@ class _Scrap:
             )
 
     def row(self, level: float) -> None:
-        random, kind, x = self.random, self.random.random(), self.random.uniform(0, _SIDE)
+        random, kind, x = self.random, self.random.random(), self.random.uniform(0, self.side)
         if kind < 0.5:
-            self.trace(-9, _SIDE + 9, level)
+            self.trace(-9, self.side + 9, level)
         elif kind < 0.75:
-            gap = _MM * random.uniform(0.3, 2) * self.chance(0.3)
+            gap = MM * random.uniform(0.3, 2) * self.chance(0.3)
             self.trace(-9, x - gap, level)
-            start = self.trace(x + gap, _SIDE + 9, level + random.normal(0, _MM))
+            start = self.trace(x + gap, self.side + 9, level + random.normal(0, MM))
             self.separator(x, level, start - level)
         elif kind < 0.9:
             x = self.calibration(x / 2, level) if self.chance(0.8) else x / 2
-            self.trace(x + _MM * random.uniform(0, 4) * self.chance(0.5), _SIDE + 9, level)
+            self.trace(x + MM * random.uniform(0, 4) * self.chance(0.5), self.side + 9, level)
         else:
             self.trace(-9, x, level)
             if self.chance(0.7):
-                self.calibration(x + _MM * random.uniform(0, 3), level)
+                self.calibration(x + MM * random.uniform(0, 3), level)
         if self.chance(0.3 if kind < 0.5 else 0.85):
             self.write(
-                x + _MM * random.uniform(-1, 3), level + _MM * random.uniform(-11, 7), random.choice(_LABELS)
+                x + MM * random.uniform(-1, 3), level + MM * random.uniform(-11, 7), random.choice(LABELS)
             )
 
     def markers(self, level: float) -> None:
         """A ruled line counts as a flat trace, and its ticks as bars."""
         random = self.random
-        self.trace(-9, _SIDE + 9, level, np.zeros(_SIDE + 16))
-        for x in np.arange(random.uniform(-200, 0), _SIDE, _MM * random.uniform(5, 25)):
-            end = level + _MM * random.uniform(1, 5) * random.choice([-1, 1])
-            foot = [(x + _MM * random.uniform(1, 3), end)] * self.chance(0.3)
+        self.trace(-9, self.side + 9, level, np.zeros(self.side + 16))
+        for x in np.arange(random.uniform(-200, 0), self.side, MM * random.uniform(5, 25)):
+            end = level + MM * random.uniform(1, 5) * random.choice([-1, 1])
+            foot = [(x + MM * random.uniform(1, 3), end)] * self.chance(0.3)
             self.stroke(np.array([(x, level), (x, end), *foot]), self.bar, self.pen + int(random.integers(3)))
             self.write(
-                x - _MM, level + _MM * random.uniform(-7, 4), random.choice([*_LABELS[-6:], "420", "1000"])
+                x - MM, level + MM * random.uniform(-7, 4), random.choice([*LABELS[-6:], "420", "1000"])
             )
 
     def clutter(self) -> None:
         random = self.random
         for _ in range(random.integers(1, 5) * self.chance(0.25)):
-            x, y = random.uniform(-100, _SIDE, 2)
+            x, y = random.uniform(-100, self.side, 2)
             self.write(x, y, "".join(random.choice(_LETTERS, random.integers(3, 16))))
         if self.chance(0.08):  # handwriting, whose loops go back on themselves
             turn = np.arange(0, random.uniform(10, 40), 0.2)
-            size = _MM * np.interp(turn, np.linspace(0, 40, 30), random.uniform(0.3, 3, 30))
+            size = MM * np.interp(turn, np.linspace(0, 40, 30), random.uniform(0.3, 3, 30))
             loops = np.column_stack([turn * 7 + 0.7 * size * np.cos(turn), size * np.sin(turn)])
-            self.stroke(loops + random.uniform(0, _SIDE * 0.7, 2), None, int(random.integers(2, 7)))
+            self.stroke(loops + random.uniform(0, self.side * 0.7, 2), None, int(random.integers(2, 7)))
         if self.is_report and self.chance(0.3):
-            self.separator(random.uniform(0, _SIDE), 0, _SIDE)
+            self.separator(random.uniform(0, self.side), 0, self.side)
 
     def grid(self) -> np.ndarray:
         """How much of the grid's colour each pixel has."""
-        random, cover = self.random, np.zeros((_SIDE, _SIDE), np.float32)
+        random, cover = self.random, np.zeros((self.side, self.side), np.float32)
         if self.chance(0.12) and not self.has_dark_grid:
             return cover
-        mm, starts = _MM * (random.uniform(0.8, 1.25) if self.chance(0.15) else 1), random.uniform(0, 400, 2)
+        mm, starts = MM * (random.uniform(0.8, 1.25) if self.chance(0.15) else 1), random.uniform(0, 400, 2)
         bold = random.uniform(0.75 if self.has_dark_grid else 0.15, 1)
         for step, depth, dotted in (
             (1, bold * random.uniform(-0.3, 0.4 if self.has_dark_grid else 0.8), 0.25),
@@ -227,12 +226,12 @@ class _Scrap:
             width = (
                 random.uniform(1, 3) if step == 1 else random.uniform(2.5 if self.has_dark_grid else 1, 5.5)
             )
-            offsets = np.abs((np.arange(_SIDE) + starts[:, None]) % (step * mm) - step * mm / 2)
+            offsets = np.abs((np.arange(self.side) + starts[:, None]) % (step * mm) - step * mm / 2)
             across, down = np.clip(width / 2 + 0.5 - offsets, 0, 1).astype(np.float32)
             lines = np.maximum(across * random.uniform(0.75, 1), down[:, None] * random.uniform(0.75, 1))
             if self.chance(dotted):
                 pitch = mm / random.choice([1, 2])
-                dots = (np.abs((np.arange(_SIDE) + starts[:, None]) % pitch - pitch / 2) < 2).astype(
+                dots = (np.abs((np.arange(self.side) + starts[:, None]) % pitch - pitch / 2) < 2).astype(
                     np.float32
                 )
                 lines = (
@@ -242,7 +241,7 @@ class _Scrap:
                 )
             cover = np.maximum(cover, max(depth, 0) * lines, dtype=np.float32)
         if self.chance(0.15):
-            cover[_half_plane(random, square=True) > 0] = 0
+            cover[_half_plane(random, self.side, square=True) > 0] = 0
         return cover
 
     def printed(self) -> np.ndarray:
@@ -272,12 +271,11 @@ class _Scrap:
 
 
 def _halved(plane: np.ndarray) -> np.ndarray:
-    return cv2.resize(plane, (SIZE, SIZE), interpolation=cv2.INTER_AREA)
+    return cv2.resize(plane, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
 
 
-def _half_plane(random: np.random.Generator, square: bool = False) -> np.ndarray:
+def _half_plane(random: np.random.Generator, side: int, square: bool = False) -> np.ndarray:
     """The signed distance from a random line."""
-    side = _SIDE if square else SIZE
     angle = random.integers(4) * np.pi / 2 if square else random.uniform(0, 2 * np.pi)
     x = np.arange(side, dtype=np.float32)
     return np.asarray(
@@ -287,19 +285,21 @@ def _half_plane(random: np.random.Generator, square: bool = False) -> np.ndarray
     )
 
 
-def _photographed(image: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def photographed(image: np.ndarray, random: np.random.Generator, least: float = 0.3) -> np.ndarray:
+    """`least` is the coarsest resolution, as a share of the flat page's."""
+    size = len(image)
     for _ in range(random.choice([0, 0, 1, 3])):  # shadows and creases
-        distance = _half_plane(random) / random.uniform(0.7, 12)
+        distance = _half_plane(random, size) / random.uniform(0.7, 12)
         shade = np.tanh(distance) / 2 + 0.5 if random.random() < 0.6 else np.exp(-(distance**2))
         image *= (1 - random.uniform(0.05, 0.35) * shade)[..., None]
     if random.random() < 0.06:  # the table beside the paper
-        grain = cv2.resize(random.uniform(0.7, 1, random.integers(3, 90, 2)).astype("f4"), (SIZE, SIZE))
-        beyond = _half_plane(random) > 0.35 * SIZE
+        grain = cv2.resize(random.uniform(0.7, 1, random.integers(3, 90, 2)).astype("f4"), (size, size))
+        beyond = _half_plane(random, size) > 0.35 * size
         image[beyond] = (random.uniform(20, 170, 3) * grain[..., None])[beyond]
-    side = round(SIZE * min(1, random.uniform(0.3, 1.3)))
+    side = round(size * min(1, random.uniform(least, 1.3)))
     image = cv2.resize(image, (side, side), interpolation=cv2.INTER_AREA)
     if random.random() < 0.6:
-        image = cv2.GaussianBlur(image, (0, 0), random.uniform(0.3, 0.3 + side / SIZE))
+        image = cv2.GaussianBlur(image, (0, 0), random.uniform(0.3, 0.3 + side / size))
     if random.random() < 0.3:
         image += random.uniform(0.3, 1.5) * (image - cv2.GaussianBlur(image, (0, 0), 1.5))
     image += random.choice([0, 2, 4, 8, 16]) * random.standard_normal((side, side, 1), np.float32)
@@ -311,14 +311,14 @@ def _photographed(image: np.ndarray, random: np.random.Generator) -> np.ndarray:
     if random.random() < 0.6:
         packed = cv2.imencode(".jpg", stored, [cv2.IMWRITE_JPEG_QUALITY, int(random.integers(35, 95))])[1]
         stored = np.asarray(cv2.imdecode(packed, cv2.IMREAD_COLOR))
-    return cv2.resize(stored, (SIZE, SIZE), interpolation=cv2.INTER_CUBIC)
+    return cv2.resize(stored, (size, size), interpolation=cv2.INTER_CUBIC)
 
 
 def sample(random: np.random.Generator) -> Sample:
-    scrap = _Scrap(random)
-    spacing = _MM * random.uniform(12, 40)
+    scrap = Scrap(random)
+    spacing = MM * random.uniform(12, 40)
     if scrap.chance(0.93):
-        middle = random.uniform(0.15, 0.85) * _SIDE
+        middle = random.uniform(0.15, 0.85) * scrap.side
         for level in middle + spacing * np.array([-1, 0, 1]):
             if scrap.is_report and scrap.chance(0.3):
                 scrap.markers(level)
@@ -341,6 +341,6 @@ def sample(random: np.random.Generator) -> Sample:
             cv2.remap(one, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
             for one in (image, targets)
         )
-    pixels = whitened(_photographed(image, random))
+    pixels = whitened(photographed(image, random))
     turns = int(random.choice(4, p=[0.76, 0.05, 0.14, 0.05]))
     return Sample(np.rot90(pixels, turns), np.rot90(targets, turns), turns)

@@ -8,6 +8,7 @@ import numpy as np
 
 from icdcore.errors import InputError
 from icdcore.printout.picture import margins, marks
+from icdcore.printout.picture.closer import closer
 from icdcore.printout.picture.flatten import flatten
 from icdcore.printout.picture.lattice import SQUARE_MM, find_lattice
 from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane, whitened
@@ -73,6 +74,8 @@ def look_at(
         if uprightness(other_page) > upright + (_AS_TAKEN if turned == 0 else 0):
             page, turned, ink = other_page, turned + 2, other_ink
     flat = np.ascontiguousarray(np.rot90(sheet_flat, turned))
+    if page.rows and not page.has_markers:  # the second network knows only the shapes of surface ECGs
+        page = replace(page, rows=closer(flat[whole.part(turned)], ink, page.rows))
     ink = margins.whole_ink(ink, flat, whole, turned)
     return View(flat, whole.mesh, turned, ink, margins.whole_page(page, flat, whole.part(turned)))
 

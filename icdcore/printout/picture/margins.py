@@ -143,6 +143,7 @@ def whole_page(page: Page, flat: Pixels, part: tuple[slice, slice]) -> Page:
             breaks=np.pad(row.breaks, spare),
             labels_mm=tuple(x + right_mm for x in row.labels_mm),
             stray_mm=None if row.stray_mm is None else np.pad(row.stray_mm, spare),
+            error_mm=None if row.error_mm is None else np.pad(row.error_mm, spare),
         )
         for row in page.rows
     ]

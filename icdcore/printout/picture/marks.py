@@ -15,7 +15,7 @@ from icdcore.printout.rows import Page, Row
 from icdcore.recording import Bools, Floats
 
 _BRIDGED_MM, _SCRAP_MM, _GAP_MM, _SAME_END_MM = 3.0, 12.0, 1.5, 3.0
-_JUMP_MM, _OFF_MM, _SETTLED_PX = 2.5, 9.0, 4
+_JUMP_MM, _OFF_MM, _SETTLED_PX, _FAR_SHARE = 2.5, 9.0, 4, 0.2
 _LABEL_MM, _LABEL_REACH_MM = (1.2, 14.0), 22.0
 _LIVELY, _ON_TEXT, _WORDS_A_MM = 0.025, 0.15, 1 / 35
 
@@ -61,11 +61,22 @@ def lively_length_mm(ink: Ink, paths: list[Path]) -> float:
 
 
 def _stray_mm(ink: Ink, paths: list[Path], rows: list[Row]) -> list[Floats]:
-    """Each row is charged with the strokes that lie nearer to it than to any other."""
-    left = (ink.line > 0.5).astype(np.uint8)
+    """Each row is charged with the strokes that lie nearer to it than to any other. Only an upright stroke
+    that leaves a path may be a peak: the rest are creases, handwriting and grid.
+    """
+    strokes = cv2.morphologyEx(
+        (ink.line > 0.5).astype(np.uint8), cv2.MORPH_OPEN, np.ones((PX_PER_MM, 1), np.uint8)
+    )
+    followed = np.zeros_like(strokes)
     for path in paths:
         known = np.flatnonzero(np.isfinite(path.rows))
-        cv2.polylines(left, [np.column_stack([known, path.rows[known]]).astype(np.int32)], False, 0, 9)
+        cv2.polylines(followed, [np.column_stack([known, path.rows[known]]).astype(np.int32)], False, 1, 9)
+    count, numbers = cv2.connectedComponents(strokes)
+    inked = np.flatnonzero(strokes)
+    on_path = followed.flat[inked] > 0
+    leaves = np.bincount(numbers.flat[inked[on_path]], minlength=count) > 0
+    left = np.zeros_like(strokes)
+    left.flat[inked] = leaves[numbers.flat[inked]] & ~on_path
     levels = np.array([row.level_mm for row in rows])
     middles = (levels[1:] + levels[:-1]) / 2
     edges = np.concatenate([levels[:1] - _LABEL_REACH_MM, middles, levels[-1:] + _LABEL_REACH_MM]).clip(0)
@@ -112,9 +123,10 @@ def _on_its_level(path: Path, first: int, last: int) -> tuple[int, int]:
     def stray_start(away_mm: Floats) -> int:
         settled = scipy.ndimage.binary_opening(away_mm < _OFF_MM / 2, np.ones(_SETTLED_PX))
         count = int(settled.argmax())
-        # A row may begin within a QRS complex, which is brief.
+        # A row may begin within a QRS complex, which is brief; or have drifted, and have one there.
         farthest_mm = _OFF_MM if count > _GAP_MM * PX_PER_MM else _LABEL_REACH_MM
-        return count if np.any(away_mm[:count] > farthest_mm) and count < 2 * _SCRAP_MM * PX_PER_MM else 0
+        is_far = np.sum(away_mm[:count] > farthest_mm) > _FAR_SHARE * count
+        return count if is_far and count < 2 * _SCRAP_MM * PX_PER_MM else 0
 
     return first + stray_start(away_mm), last - stray_start(away_mm[::-1])
 

@@ -40,10 +40,15 @@ class Ink:
         return Ink(*(np.ascontiguousarray(plane[::-1, ::-1]) for plane in self.maps))
 
 
+def bundled(name: str) -> cv2.dnn.Net:
+    """A network holds its last input, so each use has its own."""
+    stored = files("icdcore.printout").joinpath("bundled", f"{name}.onnx").read_bytes()
+    return cv2.dnn.readNetFromONNX(np.frombuffer(stored, np.uint8))
+
+
 def find_ink(flat: Pixels, progress: Callable[[float], None] = lambda _: None) -> Ink:
-    """For a whitened page. A network holds its last input, so each call has its own."""
-    stored = files("icdcore.printout").joinpath("bundled", "ink.onnx").read_bytes()
-    network = cv2.dnn.readNetFromONNX(np.frombuffer(stored, np.uint8))
+    """For a whitened page."""
+    network = bundled("ink")
     height, width = flat.shape[:2]
     bands = -(-height * width // _BAND_PIXELS)
     band = -(-height // (bands * _COARSEST)) * _COARSEST
