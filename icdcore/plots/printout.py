@@ -19,7 +19,7 @@ from icdcore.printout.words import Spot
 _SHOWN_PX, _WIDTH_PX = 2200, 1000
 # A scrap has little around it, so that no name beside a fact shows with it.
 _AROUND_MM, _NARROWEST_MM = 0.8, 9.0
-_SCRAP_ZOOM, _SCRAP_PX, _CAPTION_PX = 0.6, 48, 44
+_SCRAP_ZOOM, _SCRAP_PX = 0.6, 44
 _TRACING, _MARGIN_MM = "#0090ff", 12
 
 
@@ -41,7 +41,7 @@ def scrap_picture(flat: NDArray[np.uint8], spot: Spot) -> tuple[str, int]:
     left, top, right, bottom = (max(round(STEPS_A_MM * edge), 0) for edge in edges_mm)
     part = flat[min(top, len(flat) - 1) : bottom + 1, min(left, flat.shape[1] - 1) : right + 1]
     zoom = min(_SCRAP_ZOOM, _SCRAP_PX / len(part))
-    return jpeg_address(Image.fromarray(part), _SHOWN_PX), max(round(zoom * part.shape[1]), _CAPTION_PX)
+    return jpeg_address(Image.fromarray(part), _SHOWN_PX), round(zoom * part.shape[1])
 
 
 def picture_figure(sheet: Sheet, box: Box = (0, 0, 1, 1)) -> go.Figure:

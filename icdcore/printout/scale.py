@@ -11,10 +11,11 @@ import numpy as np
 from icdcore.leads import TWELVE, VECTORS, listed
 from icdcore.notice import Notice, caution, doubt, note
 from icdcore.printout.paper import Paper
-from icdcore.printout.printed import USUAL_GAINS, USUAL_SPEEDS, Printed
+from icdcore.printout.printed import USUAL_GAINS, Printed
 from icdcore.printout.rows import Pulse
 
 USUAL_SPEED_MM_S, USUAL_GAIN = 25.0, 10.0
+_SPEEDS_BY_RATE = (12.5, 25.0, 50.0)
 _OFF, _RATE_OFF = 0.1, 0.15
 # A pulse lasts 0.1 or 0.2 s, so only a wide one shows the speed.
 _WIDE_PULSE_MM, _NARROW_PULSE_MM = (8.5, 11.5), 6.0
@@ -132,7 +133,7 @@ def _speed_votes(seen: Witnesses) -> list[tuple[str, float]]:
     votes = [(_TEXT, one.value) for one in seen.printed.speeds]
     if seen.beat_mm and (rate := seen.printed.values.get("hr_bpm")):
         implied = seen.beat_mm * rate.value / 60
-        known = dict.fromkeys([*(speed for _, speed in votes), *USUAL_SPEEDS])
+        known = dict.fromkeys([*(speed for _, speed in votes), *_SPEEDS_BY_RATE])
         votes += [(_RATE, speed) for speed in known if abs(implied / speed - 1) < _RATE_OFF][:1]
     widths = [pulse.width_mm for pulse in seen.pulses]
     if widths and _WIDE_PULSE_MM[0] < np.median(widths) < _WIDE_PULSE_MM[1]:

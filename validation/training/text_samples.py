@@ -160,7 +160,7 @@ class _Print:
         zoom = min(pick.uniform(9, 36) / self.size, 1)
         dark = cv2.resize(dark, (round(width * zoom), round(height * zoom)), interpolation=cv2.INTER_AREA)
         if self.chance(0.2):
-            dark += pick.uniform(0.3, 1.5) * (dark - cv2.GaussianBlur(dark, (0, 0), 1.2))
+            dark = dark + pick.uniform(0.3, 1.5) * (dark - cv2.GaussianBlur(dark, (0, 0), 1.2))
         noise = np.random.default_rng(pick.getrandbits(32)).standard_normal(dark.shape, np.float32)
         dark += pick.choice([0, 0, 0.01, 0.03, 0.06]) * noise
         if self.size * zoom > 14 and self.chance(0.15):  # a fax or a copier
@@ -199,5 +199,8 @@ def sample(pick: random.Random) -> tuple[np.ndarray, str]:
     loose = [high * (pick.gauss(0.03, 0.04) + page.chance(0.1) * pick.uniform(0, 0.4)) for _ in range(4)]
     loose[2] += high * pick.uniform(0, 1) * page.chance(0.2 * is_label)
     left_px, top_px, right_px, bottom_px = (np.add(box, np.multiply(loose, (-1, -1, 1, 1))) * zoom).tolist()
-    scrap = scrap_of(grey, (left_px * stretch, top_px, right_px * stretch, max(bottom_px, top_px + 8)))
+    scrap = scrap_of(
+        np.asarray(grey, np.uint8),
+        (left_px * stretch, top_px, right_px * stretch, max(bottom_px, top_px + 8)),
+    )
     return scrap, unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()

@@ -135,7 +135,7 @@ def _words(page: Any) -> tuple[list[Word], Floats]:
         if angles
         else -page.get_rotation() // 90
     )
-    turn = _turn(quarters)
+    turn = _turn(int(quarters))
 
     words: list[Word] = []
     right = None
@@ -158,7 +158,7 @@ def _words(page: Any) -> tuple[list[Word], Floats]:
     return words, turn
 
 
-def _turn(quarters: float) -> Floats:
+def _turn(quarters: int) -> Floats:
     cos, sin = np.round([np.cos(quarters * np.pi / 2), np.sin(quarters * np.pi / 2)])
     return np.array([[cos, sin], [-sin, cos]])
 

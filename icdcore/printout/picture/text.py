@@ -8,10 +8,10 @@ import cv2
 import numpy as np
 import scipy
 
-from icdcore.printout.picture.mesh import CELL_MM
 from icdcore.printout.picture.letters import Corners, Letter, read_letters
 from icdcore.printout.picture.light import PX_PER_MM, Pixels, Plane
 from icdcore.printout.picture.looking import View
+from icdcore.printout.picture.mesh import CELL_MM
 from icdcore.printout.words import Spot, Word
 from icdcore.recording import Floats
 

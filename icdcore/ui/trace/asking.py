@@ -10,7 +10,7 @@ from icdcore.printout.paper import REPORT
 from icdcore.ui.trace.state import Printout
 
 _QUESTIONS = {"speed": "Which paper speed?", "gain": "Which gain?"}
-_SPEEDS = (25.0, 50.0)
+_SPEEDS = (12.5, 25.0, 50.0)
 # Of the limb leads and the chest leads.
 _GAINS = {
     "10 mm/mV": (10.0, 10.0),

@@ -89,9 +89,14 @@ def _headline(tracing: Tracing, desk: Desk) -> None:
         count = len(tracing.signals_mv)
         what = "channel" if tracing.layout == REPORT else "lead"
         headline = Headline(f"{count} {what}{'s' if count > 1 else ''} traced", Tone.YES)
-    gains = tracing.gains.values() or (scale.limb_mm_per_mv, scale.chest_mm_per_mv)
-    each = ", ".join(f"{one:g}" for one in dict.fromkeys(gains) if one)
-    gain = f" and {each} mm/mV" if recording.calibrated else ", uncalibrated"
+    gains = dict.fromkeys(tracing.gains.values() or [scale.limb_mm_per_mv or 0])
+    gain = (
+        f" and {' and '.join(f'{one:g}' for one in gains)} mm/mV"
+        if recording.calibrated
+        else ", uncalibrated"
+    )
+    if not tracing.gains and scale.chest_mm_per_mv != scale.limb_mm_per_mv:
+        gain += f" (chest leads {scale.chest_mm_per_mv:g})"
     words = (
         f"Read as {tracing.layout_words}: {recording.duration_s:.1f} s at {scale.speed_mm_s:g} mm/s{gain}."
     )
