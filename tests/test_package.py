@@ -28,7 +28,7 @@ PUBLIC = {
     "check_outcomes check_paired fit_transforms load_model read_table train",
     "icdcore.report": "Choices Findings examine of_case pdf",
     "icdcore.case": "AlternansChoices Analysis Case Choices EpisodeChoices ModelChoice ScreeningChoices "
-    "TransformChoices Wiring WiringChoices answers load notices rewire save skipped warnings",
+    "TransformChoices Wiring WiringChoices answers load notices open_report rewire save skipped warnings",
     "icdcore.physionet": "RECORDS fetch_record fetch_validation_data",
     "icdcore.printout": "Paper Sheet Strip Tracing join read_printout read_sheet trace",
     "icdcore.examples": "EPISODES EXAMPLES Heart simulate_ecg simulate_episode",

@@ -12,7 +12,6 @@ from icdcore.examples.photographs import Print, print_page
 from icdcore.io.formats.picture import draft_of
 from icdcore.printout.picture.scanning import scan
 from icdcore.printout.reading import interpret
-from tests.stated import STATED
 from validation.accuracy import pictures
 
 
@@ -75,15 +74,6 @@ def test_real_photographs(data):
     found = pictures.of_files(pictures.photographs(locked=False)[:5])
     assert found["median_db"] >= 12
     assert (found["over_5_db"], found["opposite"]) == (found["of"], 0)
-
-
-@pytest.mark.parametrize(("name", "relation"), [("VT", "V > A"), ("SVT", "V = A")])
-@pytest.mark.slow
-def test_a_real_report_keeps_its_atrial_channel(data, name, relation):
-    found = pictures.report(name)
-    assert (found["rhythm"], found["relation"]) == (name, relation)
-    assert found["rate_bpm"] == pytest.approx(found["printed_bpm"], rel=0.04)
-    assert found["rate_bpm"] == pytest.approx(STATED["pictures"]["reports"][name]["rate_bpm"], abs=1)
 
 
 @pytest.mark.parametrize(

@@ -187,3 +187,33 @@ def test_the_simulated_report_as_pictures(content):
     assert (account.diagnosis, account.therapies, one.review().rhythm) == ("VT", ("ATP",), "VT")
     assert one.recording.duration_s == pytest.approx(24, abs=0.1)
     assert one.episode().printed > 20
+
+
+@pytest.mark.slow
+def test_the_st_jude_report(data):
+    """Against what its pages print, model-labelled."""
+    scans = scanned((data / "formats" / "icd" / "stjude_merlin_episodes.pdf").read_bytes())
+    vt = opened(scans)
+    accounts = [one.recording.account for one in vt.episodes]
+    assert [(one.pages_text, one.diagnosis, one.rate_bpm, one.treated) for one in accounts] == [
+        ("1", "AMS", None, None),
+        ("2–5", "SVT", 142, False),
+        ("6", "AMS", None, None),
+        ("7–8", "VT", 179, True),
+        ("9", "AMS", None, None),
+    ]
+    assert vt is vt.episodes[3]
+    # Each with its zones in ms, and the time of the line that is labelled Trigger.
+    printed = {1: ("SVT", "V = A", 142, [430, 330], 12.3), 3: ("VT", "V > A", 179, [345, 240], 12.7)}
+    for n, (rhythm, relation, bpm, zones_ms, trigger_s) in printed.items():
+        review = vt.episodes[n].review()
+        assert (review.rhythm, review.episode.atria.relation) == (rhythm, relation)
+        assert review.episode.criteria.rate_bpm == pytest.approx(bpm, abs=3)
+        assert [round(zone.interval_ms) for zone in review.replay["own"].programming.zones] == zones_ms
+        assert review.replay["own"].detected_s == pytest.approx(trigger_s, abs=0.5)
+    assert (vt.episode().found.ending, vt.episode().therapy_s) == ("pacing", pytest.approx(12.7, abs=0.15))
+    assert vt.recording.leads == ("A Sense Amp", "V Sense Amp")
+    assert accounts[1].breaks_s == (pytest.approx((67.2, 67.6), abs=0.2),)
+    row_ms = [426, 422, 426, 426, 422, 426, 422, 426, 422, 426, 426, *[418] * 7]
+    assert opened(scans, 3).episode().rr_ms[:18].tolist() == row_ms
+    assert b"559969" not in pickle.dumps([one.stated for one in scans.values()])
