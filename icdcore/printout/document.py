@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from icdcore.printout.picture.looking import Corners
     from icdcore.printout.picture.scanning import Scan
 
+# More pages than this are read only as a device's report, unless the user chooses among them.
+MOST_UNASKED = 2
+
 
 class Document:
     """`places` has each page's file, and its number there. Pages count from 1."""
@@ -23,7 +26,8 @@ class Document:
         self.places = [
             (n, page + 1) for n, content in enumerate(self.contents) for page in range(count_pages(content))
         ]
-        self._models: dict[int, Scan] = {}
+        # Of each file, the last page that was a device's.
+        self._reports: dict[int, Scan] = {}
 
     def _place(self, number: int) -> tuple[int, int]:
         if not 1 <= number <= len(self.places):
@@ -46,16 +50,20 @@ class Document:
         turns: int | None = None,
     ) -> "Scan":
         """`corners` and `turns` are the user's."""
-        from icdcore.printout.picture.scanning import Scan, scan, scan_like  # OpenCV is slow to import
+        from icdcore.printout.picture.scanning import Scan, scan, scan_report_page  # OpenCV is slow to import
 
         (file, page), as_it_is = self._place(number), corners is None and turns is None
         if as_it_is and self._drawn_reports[file] and (drawn := drawn_page(self.contents[file], page)):
             flat, rows, stated = drawn
             progress(1.0)
             return Scan(flat, rows, STEPS_A_MM, 0, stated)
-        if as_it_is and file in self._models:
-            return scan_like(self._models[file], self.sheet(number), progress)
-        found = scan(self.sheet(number), corners, turns, progress)
-        if as_it_is and found.zoom:
-            self._models[file] = found
+        sheet, earlier = self.sheet(number), self._reports.get(file)
+        may_be_report = as_it_is and (earlier or sheet.pages > MOST_UNASKED)
+        found = (
+            scan_report_page(sheet, earlier, progress)
+            if may_be_report
+            else scan(sheet, corners, turns, progress)
+        )
+        if as_it_is and found.stated.of_a_device:
+            self._reports[file] = found
         return found

@@ -10,7 +10,7 @@ import numpy as np
 from icdcore.errors import AnalysisError, InputError
 from icdcore.notice import caution, note
 from icdcore.printout import device_report, twelve_lead
-from icdcore.printout.document import Document
+from icdcore.printout.document import MOST_UNASKED, Document
 from icdcore.printout.paper import REPORT, Box, Paper
 from icdcore.printout.result import Tracing
 from icdcore.printout.rows import STEPS_A_MM, Row
@@ -21,8 +21,7 @@ from icdcore.printout.twelve_lead import RETAKE, Laid
 if TYPE_CHECKING:
     from icdcore.printout.picture.scanning import Scan
 
-# More pages than this are read only as a device's report, unless the user chooses among them.
-MOST_UNASKED, _MOST_COVERS, _MOST_PAGES, _MOST_CHANNELS = 2, 4, 40, 5
+_MOST_COVERS, _MOST_PAGES, _MOST_CHANNELS = 4, 40, 5
 _SURELY_AN_ECG, _MAYBE_AN_ECG, _COARSE_PX_PER_MM = 1.8, 0.3, 3.0
 
 

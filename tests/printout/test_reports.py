@@ -120,6 +120,18 @@ def test_time_that_is_left_out_is_a_gap_and_no_shock(scans):
     assert one.episode().rr_ms.max() < 900
 
 
+def test_a_therapy_that_is_not_on_the_strips_needs_review(treated):
+    before = case.Case(treated.recording.between(0, 7))
+    assert ("episode.therapy_unplaced" in codes(before), before.review().needs_review) == (True, True)
+
+
+def test_a_row_that_was_not_traced_is_a_gap_in_its_own_channel(scans, treated):
+    page = scans[4].page
+    one = opened(scans | {4: replace(scans[4], page=replace(page, rows=page.rows[:3] + page.rows[4:]))}, 4, 5)
+    assert np.isnan(one.recording.signals_mv[:, 6000]).tolist() == [True, False, False]
+    assert (one.review().rhythm, one.review().needs_review) == ("VT", True)
+
+
 def test_a_wrong_speed_is_doubted(scans):
     assert opened(scans, 4, 5, speed_mm_s=50).review().needs_review
 

@@ -8,14 +8,21 @@ from icdcore.case import trust
 from icdcore.case.choices import BeatEdits
 from icdcore.case.wiring import rewiring_notices
 from icdcore.episodes.channels.names import pick_channel
+from icdcore.episodes.episode import TherapyFrom
+from icdcore.episodes.events.runs import Ending
 from icdcore.episodes.programming.printed import as_programmed, lacks_counts
 from icdcore.episodes.programming.zones import YOURS
 from icdcore.errors import AnalysisError
-from icdcore.notice import Notice, as_notices, note
+from icdcore.notice import Notice, as_notices, doubt, note
 
 if TYPE_CHECKING:
     from icdcore.case.findings import Case
 
+_THERAPY_UNPLACED = doubt(
+    "episode.therapy_unplaced",
+    "The report says that a therapy was given, but its moment was not found on the strips. Mark it.",
+    ["hr_bpm"],
+)
 _COUNTS_ASSUMED = note(
     "episode.counts_assumed",
     "The report prints the zones' rates, but not every count or delay. The replay assumes usual ones.",
@@ -105,4 +112,12 @@ def episode_notices(case: "Case") -> tuple[Notice, ...]:
     account = case.recording.account if case.recording else None
     if account and lacks_counts(account) and not case.choices.episode.zones:
         read += (_COUNTS_ASSUMED,)
+    if account and account.treated and not _reaches_therapy(case.episode()):
+        read += (_THERAPY_UNPLACED,)
     return as_notices((*case.notes, *read, *case.choices.episode.rr_warnings))
+
+
+def _reaches_therapy(episode: episodes.Episode) -> bool:
+    """A stored episode may end at its therapy."""
+    is_placed = episode.therapy_from == TherapyFrom.GIVEN or episode.from_device
+    return is_placed or (episode.found is not None and episode.found.ending != Ending.SPONTANEOUS)

@@ -15,7 +15,7 @@ from icdcore.printout.device_report import episodes, legends, timing
 from icdcore.printout.device_report.episodes import Episode, Passage
 from icdcore.printout.device_report.phrases import Said, elected
 from icdcore.printout.device_report.statements import Statements
-from icdcore.printout.device_report.strips import Strip, strips_of
+from icdcore.printout.device_report.strips import Strip, like, strips_of
 from icdcore.printout.device_report.telling import Notebook, account_of
 from icdcore.printout.device_report.timing import Placed, Speed
 from icdcore.printout.paper import REPORT, Paper
@@ -90,7 +90,9 @@ def _traced(
 ) -> Tracing:
     """A strip that is `apart` begins another episode, which the user has joined to this."""
     count, notebook = _usual_channels(episode.strips), Notebook([*episode.passages, *report.passages])
-    strips = [strip for strip in episode.strips if len(strip.rows) == count]
+    model = next(strip for strip in episode.strips if len(strip.rows) == count)
+    fitted = {strip: like(strip, model) for strip in episode.strips}
+    strips, apart = list(filter(None, fitted.values())), [fitted[strip] or strip for strip in apart]
     strips = strips if apart else timing.in_order(strips)
     names, warnings = _names(strips, paper, notebook)
     speeds = _speeds(episode, strips, pages, paper, notebook)
@@ -106,7 +108,9 @@ def _traced(
         warnings.append(caution("paper.several_episodes", text))
 
     warnings += [*(one for speed in speeds.values() for one in speed.warnings), *joined]
-    warnings += _about_the_rows(episode.strips, strips, names) + [_skipped(*span) for span in breaks_s]
+    warnings += _about_the_rows([strip for strip, own in fitted.items() if not own], strips, names) + [
+        _skipped(*span) for span in breaks_s
+    ]
     speed = speeds[strips[0].page]
     assumed = ("speed",) * any(one.assumed for one in speeds.values()) + ("gain",) * (not gains)
     first_gain = gains[0][0] if gains else None
@@ -202,31 +206,49 @@ def _joined(
     times, heights, end_s = [], [], -1.0
     for n, one in enumerate(strips):
         row = one.strip.rows[channel]
-        known = np.flatnonzero(np.isfinite(row.depth_mm))
+        part = steps(*one.strip.span_mm)
+        known = part.start + np.flatnonzero(np.isfinite(row.depth_mm[part]))
         at_s = one.at(0) + (known + 0.5) / STEPS_A_MM / one.speed.on_page
         mm_per_mv = gains[n] * one.speed.zoom if gains else scale.USUAL_GAIN
         times.append(at_s[at_s > end_s])
         heights.append(((row.level_mm - row.depth_mm[known]) / mm_per_mv)[at_s > end_s])
-        end_s = max(end_s, at_s[-1])
+        end_s = at_s.max(initial=end_s)
     length = round(max(one.end_s for one in strips) * RATE_HZ) + 1
     limits.check_samples(len(strips[0].strip.rows), length)
     values = np.interp(np.arange(length) / RATE_HZ, np.concatenate(times), np.concatenate(heights))
-    for first_s, last_s in breaks_s:
+    for first_s, last_s in [
+        *breaks_s,
+        *((one.start_s, one.end_s) for one in strips if channel in one.strip.missing),
+    ]:
         values[round(first_s * RATE_HZ) : round(last_s * RATE_HZ)] = np.nan
     return values
 
 
-def _about_the_rows(found: Sequence[Strip], used: Sequence[Strip], names: Sequence[str]) -> list[Notice]:
+def _about_the_rows(odd: Sequence[Strip], used: Sequence[Strip], names: Sequence[str]) -> list[Notice]:
     def unsure(channel: int) -> float:
-        trust = np.concatenate([strip.rows[channel].trust[steps(*strip.span_mm)] for strip in used])
+        trust = np.concatenate(
+            [
+                strip.rows[channel].trust[steps(*strip.span_mm)]
+                for strip in used
+                if channel not in strip.missing
+            ]
+        )
         return float(np.mean(trust < checks.UNSURE))
 
     warnings = []
     if faint := [name for n, name in enumerate(names) if unsure(n) > _UNSURE_SHARE]:
         warnings.append(doubt("tracing.faint", f"The trace is faint or broken in {listed(faint)}.", faint))
-    if odd := sorted({strip.page for strip in found if strip not in used}):
-        text = f"Left out, for another number of channels: a strip on page {listed(map(str, odd))}."
-        warnings.append(doubt("tracing.strip_left_out", text, names))
+    if lost := {names[n]: strip.page for strip in used for n in strip.missing}:
+        where = listed(f"{name} on page {page}" for name, page in lost.items())
+        warnings.append(
+            doubt("tracing.row_missing", f"In one strip, no trace was found of {where}.", [*lost, "hr_bpm"])
+        )
+    if odd:
+        pages = listed(dict.fromkeys(str(strip.page) for strip in odd))
+        text = f"Left out, for another number of channels: a strip on page {pages}."
+        # One with seconds or intervals is no stray line, and may hold the tachycardia.
+        is_real = any(strip.axis or strip.intervals for strip in odd)
+        warnings.append(doubt("tracing.strip_left_out", text, [*names, *["hr_bpm"] * is_real]))
     return warnings
 
 

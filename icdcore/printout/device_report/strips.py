@@ -1,7 +1,7 @@
 """A page's strips: rows that were recorded together, with what is printed along them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -18,14 +18,17 @@ from icdcore.printout.rows import Page, Row, steps
 
 # A strip ends at a marker row or a frame, or at a space this many times that between its channels.
 _APART = 1.6
-_ONE_HEART, _SCRAP, _BROKEN = 0.5, 0.35, 0.7
+_ONE_HEART, _SCRAP, _BROKEN, _AMONG_NUMBERS_MM = 0.5, 0.35, 0.7, 3.0
+_IN_PLACE_MM = 3.0
 # How far from its rows a strip's seconds and markers may stand, and how far its paper reaches beyond both.
 _REACH_MM, _BEYOND_ROWS_MM, _BEYOND_WORDS_MM = 60.0, 10.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Strip:
-    """`labels` has one for each row, or None. Its paper ends at `bottom_mm`."""
+    """`labels` has one for each row, or None. Its paper ends at `bottom_mm`. A `missing` row was not
+    traced, and a level line holds its place.
+    """
 
     page: int
     rows: list[Row]
@@ -34,10 +37,14 @@ class Strip:
     axis: Said[Axis] | None
     intervals: Sequence[Said[Numbers]]
     marks: Sequence[Said[Therapy]]
+    missing: tuple[int, ...] = ()
 
     @property
     def span_mm(self) -> tuple[float, float]:
-        return min(row.span_mm[0] for row in self.rows), max(row.span_mm[1] for row in self.rows)
+        """Of three rows or more, one may run on along a grid line."""
+        firsts, lasts = (sorted(ends) for ends in zip(*(row.span_mm for row in self.rows), strict=True))
+        spare = int(len(self.rows) > 2)
+        return firsts[spare], lasts[-1 - spare]
 
     @property
     def printed_s(self) -> tuple[float, float] | None:
@@ -75,8 +82,31 @@ def strips_of(number: int, page: Page, stated: Statements, channels: int | None)
     return strips
 
 
+def like(strip: Strip, model: Strip) -> Strip | None:
+    """With the channels of its episode's `model`, told by their distance from the seconds or intervals."""
+    if len(strip.rows) == len(model.rows):
+        return strip
+    anchors = [(strip.axis, model.axis), *zip(strip.intervals[-1:], model.intervals[-1:], strict=False)]
+    if (shift := next((a.spot.level - b.spot.level for a, b in anchors if a and b), None)) is None:
+        return None
+    levels = [row.level_mm + shift for row in model.rows]
+    own = [next((row for row in strip.rows if abs(row.level_mm - at) < _IN_PLACE_MM), None) for at in levels]
+    if not (traced := next(filter(None, own), None)):
+        return None
+    drawn, none = np.isfinite(traced.depth_mm), np.zeros(len(traced.depth_mm))
+    rows = [row or Row(np.where(drawn, at, np.nan), none, none) for row, at in zip(own, levels, strict=True)]
+    missing = tuple(n for n, row in enumerate(own) if row is None)
+    return replace(strip, rows=rows, labels=[None] * len(rows), missing=missing)
+
+
 def _grouped(page: Page, stated: Statements, channels: int | None) -> list[list[Row]]:
-    rows = [row for row in page.rows if _coverage(row) > _BROKEN]
+    numbered = [one.spot.level for one in stated.intervals]
+    rows = [
+        row
+        for row in page.rows
+        if _coverage(row) > _BROKEN
+        and all(abs(row.level_mm - level) > _AMONG_NUMBERS_MM for level in numbered)
+    ]
     edges = [*page.ruled_levels_mm, *(one.spot.level for one in (*stated.axes, *stated.intervals))]
     spaces = np.diff([row.level_mm for row in rows])
     groups = [rows[:1]] if rows else []

@@ -8,6 +8,7 @@ from icdcore.printout.device_report.phrases import (
     DIGIT,
     END,
     START,
+    SURE,
     Phrase,
     Said,
     cells_of,
@@ -37,7 +38,7 @@ _DIAGNOSES = {
 _DIAGNOSIS = rf"(?<!(?-i:[A-Z/]))(?P<rhythm>{'|'.join(_DIAGNOSES.values())}){END}(?! ?/ ?[a-z])"
 _LABEL = loose("diagnosis", "diagnose", "classification", "detected as", "detection", "rhythm", "type", "typ")
 _EPISODE = loose("episode", "recording", "event")
-_NUMBER = r"[ :]*(?:#|n[or]\.?|number|id)?[ :#]*(?:[a-z]{1,3} ?- ?)?(?P<number>\d{1,5})(?!\d|[:/.-]\d)"
+_NUMBER = r"[ :]*(?:[#+*%]|n[or]\.?|number|id)?[ :#]*(?:[a-z]{1,3} ?- ?)?(?P<number>\d{1,5})(?!\d|[:/.-]\d)"
 _MONTH = "(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
 _DATE = rf"(?:\d\d?[ .-]*{_MONTH}|{_MONTH}\w*[ ./-]*\d|\d+[./-]\d+[./-]\d+)"
 _CONTINUED = loose("continued", "cont'd", "fortsetzung")
@@ -129,7 +130,9 @@ def episode_numbers(lines: Sequence[Phrase]) -> Iterator[Said[int]]:
     for line in lines:
         across = [line] if _CALLED_A_NUMBER.search(text_of(line)) else []
         for found in list(search(_NUMBERED, cells_of([line]))) or search(_NUMBERED, across):
-            yield said(int(found.match["number"]), found)
+            # The number sign is not among the letters that are read from pixels, and passes for another.
+            is_signed = bool(re.search(r"[+*%] ?\d", found.match[0]))
+            yield Said(int(found.match["number"]), found.spot, SURE if is_signed else found.sure)
 
 
 def stamps(lines: Sequence[Phrase]) -> Iterator[Said[str]]:

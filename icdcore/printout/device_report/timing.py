@@ -13,11 +13,11 @@ from icdcore.printout.rows import STEPS_A_MM, steps
 
 _USUAL_MM_S = (6.25, 12.5, 25.0, 50.0, 100.0, 200.0)
 # Shares by which a measured speed may differ from a stated one, and be it or at least not contradict it.
-_SAME, _AGREES = 0.015, 0.05
+_SAME, _AGREES = 0.01, 0.05
 _SHRUNK = (0.55, 1.5)
 # A longer gap may hide a beat, and is left as a gap. A very long one is shortened.
 _BRIDGED_S, _LONGEST_GAP_S, _BREAK_S = 0.2, 60.0, 1.0
-# Printed seconds are placed no better. Within this, one strip simply goes on from the other.
+# Printed seconds are placed no better. Within this, a strip's edge is as good a witness.
 _SECONDS_OFF_S = 0.07
 _BREAK_MM, _SPECK_MM = 8.0, 1.0
 _BY_SIZE = caution(
@@ -71,11 +71,12 @@ def speed_of(strips: Sequence[Strip], grid: bool, given: float | None, printed: 
         unsure = [scale.SPEED_ASSUMED] * (not (given or printed)) + [_BY_SIZE] * (not grid)
         return Speed(nominal, 1.0, tuple(unsure), assumed=not (given or printed))
     shown = float(np.quantile(measured, 0.5, method="nearest"))
+    nominal = nominal if given or printed else _usual(shown) or nominal
     zoom = shown / nominal
     if abs(zoom - 1) < _AGREES or (not grid and _SHRUNK[0] < zoom < _SHRUNK[1]):
         return Speed(nominal, 1.0 if abs(zoom - 1) < _SAME else zoom)
     if not (given or printed):
-        return Speed(_usual(shown) or shown)
+        return Speed(shown)
     source = "you gave" if given else "it states"
     text = f"The page's seconds or intervals show {shown:.0f} mm/s, but {source} {nominal:g}"
     if given or not any(strip.axis for strip in strips):
@@ -112,7 +113,9 @@ def placed(
                     + here.start_s
                     - here.at(_frame_mm(strip, strips)[0])
                 )
-                start_s = edge_to_edge_s if abs(due_s - edge_to_edge_s) < _SECONDS_OFF_S else due_s
+                start_s = (
+                    (due_s + edge_to_edge_s) / 2 if abs(due_s - edge_to_edge_s) < _SECONDS_OFF_S else due_s
+                )
                 here = replace(here, start_s=min(start_s, last.end_s + _LONGEST_GAP_S))
         shift_s = shift_s if printed_s is None else here.start_s - printed_s
         found.append(here)

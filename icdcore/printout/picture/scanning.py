@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from icdcore.printout.device_report.statements import Statements, statements_of
 from icdcore.printout.paper import Box
-from icdcore.printout.picture import alike
+from icdcore.printout.picture import glance
 from icdcore.printout.picture.light import Pixels
 from icdcore.printout.picture.looking import Corners, View, look_at
 from icdcore.printout.picture.text import words_on
@@ -15,14 +15,15 @@ from icdcore.printout.sheet import Sheet
 from icdcore.printout.strip import Strip
 from icdcore.printout.words import Word
 
+_LARGEST_MM = 450
+
 
 @dataclass(frozen=True, eq=False)
 class Scan:
     """`flat` is the upright page at `PX_PER_MM`, and `px_per_mm` how fine the picture itself was. `boxed`
     keeps the boxes that were traced on it, so that another scale or name does not trace them again.
 
-    What a device's report would say is in `stated`. A level page of one has the `zoom` of its grid against
-    the size that its file states.
+    What a device's report would say is in `stated`.
     """
 
     flat: Pixels
@@ -30,7 +31,6 @@ class Scan:
     px_per_mm: float
     turns: int
     stated: Statements = field(default_factory=Statements)
-    zoom: float | None = None
     boxed: dict[Box, Strip] = field(default_factory=dict)
 
     @property
@@ -55,16 +55,21 @@ def scan(
     # The corners' perspective is not in the mesh, so a text layer's places would be wrong.
     found = _read(view, sheet.layer() if corners is None else [])
     progress(1.0)
-    is_model = corners is None and found.is_timed and alike.is_level(view.mesh)
-    return replace(found, zoom=found.px_per_mm / sheet.px_per_mm) if is_model and sheet.px_per_mm else found
+    return found
 
 
-def scan_like(earlier: Scan, sheet: Sheet, progress: Callable[[float], None]) -> Scan:
-    """Quicker, where an `earlier` page of the same file shows how this one lies."""
-    if earlier.zoom and sheet.px_per_mm:
-        view = alike.look_alike(sheet, earlier.zoom * sheet.px_per_mm, earlier.turns, progress)
+def scan_report_page(sheet: Sheet, earlier: Scan | None, progress: Callable[[float], None]) -> Scan:
+    """Twice as quick, if a glance shows a device's page. It may lie as an `earlier` one did."""
+    if sheet.px_per_mm and max(sheet.pixels.shape) / sheet.px_per_mm < _LARGEST_MM and glance.is_flat(sheet):
+        view = glance.glance_at(sheet, sheet.px_per_mm, earlier.turns if earlier else 0, progress)
         found = _read(view, sheet.layer())
-        if found.is_timed or (not found.page.rows and found.stated.tells_of_an_episode):
+        has_strips = found.is_timed and bool(found.page.rows) and bool(earlier or found.stated.of_a_device)
+        is_summary = (
+            not found.page.rows
+            and not found.is_timed
+            and bool(found.stated.zones or found.stated.tells_of_an_episode)
+        )
+        if has_strips or is_summary:
             progress(1.0)
             return found
     return scan(sheet, progress=progress)

@@ -8,7 +8,8 @@ from icdcore import IcdError
 from icdcore.case.opening import Reading, case_of
 from icdcore.io.formats.picture import draft_of
 from icdcore.printout import Tracing
-from icdcore.printout.reading import MOST_UNASKED, scan_pages
+from icdcore.printout.document import MOST_UNASKED
+from icdcore.printout.reading import scan_pages
 from icdcore.ui import show
 from icdcore.ui.desk import Desk
 from icdcore.ui.navigation import script
