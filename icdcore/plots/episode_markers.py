@@ -46,7 +46,8 @@ def marker_row(
         real = np.isin(episode.beats_s, episode.true_beats_s)
         ticks("Sensed beat", episode.beats_s[real], _DOWN, style.BLUE, "triangle-down")
         ticks("Oversensed", episode.beats_s[~real], _DOWN, style.ORANGE, "x", 9)
-    chamber("V", episode.beats_s, episode.rr_ms, _DOWN, style.BLUE)
+    rr_ms = episode.rr_ms if episode.printed else 1000 * np.diff(episode.beats_s)
+    chamber("V", episode.beats_s, rr_ms, _DOWN, style.BLUE)
     if len(episode.beats_s) and end_s < episode.beats_s[0]:
         # An empty row would read as undersensing.
         note = f"Beats are marked from {episode.beats_s[0]:.0f} s"

@@ -60,10 +60,10 @@ def scan_pages(
     """The chosen ones, or else all `count`. Of many, it stops once they prove to be no device's."""
     numbers, scans = list(dict.fromkeys(paper.pages or range(1, count + 1))), dict[int, "Scan"]()
     unasked = paper.pages is None and count > MOST_UNASKED
-    if unasked and (count > _MOST_PAGES or paper.layout not in (None, REPORT)):
+    if unasked and paper.layout not in (None, REPORT):
         raise _choose_among(count)
     if len(numbers) > _MOST_PAGES:
-        raise InputError(f"At most {_MOST_PAGES} pages are traced at once. Choose those of one episode.")
+        raise InputError(f"At most {_MOST_PAGES} pages are traced at once. Choose the pages of one episode.")
     for number in numbers:
         scans[number] = scan(number, lambda done: progress((len(scans) + done) / len(numbers)))
         enough = len(scans) > _MOST_COVERS or sum(bool(one.page.rows) for one in scans.values()) > 1

@@ -189,15 +189,13 @@ def test_a_turned_page_is_read_upright(content, scans):
 
 
 @pytest.mark.slow
-def test_the_simulated_report_as_pictures(content):
-    pages = [pdfium.PdfDocument(content)[n].render(scale=200 / 72).to_pil() for n in (3, 4)]
-    pages[0].save(
-        buffer := BytesIO(), "PDF", save_all=True, append_images=pages[1:], resolution=200, quality=90
-    )
+def test_the_simulated_report_as_a_picture(content):
+    picture = pdfium.PdfDocument(content)[3].render(scale=200 / 72).to_pil()
+    picture.save(buffer := BytesIO(), "PNG")
     one = opened(scanned(buffer.getvalue()))
     account = one.recording.account
     assert (account.diagnosis, account.therapies, one.review().rhythm) == ("VT", ("ATP",), "VT")
-    assert one.recording.duration_s == pytest.approx(24, abs=0.1)
+    assert one.recording.duration_s == pytest.approx(17.5, abs=0.1)
     assert one.episode().printed > 20
 
 

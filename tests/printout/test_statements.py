@@ -133,6 +133,8 @@ def test_a_misread_second_is_outvoted():
 
 def test_only_numbers_that_are_spaced_as_intervals_are_kept():
     assert stated("| 900 | 900 | 900 | 900").intervals
+    (upright,) = (row.value for row in stated(";;".join(f"| {n} | {n} | {n} | {n}" for n in "820")).intervals)
+    assert upright.ms == (820,) * 4
     assert not stated("Phone | 555 | 123 | 1967 | 204").intervals
 
 
@@ -152,3 +154,20 @@ def test_patients_are_told_apart_and_not_kept(first, second, sure, differs):
     earlier, later = stated(first, sure), stated(second, sure)
     assert differ([earlier.identity], later.identity) == differs
     assert not any(secret in pickle.dumps(earlier) for secret in (b"Aaaa", b"aaaa", b"123456"))
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        (
+            "Position 1 A Sense Amp Autogain (1.8 mm/mV) Position 2 V Sense Amp",
+            [("A Sense Amp", 1.8), ("V Sense Amp", None)],
+        ),
+        ("EGM2: Can to RVcoil ;; 0.5 mV/mm", [("Can to RVcoil", 2)]),
+        ("1: A | 2: RV 2,5 mm/mV | 3: Shock", [("Atrial", None), ("RV", 2.5), ("Shock", None)]),
+        ("V | V | V | V ;; Shock Configuration | RV to Can", []),
+    ],
+)
+def test_channels_and_their_gains(text, labels):
+    found = [(one.value.name, one.value.gain and one.value.gain.value) for one in stated(text).labels]
+    assert sorted(found) == labels

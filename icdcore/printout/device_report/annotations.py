@@ -8,7 +8,7 @@ import numpy as np
 
 from icdcore.account import Therapy
 from icdcore.printout.device_report.phrases import DIGIT, END, START, Phrase, Said, number, pattern, said
-from icdcore.printout.words import Found, Spot, Word, around, search
+from icdcore.printout.words import Found, Spot, Word, around, lines_of, search
 
 # Paper runs at 6.25 to 200 mm/s, and a page may have been shrunk to fit.
 _MM_A_SECOND = (4.0, 220.0)
@@ -19,7 +19,7 @@ _INNER = slice(1, -1)
 
 _INTERVAL = re.compile(r"(?:[A-Za-z]{2})?(\d{3}|[12]\d{3})")
 _SHORTEST_MS, _FEWEST_INTERVALS, _LEGIBLE = 110, 4, 0.5
-_SPACING_OFF = 0.08
+_SPACING_OFF, _STACKED = 0.08, 1.7
 
 # Ticks and bars can be misread as a letter or two, so such a mark has less of a vote.
 _FEWEST_LETTERS, _SLIGHT = 3, 0.4
@@ -101,6 +101,27 @@ def interval_rows(lines: Sequence[Phrase]) -> Iterator[Said[Numbers]]:
             words: list[Word] = [word for (word, _), one in zip(read, kept, strict=True) if one]
             row = Numbers(tuple(x_mm[kept].tolist()), tuple(ms[kept].tolist()), speed)
             yield Said(row, around(word.spot for word in words))
+
+
+def stacked(lines: Sequence[Phrase]) -> Iterator[Phrase]:
+    """Lines of numbers whose digits stand one under another: read downwards, and as if turned, upwards."""
+    columns: list[list[Word]] = []
+    for digit in (word for line in lines for word in line if len(word.text) == 1 and word.text.isdecimal()):
+        if column := next((one for one in reversed(columns) if _is_under(one[-1].spot, digit.spot)), None):
+            column.append(digit)
+        else:
+            columns.append([digit])
+    for way in (1, -1):
+        yield from lines_of(
+            Word("".join(one.text for one in column[::way]), column[0].spot, min(one.sure for one in column))
+            for column in columns
+            if len(column) > 2
+        )
+
+
+def _is_under(above: Spot, below: Spot) -> bool:
+    size = max(above.height, above.right - above.left)
+    return abs(above.middle - below.middle) < size / 3 and 0 < below.level - above.level < _STACKED * size
 
 
 def therapy_marks(lines: Sequence[Phrase]) -> Iterator[Said[Therapy]]:

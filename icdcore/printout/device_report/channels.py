@@ -113,6 +113,7 @@ def _traced(
     ]
     speed = speeds[strips[0].page]
     assumed = ("speed",) * any(one.assumed for one in speeds.values()) + ("gain",) * (not gains)
+    is_disputed = not paper.speed_mm_s and any(one.code == "paper.speed_disputed" for one in warnings)
     first_gain = gains[0][0] if gains else None
     return Tracing(
         signals,
@@ -123,7 +124,9 @@ def _traced(
         ),
         REPORT,
         f"{count} channel{'s' * (count > 1)} in {len(strips)} strip{'s' * (len(strips) > 1)}",
-        scale.Scale(speed.mm_per_s, first_gain, first_gain, speed.warnings, assumed),
+        scale.Scale(
+            speed.mm_per_s, first_gain, first_gain, speed.warnings, assumed, ("speed",) * is_disputed
+        ),
         tuple(name for name in names if name in doubted(warnings)),
         tuple(dict.fromkeys(warnings)),
         facts=tuple(notebook.facts),

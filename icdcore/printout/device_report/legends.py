@@ -18,6 +18,7 @@ from icdcore.printout.device_report.phrases import (
     number,
     pattern,
     said,
+    text_of,
 )
 from icdcore.printout.layout import PER_S
 from icdcore.printout.rows import Row
@@ -74,6 +75,7 @@ _ALONE = {
     name: pattern(rf"^(?:(?:egm|ch\w*)? ?\d\W+)?(?:{words})(?: ?i?egm)?\W*(?:$|(?=[\d.,]+ ?m[mv]))")
     for name, words in _SHORT.items()
 }
+_NUMBERED = pattern(r"(?:egm|ch\w*)? ?(\d)\W+[a-z]")
 _POSITION = pattern(rf"(?:{loose('position')}|egm|ch\w*|^| ) ?(\d)\W*$")
 _SIZE = rf"(?<![\d.,])({DIGIT}{{1,2}}(?:[.,]{DIGIT}{{1,3}})?)"
 _GAIN = pattern(rf"{_SIZE} ?(?:(mm? ?/ ?mv)|mv ?/ ?(mm|cm))")
@@ -107,6 +109,7 @@ def labels(lines: Sequence[Phrase], printed: Sequence[Said[float]]) -> Iterator[
     named = [(_pair(found), found, False) for found in search(_PAIR, lines)]
     # A marker row repeats its letters, and they are no names.
     ends = [cells_of([line])[end] for line in lines if not _is_marker_row(line) for end in (0, -1)]
+    ends += [cell for cell in cells_of(lines) if _NUMBERED.match(text_of(cell))]
     for names, among, short in ((_NAMED, lines, False), (_ALONE, ends, True)):
         for name, form in names.items():
             for found in search(form, among):
@@ -118,7 +121,9 @@ def labels(lines: Sequence[Phrase], printed: Sequence[Said[float]]) -> Iterator[
         if away and min(away) < np.inf:
             owned.setdefault(int(np.argmin(away)), gain)
     for n, (name, found, short) in enumerate(named):
-        position = _POSITION.search(found.match.string[: found.match.start()])
+        position = _POSITION.search(found.match.string[: found.match.start()]) or _NUMBERED.match(
+            found.match[0]
+        )
         yield said(Label(name, owned.get(n), int(position[1]) if position else None, short), found)
 
 
@@ -153,7 +158,8 @@ def of_rows(rows: Sequence[Row], found: Sequence[Said[Label]]) -> list[Said[Labe
     legend = [
         one
         for one in found
-        if 0 < levels[0] - one.spot.level < _LEGEND_MM + _ON_ITS_ROW_MM and not one.value.short
+        if 0 < levels[0] - one.spot.level < _LEGEND_MM + _ON_ITS_ROW_MM
+        and (one.value.position or not one.value.short)
     ]
     if len(legend) == len(rows) > 1 and max(one.spot.left for one in legend) > first_mm + _AT_ITS_START_MM:
         if np.ptp([one.spot.level for one in legend]) < legend[0].spot.height:

@@ -99,7 +99,9 @@ def statements_of(words: Sequence[Word]) -> Statements:
         list(legends.labels(lines, gains)),
         gains,
         list(annotations.axes(lines)),
-        list(annotations.interval_rows(lines)),
+        sorted(
+            annotations.interval_rows([*lines, *annotations.stacked(lines)]), key=lambda row: row.spot.level
+        ),
         list(annotations.therapy_marks(told)),
         identity_of(lines),
     )

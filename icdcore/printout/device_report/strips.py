@@ -19,7 +19,7 @@ from icdcore.printout.rows import Page, Row, steps
 # A strip ends at a marker row or a frame, or at a space this many times that between its channels.
 _APART = 1.6
 _ONE_HEART, _SCRAP, _BROKEN, _AMONG_NUMBERS_MM = 0.5, 0.35, 0.7, 3.0
-_IN_PLACE_MM = 3.0
+_IN_PLACE_MM, _LABEL_MM = 3.0, 12.0
 # How far from its rows a strip's seconds and markers may stand, and how far its paper reaches beyond both.
 _REACH_MM, _BEYOND_ROWS_MM, _BEYOND_WORDS_MM = 60.0, 10.0, 2.0
 
@@ -69,12 +69,12 @@ def strips_of(number: int, page: Page, stated: Statements, channels: int | None)
             [rows[-1].level_mm + _BEYOND_ROWS_MM, *(spot.bottom + _BEYOND_WORDS_MM for spot in spots)]
         )
         labels, first_mm = legends.of_rows(rows, stated.labels), min(row.span_mm[0] for row in rows)
-        # A channel may be named Shock.
+        # A channel may be named Shock, in a legend or at the start of its row.
         marks = [
             mark
             for mark in stated.marks
             if top < mark.spot.level < bottom
-            and mark.spot.left > first_mm
+            and mark.spot.left > first_mm + _LABEL_MM * (mark.value == Therapy.SHOCK)
             and not any(label and overlap(label.spot, mark.spot) for label in labels)
         ]
         axis = max(axes, key=lambda one: one.spot.right - one.spot.left, default=None)

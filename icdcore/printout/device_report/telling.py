@@ -49,13 +49,17 @@ def account_of(episode: Episode, report: Episode, strips: Sequence[Placed], note
         for table in one.stated.zones
     ]
     zones = notebook.take(elected(stated.zones or apart), _zones_text)
-    maker = elected(report.stated.makers, _LEGIBLE)
+    maker = notebook.take(elected(report.stated.makers, _LEGIBLE), lambda name: f"Maker: {name.capitalize()}")
+    for one in strips[:1]:
+        notebook.take(one.strip.axis, lambda _: "Seconds")
+        for row in one.strip.intervals:
+            notebook.take(row if one.speed.fits(row.value.mm_per_s) else None, lambda _: "Intervals")
     return Account(
         _pages(episode, report),
         diagnosis,
         rate_bpm,
         therapies,
-        maker.value if maker else None,
+        maker,
         zones or (),
         tuple(_marks(strips, therapies or ())),
         tuple(_interval_rows(strips)),

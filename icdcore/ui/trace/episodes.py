@@ -39,7 +39,7 @@ def hand_on(work: Printout, tracing: Tracing) -> None:
         work.handed_on, draft = True, draft_of(tracing, work.name)
         case = case_of(draft, Reading(), work.simulated)
         work.on_open(Desk(case, None if work.simulated else draft, printout=work.key("")))
-        st.switch_page(script("episode"))
+        st.switch_page(script(work.then or "episode"))
 
 
 def picker(work: Printout, tracing: Tracing) -> None:

@@ -50,10 +50,11 @@ def fields(work: Printout, scans: Mapping[int, Scan], tracing: Tracing | None) -
         )
     _layout(work, scans, tracing)
     scale, paper = tracing.scale if tracing else None, work.paper
+    several = tracing is not None and len(set(tracing.gains.values())) > 1
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         for name, label, found, high in (
             ("speed_mm_s", "mm/s", scale and scale.speed_mm_s, 400.0),
-            ("gain_mm_per_mv", "mm/mV", scale and scale.limb_mm_per_mv, 200.0),
+            ("gain_mm_per_mv", "mm/mV", scale.limb_mm_per_mv if scale and not several else None, 200.0),
             ("chest_gain_mm_per_mv", "V1–V6", scale and scale.chest_mm_per_mv, 200.0),
         ):
             if name != "chest_gain_mm_per_mv" or (tracing and tracing.layout != REPORT):
@@ -62,7 +63,17 @@ def fields(work: Printout, scans: Mapping[int, Scan], tracing: Tracing | None) -
                     1.0 if high > 200 else 0.01,
                     f"{_MEANINGS[name]}, as printed. Empty the field to have it found.",
                 )
-                st.number_input(label, low, high, None, 5.0, "%g", placeholder="unknown", help=hint, **field)
+                st.number_input(
+                    label,
+                    low,
+                    high,
+                    None,
+                    5.0,
+                    "%g",
+                    placeholder="as read" if several else "unknown",
+                    help=hint,
+                    **field,
+                )
     if tracing is None or tracing.layout == REPORT:
         return None
     with st.expander("Rename or redo a lead"):

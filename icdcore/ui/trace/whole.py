@@ -30,14 +30,14 @@ def panel(work: Printout) -> None:
                 with show.progress(f"Tracing page {page}") as progress:
                     scans[page] = work.scan(page, progress)
             tracing = work.traced(scans)
-            if tracing.episodes[1:] and tracing.account:
-                scans = {page: scans[page] for page in tracing.account.pages}
             desk = _desk(work, tracing)
         except IcdError as error:
             show.error(error)
         if tracing and desk:
             _headline(tracing, desk)
             asking.buttons(work, tracing)
+    is_one_of_several = tracing and tracing.episodes[1:]
+    shown = tracing.account.pages if tracing and tracing.account and is_one_of_several else work.pages
     with beside:
         if tracing and desk:
             _confirm(work, tracing, desk)
@@ -46,7 +46,7 @@ def panel(work: Printout) -> None:
             show.caveats(desk.case.signal().warnings)
             files.download(desk.case.signal())
     with pictures:
-        for page, scanned in scans.items():
+        for page, scanned in ((page, scans[page]) for page in shown if page in scans):
             figure = work.memo.get(
                 f"overlay {page}",
                 (scanned, tracing, redone),
@@ -61,7 +61,7 @@ def panel(work: Printout) -> None:
         if tracing and tracing.facts:
             st.caption("Read from the paper")
             scraps.show(scans, tracing.facts)
-        for page in scans if tracing else work.pages:
+        for page in shown:
             mending.corners(work, page, scans.get(page))
 
 
