@@ -14,7 +14,7 @@ from icdcore.printout.picture.closer import BINS, PLANES
 
 BUNDLED = Path(icdcore.__file__).parent / "printout" / "bundled" / "closer.onnx"
 FORMAT_VERSION = 1
-ROWS, STEPS, BATCH = 1400, 5000, 16
+ROWS, STEPS, BATCH = 1500, 3000, 16
 _COLUMNS, _LEARNING_RATE = 48, 5e-3
 
 

@@ -54,7 +54,10 @@ def whole_sheet(mesh: Mesh, pixels: Pixels) -> Whole:
     bends = np.pad(mesh.places, (*spare, (0, 0)))[keep] - level[keep]
     gridded, seen, inside = gridded[keep], seen[keep], inside[keep]
     places = (level[keep] + _carried_on(bends, seen)).astype(np.float32)
-    paper = inside & _like_paper(pixels, places, seen)
+    # What lies beyond the picture is drawn plain, like paper.
+    inside = scipy.ndimage.binary_erosion(inside, np.ones((3, 3)), 2, border_value=1)
+    paper = scipy.ndimage.binary_fill_holes(seen | (inside & _like_paper(pixels, places, seen)))
+    paper = scipy.ndimage.binary_dilation(paper, np.ones((3, 3)), 2)
     keep = _bounds(
         gridded | np.outer(*(paper.mean(axis=axis) > _SOME_PAPER * paper.mean() for axis in (1, 0)))
     )
@@ -95,7 +98,7 @@ def _like_paper(pixels: Pixels, places: Plane, seen: Bools) -> Bools:
         np.ptp(against, axis=-1) / (brightness + 1e-6),
         np.ptp(colours, axis=-1) / (colours.max(axis=-1) + 1.0),
     )
-    return np.asarray(scipy.ndimage.binary_fill_holes(seen | ((brightness > _DIMMEST) & (tinted < _TINT))))
+    return np.asarray((brightness > _DIMMEST) & (tinted < _TINT))
 
 
 def _bounds(cells: Bools) -> tuple[slice, slice]:
@@ -116,7 +119,7 @@ def whole_ink(ink: Ink, flat: Pixels, whole: Whole, turns: int) -> Ink:
     gridded, paper = np.rot90(whole.gridded, turns), np.rot90(whole.paper, turns)
     darkest = cv2.erode(cv2.extractChannel(flat, 1), np.ones((CELL_PX, CELL_PX), np.uint8))
     printed = (darkest[CELL_PX // 2 :: CELL_PX, CELL_PX // 2 :: CELL_PX] < _PRINTED) & ~gridded
-    printed &= scipy.ndimage.binary_erosion(paper, border_value=1)
+    printed &= scipy.ndimage.binary_erosion(paper, np.ones((3, 3)), 3, border_value=1)
     near = scipy.ndimage.maximum_filter(printed, (2 * _BESIDE_CELLS + 1, 4 * _BESIDE_CELLS + 1))
     # Each side of the grid by itself, or one box might go round it.
     rows, columns = _bounds(gridded)
