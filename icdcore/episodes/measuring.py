@@ -94,7 +94,7 @@ def find_tachycardias(
     Raises:
         InputError: A channel is not in the recording.
     """
-    name = names.pick_channel(recording, channel, atrial_channel)
+    name = marked.sensing_channel(recording, channel, atrial_channel)
     others = reading.may_witness(recording, name, names.given_atrial(recording, name, atrial_channel))
     return marked.find(recording, [name, *others], bundled_network())
 
@@ -112,7 +112,7 @@ def measure_with(network: Network, recording: Recording | None, given: Given) ->
 def _of_recording(
     network: Network, recording: Recording, given: Given, device_ms: Floats | None, kind: Kind | None
 ) -> Episode:
-    name = names.pick_channel(recording, given.channel, given.atrial_channel)
+    name = marked.sensing_channel(recording, given.channel, given.atrial_channel)
     atrial_name = names.given_atrial(recording, name, given.atrial_channel)
     tachycardias: tuple[Tachycardia, ...] = ()
     if given.therapy_s is None:

@@ -171,3 +171,9 @@ def test_patients_are_told_apart_and_not_kept(first, second, sure, differs):
 def test_channels_and_their_gains(text, labels):
     found = [(one.value.name, one.value.gain and one.value.gain.value) for one in stated(text).labels]
     assert sorted(found) == labels
+
+
+def test_each_episode_on_a_page_has_its_own_zones():
+    found = stated(f"VF zone 200 bpm ;; Therapy: ATP {';;' * 12} VF zone 220 bpm")
+    assert [table.value[0].rate_bpm for table in found.zones] == [200, 220]
+    assert value(found.therapies) == "ATP"

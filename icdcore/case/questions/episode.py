@@ -7,8 +7,8 @@ from icdcore import episodes
 from icdcore.case import trust
 from icdcore.case.choices import BeatEdits
 from icdcore.case.wiring import rewiring_notices
-from icdcore.episodes.channels.names import pick_channel
 from icdcore.episodes.episode import TherapyFrom
+from icdcore.episodes.events import marked
 from icdcore.episodes.events.runs import Ending
 from icdcore.episodes.programming.printed import as_programmed, lacks_counts
 from icdcore.episodes.programming.zones import YOURS
@@ -31,7 +31,9 @@ _COUNTS_ASSUMED = note(
 
 def sensing_channel(self: "Case") -> str:
     names = self.choices.episode.channel, self.choices.episode.atrial_channel
-    return self._memo.get("channel", (self.rewired(), names), lambda: pick_channel(self.signal(), *names))
+    return self._memo.get(
+        "channel", (self.rewired(), names), lambda: marked.sensing_channel(self.signal(), *names)
+    )
 
 
 def tachycardias(self: "Case") -> tuple[episodes.Tachycardia, ...]:

@@ -3,13 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from icdcore.account import Therapy
+from icdcore.episodes.channels.names import Role, named_role, pick_channel
 from icdcore.episodes.channels.network import Network
+from icdcore.episodes.channels.strip import strip_of
+from icdcore.episodes.channels.views import sensed
 from icdcore.episodes.events import runs
+from icdcore.episodes.events.printed import fitted
 from icdcore.episodes.events.runs import Ending, Tachycardia
 from icdcore.recording import Recording
 
 _ENDINGS = {Therapy.PACING: Ending.PACING, Therapy.SHOCK: Ending.SHOCK}
+_CLEARLY = 1.25
 
 
 def stretches_s(recording: Recording) -> list[tuple[float, float]]:
@@ -21,6 +28,23 @@ def stretches_s(recording: Recording) -> list[tuple[float, float]]:
 
 def stretch_start_s(recording: Recording, time_s: float) -> float:
     return max((start_s for start_s, _ in stretches_s(recording) if start_s < time_s), default=0.0)
+
+
+def sensing_channel(recording: Recording, channel: str | int | None, atrial: str | int | None) -> str:
+    """As `pick_channel`; but a near-field one, if its beats fit the printed intervals clearly better."""
+    usual, rows = (
+        pick_channel(recording, channel, atrial),
+        recording.account.intervals if recording.account else (),
+    )
+    near = next((name for name in recording.leads if named_role(name) == Role.NEAR_FIELD), None)
+    if channel is not None or not rows or near in (None, usual, atrial):
+        return usual
+
+    def fitting(name: str) -> int:
+        strip = strip_of(recording.lead(name), recording.rate_hz, 0.0)
+        return int(np.isfinite(fitted(sensed(strip, name == near), rows)[0]).sum())
+
+    return near if near and fitting(near) > _CLEARLY * fitting(usual) else usual
 
 
 def find(recording: Recording, channels: Sequence[str], network: Network) -> tuple[Tachycardia, ...]:

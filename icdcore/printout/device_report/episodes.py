@@ -168,7 +168,9 @@ def _goes_on(last: Episode, coming: Episode) -> bool | None:
     # A second summary is a second episode.
     if now.diagnoses and (now.rates or now.therapies) and (then.rates or then.therapies):
         return False
-    return True if stamps or after.page == before.page else None
+    # In pixels, a heading may merely have gone unread.
+    is_unheaded = now.exact and then.tells_of_an_episode and not now.tells_of_an_episode
+    return True if stamps or is_unheaded or after.page == before.page else None
 
 
 def _legible(read: Sequence[Said[T]]) -> list[Said[T]]:

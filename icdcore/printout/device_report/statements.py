@@ -20,7 +20,7 @@ _MOST_WORDS = 5000
 @dataclass(frozen=True)
 class Statements:
     """`continued` is true where an episode is said to go on, and false on a document's first page. A
-    therapy of None says that none was given.
+    therapy of None says that none was given. They are `exact` if every word is a PDF's own text.
     """
 
     numbers: Sequence[Said[int]] = ()
@@ -38,6 +38,7 @@ class Statements:
     intervals: Sequence[Said[Numbers]] = ()
     marks: Sequence[Said[Therapy]] = ()
     identity: Identity = field(default_factory=dict)
+    exact: bool = False
 
     @property
     def of_a_device(self) -> bool:
@@ -52,7 +53,7 @@ class Statements:
         return bool(self.numbers or self.diagnoses or self.therapies)
 
     def _lists(self) -> dict[str, Sequence[Said[Any]]]:
-        return {name: read for name, read in vars(self).items() if name != "identity"}
+        return {name: read for name, read in vars(self).items() if name not in ("identity", "exact")}
 
     def between(self, top_mm: float, bottom_mm: float) -> "Statements":
         lists: dict[str, Any] = {
@@ -70,7 +71,7 @@ class Statements:
         lists: dict[str, Any] = {
             name: [one for part in parts for one in getattr(part, name)] for name in cls()._lists()
         }
-        return cls(**lists)
+        return cls(**lists, exact=all(part.exact for part in parts))
 
 
 def statements_of(words: Sequence[Word]) -> Statements:
@@ -104,4 +105,5 @@ def statements_of(words: Sequence[Word]) -> Statements:
         ),
         list(annotations.therapy_marks(told)),
         identity_of(lines),
+        bool(words) and all(word.sure == 1 for word in words),
     )

@@ -1,7 +1,7 @@
 """The programmed zones, from a table with a row or a column for each."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -39,6 +39,7 @@ _COUNT = pattern(
 )
 _DELAY = pattern(r"(?<![\d.])(\d{1,2}(?:[.,]\d)?) ?s(?:ec)?\b")
 _RATES_BPM, _MOST_INTERVALS, _BLOCK_APART = (90, 330), 200, 3.6
+_TABLES_APART_MM = 40.0
 # In heights of the text: how far a column reaches down and to each side of its head, and where the next
 # one begins at the latest.
 _COLUMN_DOWN, _COLUMN_ASIDE, _NEXT_COLUMN = 7.0, 3.5, 15.0
@@ -56,7 +57,7 @@ class _Entry:
 
 def zones_of(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[Said[tuple[PrintedZone, ...]]]:
     """Nothing unless the whole table makes sense, since a zone that is missing changes what the others do."""
-    for entries in (list(_rows(lines)), *_columns(lines, cells)):
+    for entries in (*_tables(_rows(lines)), *_columns(lines, cells)):
         entries = [one for one in entries if not _NO_ZONE.search(one.text) and _has_rate(one.text)]
         read = [(_rank(one.name), _zone(one)) for one in entries]
         zones = dict(sorted(((rank, zone) for rank, zone in read if zone), key=lambda one: one[0]))
@@ -67,7 +68,16 @@ def zones_of(lines: Sequence[Phrase], cells: Sequence[Phrase]) -> Iterator[Said[
             del zones[_rank("fvt")]
         if all(slower.rate_bpm < faster.rate_bpm for slower, faster in pairwise(zones.values())):
             yield Said(tuple(zones.values()), around(one.spot for one in entries))
-            return
+
+
+def _tables(rows: Iterable[_Entry]) -> list[list[_Entry]]:
+    """A page may have one for each of its episodes."""
+    tables: list[list[_Entry]] = []
+    for row in rows:
+        if not tables or row.spot.top - tables[-1][-1].spot.bottom > _TABLES_APART_MM:
+            tables.append([])
+        tables[-1].append(row)
+    return tables
 
 
 def _rank(name: str) -> int:
