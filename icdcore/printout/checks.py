@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from icdcore.leads import listed
 from icdcore.notice import Notice, doubt
 from icdcore.printout import layout, likeness
 from icdcore.printout.layout import PER_S, Cell, Placed
 from icdcore.printout.rows import STEPS_A_MM, Row, steps
+from icdcore.recording import Ints
 
 UNSURE = 0.4
 # Shares of a lead's length.
@@ -17,7 +19,13 @@ _LOST, _UNSURE_SHARE = 0.35, 0.08
 _LIMB_MISFIT, _REPEAT_DIFFERENCE, _LEAST_EVIDENCE = 0.16, 0.33, 0.9
 # Ink beside a lead that no row accounts for, in mm of stroke for each mm of paper.
 _STRAY_INK = 0.12
-_SHORTEST_ROW_MM, _MOST_OF_THE_WAY = 195.0, 0.95
+_SHORTEST_ROW_MM = 195.0
+# So much may be missing at a lead's ends. A stretch so long and so level is a ruled line.
+_MISSING_MM, _RULED_MM, _LEVEL_MM = 8, 30, 0.2
+# The error to expect, as a share of a lead's size; a low lead counts as this size.
+_BLURRED, _UNCLEAR, _LOW_MM = 0.4, 0.2, 0.7
+# Shares of the way to the next row's level.
+_TOUCHES, _CROSSES = 0.95, 1.3
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,7 @@ def judge(rows: list[Row], placed: Placed, chosen: bool) -> Verdicts:
         known = np.flatnonzero(np.isfinite(row.depth_mm[own]))
         if len(known) < (1 - _LOST) * (own.stop - own.start):
             lost.append(cell)
-        elif np.mean(row.trust[own][known[0] : known[-1]] < UNSURE) > _UNSURE_SHARE:
+        elif _is_broken(row, own, known) or _likely_error(row, cell) > _BLURRED:
             faint.append(cell.lead)
         elif row.stray_mm is not None and row.stray_mm[own].mean() * STEPS_A_MM > _STRAY_INK:
             stray.append(cell.lead)
@@ -52,7 +60,7 @@ def judge(rows: list[Row], placed: Placed, chosen: bool) -> Verdicts:
     is_cut = placed.layout.columns > 1 and length_mm < _SHORTEST_ROW_MM
     every = [cell.lead for cell in placed.cells]
     gaps = [cell.lead for cell in lost if all(cell.lead != kept.lead for kept in cells)]
-    tall = [cell.lead for cell in cells if _reaches_another(rows, cell)]
+    tall = [cell.lead for cell in cells if _is_entangled(rows, cell)]
     found = [
         doubt(
             "tracing.short_rows",
@@ -97,14 +105,39 @@ def final_names(leads: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(lead.lstrip("-") for lead in leads))
 
 
-def _reaches_another(rows: list[Row], cell: Cell) -> bool:
-    """Simultaneous complexes then lie on top of one another."""
+def _is_broken(row: Row, own: slice, known: Ints) -> bool:
+    """Often unsure, short of an end, or astray along a ruled line. `known` counts within its `own` steps."""
+    depth_mm, window = row.depth_mm[own][known], _RULED_MM * STEPS_A_MM
+    ranges = scipy.ndimage.maximum_filter1d(depth_mm, window) - scipy.ndimage.minimum_filter1d(
+        depth_mm, window
+    )
+    return bool(
+        np.mean(row.trust[own][known[0] : known[-1]] < UNSURE) > _UNSURE_SHARE
+        or max(known[0], own.stop - own.start - known[-1]) > _MISSING_MM * STEPS_A_MM
+        or ranges[window // 2 : -window // 2].min(initial=np.inf) < _LEVEL_MM < np.ptp(depth_mm) / 10
+    )
+
+
+def _likely_error(row: Row, cell: Cell) -> float:
+    """As a share of the lead's size."""
+    if row.error_mm is None:
+        return 0.0
+    own = steps(cell.first_mm + 1, cell.last_mm - 1)
+    known = np.isfinite(row.depth_mm[own])
+    return float(
+        np.sqrt(np.mean(row.error_mm[own][known] ** 2) / (row.depth_mm[own][known].var() + _LOW_MM**2))
+    )
+
+
+def _is_entangled(rows: list[Row], cell: Cell) -> bool:
+    """Simultaneous complexes lie on top of one another. Those that only touch can mostly be told apart."""
+    farthest = _TOUCHES if _likely_error(rows[cell.row], cell) > _UNCLEAR else _CROSSES
     part = steps(cell.first_mm + 1, cell.last_mm - 1)
     own, level_mm = rows[cell.row].depth_mm[part], float(np.nanmedian(rows[cell.row].depth_mm[part]))
     for other in (row.depth_mm[part] for n, row in enumerate(rows) if abs(n - cell.row) == 1):
         if np.isfinite(other).any():
             apart_mm = float(np.nanmedian(other)) - level_mm
-            if np.nanmax((own - level_mm) / apart_mm) > _MOST_OF_THE_WAY:
+            if np.nanmax((own - level_mm) / apart_mm) > farthest:
                 return True
     return False
 

@@ -35,8 +35,9 @@ def column_edges(rows: list[Row], main: list[Row], columns: int) -> list[float]:
     score += 0.1 * (np.arange(len(widths)) == 1)
     start, width = np.unravel_index(score.argmax(), score.shape)
     edges = [_snapped(edge, breaks) for edge in inner[start, width].tolist()]
-    begins = float(np.median(edges - widths[width] * np.arange(1, columns)))
-    ends = begins + columns * widths[width]
+    apart = float(np.mean(np.diff(edges)) if edges[1:] else widths[width])
+    begins = float(np.median(edges - apart * np.arange(1, columns)))
+    ends = begins + columns * apart
     # A row's last millimetres pass for part of a pulse, so the separators tell its ends better than its ink.
     return [
         begins if abs(begins - first) < _UNSEEN_MM[0] else max(first, starts[start, 0]),

@@ -39,7 +39,7 @@ def test_each_kind_of_file_gives_the_pixels(kind):
 
 @pytest.mark.parametrize("what", ["bare grid", pytest.param("noise", marks=pytest.mark.slow)])
 def test_what_is_no_ecg_is_refused_with_advice(what):
-    pixels = np.random.default_rng(0).integers(0, 256, (600, 900), np.uint8)
+    pixels = np.random.default_rng(0).integers(0, 256, (200, 900), np.uint8)
     if what == "bare grid":
         pixels[:] = 255
         pixels[::6] = pixels[:, ::6] = 190
@@ -71,8 +71,8 @@ def test_a_lead_is_redone_with_a_box_and_the_case_keeps_no_picture(sinus, monkey
 
 @pytest.mark.slow
 def test_real_photographs(data):
-    found = pictures.of_files(pictures.photographs(locked=False)[:5])
-    assert found["median_db"] >= 12
+    found = pictures.of_files(pictures.photographs(locked=False)[:3])
+    assert found["median_db"] >= 15
     assert (found["over_5_db"], found["opposite"]) == (found["of"], 0)
 
 

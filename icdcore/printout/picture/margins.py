@@ -56,7 +56,8 @@ def whole_sheet(mesh: Mesh, pixels: Pixels) -> Whole:
     places = (level[keep] + _carried_on(bends, seen)).astype(np.float32)
     # What lies beyond the picture is drawn plain, like paper.
     inside = scipy.ndimage.binary_erosion(inside, np.ones((3, 3)), 2, border_value=1)
-    paper = scipy.ndimage.binary_fill_holes(seen | (inside & _like_paper(pixels, places, seen)))
+    paper = scipy.ndimage.binary_propagation(seen, mask=inside & _like_paper(pixels, places, seen))
+    paper = scipy.ndimage.binary_fill_holes(seen | paper)
     paper = scipy.ndimage.binary_dilation(paper, np.ones((3, 3)), 2)
     keep = _bounds(
         gridded | np.outer(*(paper.mean(axis=axis) > _SOME_PAPER * paper.mean() for axis in (1, 0)))
