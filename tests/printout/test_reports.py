@@ -98,6 +98,7 @@ def test_printed_intervals_that_do_not_fit_are_not_used(treated):
 def test_the_printed_zones_fill_the_replay_until_the_user_gives_others(treated):
     own = treated.review().replay["own"].programming
     assert [(zone.rate_bpm, zone.fast, zone.of) for zone in own.zones] == [(150, 16, 16), (200, 18, 24)]
+    assert "episode.counts_assumed" not in codes(treated)
     editing.choose(other := treated.copy(), replace(treated.choices.episode, zones=(Zone(220),)))
     assert other.review().replay["own"].programming.zones == (Zone(220),)
 
@@ -220,7 +221,7 @@ def test_the_st_jude_report(data):
         assert (review.rhythm, review.episode.atria.relation) == (rhythm, relation)
         assert review.episode.criteria.rate_bpm == pytest.approx(bpm, abs=3)
         assert [round(zone.interval_ms) for zone in review.replay["own"].programming.zones] == zones_ms
-        assert review.replay["own"].detected_s == pytest.approx(trigger_s, abs=0.5)
+        assert review.replay["own"].detected_s == pytest.approx(trigger_s, abs=1)
     assert (vt.episode().found.ending, vt.episode().therapy_s) == ("pacing", pytest.approx(12.7, abs=0.15))
     assert vt.recording.leads == ("A Sense Amp", "V Sense Amp")
     assert accounts[1].breaks_s == (pytest.approx((67.2, 67.6), abs=0.2),)

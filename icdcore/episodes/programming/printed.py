@@ -1,7 +1,6 @@
 """The programming that a device's report prints, with usual values for what it leaves out."""
 
 from icdcore.account import Account, PrintedZone
-from icdcore.episodes.programming.makers import RULES
 from icdcore.episodes.programming.zones import Maker, Programming, Zone
 
 TITLE = "As programmed"
@@ -28,13 +27,13 @@ def as_programmed(account: Account) -> Programming:
 
 
 def lacks_counts(account: Account) -> bool:
-    rule = RULES[account.maker]
-    return any(
-        zone.delay_s is None if rule.has_delay else not (zone.fast or rule.fixed) for zone in account.zones
-    )
+    """Whether some zone prints neither of the two ways to say how long it waits."""
+    return account.maker != Maker.SICD and any(not one.fast and one.delay_s is None for one in account.zones)
 
 
 def _zone(printed: PrintedZone, fast: int, of: int, delay_s: float) -> Zone:
     if printed.fast:
-        fast, of = printed.fast, printed.of or printed.fast
-    return Zone(printed.rate_bpm, fast, of, delay_s if printed.delay_s is None else printed.delay_s)
+        return Zone(printed.rate_bpm, printed.fast, printed.of or printed.fast, printed.delay_s or 0.0)
+    if printed.delay_s is not None:
+        return Zone(printed.rate_bpm, delay_s=printed.delay_s)
+    return Zone(printed.rate_bpm, fast, of, delay_s)

@@ -1,7 +1,7 @@
 """An episode's statements, voted into the device's account of it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from icdcore.account import Account, Diagnosis, IntervalRow, PrintedZone, Therapy
 from icdcore.printout.device_report.episodes import Episode, Passage
@@ -13,6 +13,8 @@ from icdcore.printout.result import Fact
 _ONE_THERAPY_S, _LEGIBLE, _FAINTEST_MARK = 1.5, 0.6, 0.3
 # A slower rate beside a tachycardia's name is that of the rhythm before or after it.
 _SLOWEST_TACHYCARDIA_BPM = 90
+# Of a row that crosses the page, the start is shown.
+_WIDEST_SCRAP_MM = 150.0
 
 
 @dataclass
@@ -26,7 +28,8 @@ class Notebook:
         if read is None:
             return None
         page = next(one.page for one in self.passages if one.stated.holds(read))
-        self.facts.append(Fact(text(read.value), page, read.spot))
+        spot = replace(read.spot, right=min(read.spot.right, read.spot.left + _WIDEST_SCRAP_MM))
+        self.facts.append(Fact(text(read.value), page, spot))
         return read.value
 
 
