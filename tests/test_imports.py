@@ -17,6 +17,7 @@ LAYERS = [
     "sicd episodes alternans examples physionet",
     "ecg io",
     "printout",
+    "isolated",
     "top",
 ]
 DEPTH = {part: depth for depth, line in enumerate(LAYERS) for part in line.split()}

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
-from icdcore import limits
+from icdcore import isolated, limits
 from icdcore.errors import IcdError, InputError, ReadError
 from icdcore.printout.drawn import pages as pdf_pages
 from icdcore.printout.words import Word
@@ -74,6 +74,8 @@ def count_pages(content: bytes) -> int:
     if pdf_pages.is_pdf(content := unwrapped(content)):
         with pdf_pages.opened(content) as document:
             return len(document)
+    if _is_heif(content):
+        return 1
     with _opened(content) as (_, pages):
         return pages
 
@@ -91,14 +93,10 @@ def _check(page: int, pages: int, width: float = 0, height: float = 0) -> None:
 @contextmanager
 def _opened(content: bytes) -> Iterator[tuple[Image.Image, int]]:
     """The picture and its number of pages. Only a TIFF's further frames are pages."""
-    if is_heif := _is_heif(content):
-        from pi_heif import register_heif_opener
-
-        register_heif_opener()
     try:
         with (
             warnings.catch_warnings(action="ignore"),
-            Image.open(BytesIO(content), formats=("HEIF",) if is_heif else _FORMATS) as image,
+            _heif(content) if _is_heif(content) else Image.open(BytesIO(content), formats=_FORMATS) as image,
         ):
             yield image, getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
     except Image.DecompressionBombError:
@@ -111,6 +109,13 @@ def _opened(content: bytes) -> Iterator[tuple[Image.Image, int]]:
             "The file is not a whole PNG, JPEG, HEIC, TIFF, BMP or PDF. "
             "Save or scan the printout as one of these."
         ) from error
+
+
+def _heif(content: bytes) -> Image.Image:
+    """Its decoder has had flaws that let a file run code, so it does not run in the server."""
+    if (decoded := isolated.run("heif", content, MAX_PIXELS)) is None:
+        raise Image.DecompressionBombError
+    return Image.frombytes(*decoded)
 
 
 def _from_picture(content: bytes, page: int) -> Sheet:

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from icdcore import limits
+from icdcore import isolated, limits
 from icdcore.errors import ReadError
-from icdcore.io import archive, isolated
+from icdcore.io import archive
 from icdcore.io.draft import Draft
 from icdcore.io.formats import delimited
 from icdcore.io.upload import Upload

@@ -1,7 +1,6 @@
 """HDF5 files, and those of MATLAB 7.3, which are HDF5 behind a header."""
 
-from icdcore import limits
-from icdcore.io import isolated
+from icdcore import isolated, limits
 from icdcore.io.draft import Draft
 from icdcore.io.formats.variables import draft_of
 from icdcore.io.upload import Upload
