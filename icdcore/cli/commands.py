@@ -1,5 +1,7 @@
 """Which function answers each command for one file."""
 
+import glob
+import os
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -36,7 +38,15 @@ _COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
 
 
 def run(options: Namespace) -> int:
+    options.files = [file for given in options.files or () for file in _matching(given)]
     return print_each(options.files or [None], partial(_answer, options), options.json)
+
+
+def _matching(name: str) -> list[str]:
+    """Windows' shells leave wildcards to the program."""
+    if not {"*", "?"} & set(name) or os.path.lexists(name):
+        return [name]
+    return sorted(glob.glob(name.replace("[", "[[]"))) or [name]  # noqa: PTH207
 
 
 def _answer(options: Namespace, file: str | None) -> Answer:

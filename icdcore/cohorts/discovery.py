@@ -36,7 +36,10 @@ class Collected:
     @classmethod
     def of(cls, names: Collection[str], read: Callable[[str], bytes]) -> Self:
         known = {
-            name for name in names if not any(part.startswith((".", "__MACOSX")) for part in name.split("/"))
+            name
+            for name in names
+            if not any(part.startswith((".", "__MACOSX")) for part in name.split("/"))
+            and not archive.is_litter(name)
         }
         headers = {name: _signals_of(name, read, known) for name in known if name.lower().endswith(_HEADERS)}
         described = {signal for signals in headers.values() for signal in signals}

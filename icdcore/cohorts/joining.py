@@ -1,6 +1,7 @@
 """Which column of a table names the recordings, and which recording each of its cells names."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -102,7 +103,7 @@ def _match(column: str, cells: list[str], owners: Mapping[str, str], folder: str
         tails = (
             "/".join(parts[depth:])
             for depth in range(len(parts))
-            if depth == 0 or under_any_folder or parts[depth - 1].casefold() == folder.casefold()
+            if depth == 0 or under_any_folder or _folded(parts[depth - 1]) == _folded(folder)
         )
         return next(filter(None, (owners.get(_plain(tail)) for tail in tails)), None)
 
@@ -115,6 +116,11 @@ def _match(column: str, cells: list[str], owners: Mapping[str, str], folder: str
     return Match(column, tuple(owner(parts, True) for parts in paths), (notice,) if folder else ())
 
 
+def _folded(name: str) -> str:
+    """macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name.casefold())
+
+
 def _plain(name: str) -> str:
     """A spreadsheet drops an id's leading zeros."""
-    return name.strip().casefold().lstrip("0") or name
+    return _folded(name.strip()).lstrip("0") or name

@@ -32,10 +32,21 @@ def members(
         raise ReadError("The zip file has a password. Unpack it, and open the files inside it.")
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in listing):
         raise ReadError("The zip file uses an unusual compression. Unpack it, and open the files inside it.")
-    files = [m for m in listing if not m.is_dir() and not base_name(m.filename).startswith(".")]
+    files = [m for m in listing if not m.is_dir() and not is_litter(m.filename)]
     if len(files) > most:
         raise _too_many(most)
     return files
+
+
+def is_litter(name: str) -> bool:
+    """What Windows, macOS and Office leave in a folder."""
+    base = base_name(name)
+    return base.startswith((".", "~$")) or base.lower() in (
+        "thumbs.db",
+        "ehthumbs.db",
+        "desktop.ini",
+        "icon\r",
+    )
 
 
 def _too_many(most: int) -> ReadError:

@@ -104,12 +104,13 @@ def _overlap(first: Block, second: Block) -> bool:
     return _apart_s(first, second) < -0.01
 
 
-def on_one_clock(pieces: Sequence[Piece], trim: bool = False) -> list[Channel]:
+def on_one_clock(pieces: Sequence[Piece], trim: bool = False, whole_s: float | None = None) -> list[Channel]:
     """A channel a name, with gaps where it was not recorded. Where two pieces overlap, the longer stands.
 
     With `trim`, the pieces are one block's: each stays a channel of its own, and ragged ends are cut off.
+    With `whole_s`, the clock runs from 0 to there, whatever the pieces cover.
     """
-    rate_hz, first_s = pieces[0].channel.rate_hz or 1, _span_s(pieces)[0]
+    rate_hz, first_s = pieces[0].channel.rate_hz or 1, 0 if whole_s else _span_s(pieces)[0]
     starts = [round((piece.span_s[0] - first_s) * rate_hz) for piece in pieces]
     ends = [start + len(piece.channel.stored) for start, piece in zip(starts, pieces, strict=True)]
     if trim and min(ends) - max(starts) >= _SHARED * max(ends):
@@ -121,8 +122,8 @@ def on_one_clock(pieces: Sequence[Piece], trim: bool = False) -> list[Channel]:
     by_name: dict[str, list[tuple[int, Channel]]] = {}
     for start, piece in zip(starts, pieces, strict=True):
         by_name.setdefault(canonical(piece.channel.label), []).append((start, piece.channel))
-    limits.check_samples(len(by_name), max(ends))
-    return [_laid_out(parts, max(ends)) for parts in by_name.values()]
+    limits.check_samples(len(by_name), length := max(*ends, round((whole_s or 0) * rate_hz)))
+    return [_laid_out(parts, length) for parts in by_name.values()]
 
 
 def _laid_out(parts: list[tuple[int, Channel]], length: int) -> Channel:

@@ -61,9 +61,13 @@ def recognised(channels: Sequence[Channel]) -> list[Channel]:
 
 
 def _keeps_books(channel: Channel) -> bool:
-    """It only rises, counts round and round, or switches between two values."""
+    """It only rises, counts round and round, switches between two values, or is seldom filled in."""
     values = channel.stored[:_PROBE_SAMPLES].astype(float)
-    steps = np.diff(values[np.isfinite(values)])
+    known = np.isfinite(values)
+    # A rate or an interval is written once a beat, between empty cells.
+    if known.sum() > 1 and not np.any(known[1:] & known[:-1]):
+        return True
+    steps = np.diff(values[known])
     moves = steps[steps != 0]
     if len(steps) < _FEWEST_SAMPLES or not len(moves):
         return False

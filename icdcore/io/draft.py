@@ -256,6 +256,10 @@ class Draft:
                     "give a gain factor.",
                 )
             )
+        if given is not None and "unit" in self.conflicts:
+            warnings.append(
+                caution("gain.given_instead", f"{self.conflicts['unit']} Your {unit} was used alone.")
+            )
         if gain_factor is None or gain_factor == 1:
             return factors, warnings
         if not 1e-9 <= gain_factor <= 1e9:

@@ -16,6 +16,8 @@ _OTHER = re.compile(
 )
 # The 10-20 and 10-10 systems, alone or against a reference.
 _SCALP = re.compile(r"(?:fp|af|f[ct]?|tp?|cp?|po?|o)(?:z|\d\d?)(?:[-:/ ]\w+)?\.*", re.IGNORECASE)
+# Its one ECG channel has no lead's name.
+_SLEEP_STUDY = re.compile(r"(?<![a-z])e[eom]g(?![a-z])|^e[ck]g\W*\d?$", re.IGNORECASE)
 _NUMBERED_ELECTRODE = re.compile(r"[a-h]\d\d?", re.IGNORECASE)
 # Outside America the chest electrodes are C1 to C6, and in France the limb leads D1 to D3.
 _REGIONAL = ({f"C{n}": lead for n, lead in enumerate(CHEST, 1)}, {f"D{n}": LIMB[n - 1] for n in (1, 2, 3)})
@@ -70,8 +72,10 @@ def in_context(labels: Sequence[str]) -> list[str]:
 
 def head_electrodes(labels: Sequence[str]) -> set[str]:
     """Names such as A1 that here belong to an EEG cap or the ears, and not to an S-ICD's three electrodes."""
-    numbered = {label for label in labels if _NUMBERED_ELECTRODE.fullmatch(label)}
-    names = {label.lower() for label in numbered}
+    numbered = {label for label in labels if _NUMBERED_ELECTRODE.fullmatch(canonical(label))}
+    names = {canonical(label).lower() for label in numbered}
     cap = {"a1", "a4", "a5"} <= names
-    ears = "a3" not in names and any(_SCALP.fullmatch(label) for label in labels)
+    ears = "a3" not in names and any(
+        _SCALP.fullmatch(label) or _SLEEP_STUDY.search(label) for label in labels
+    )
     return numbered if cap or ears else set()

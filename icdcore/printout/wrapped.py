@@ -62,15 +62,22 @@ def unwrapped(content: bytes) -> bytes:
 
 def _hl7_documents(content: bytes) -> list[bytes]:
     """A long document may go on in the next segments."""
-    encoded: list[bytes] = []
+    encoded, owners, owner = list[bytes](), set[int](), 0
     for segment in content.splitlines():
-        fields = segment.split(b"|", 6)
+        fields = segment.strip(b"\x0b\x1c ").split(b"|", 6)
+        owner += fields[0] in (b"MSH", b"PID")
         if len(fields) > 5 and fields[0] == b"OBX" and fields[2] == b"ED":
             data = re.sub(rb"\\(?:\.br|X[0-9A-F]+)\\", b"", fields[5].rpartition(b"^")[2])
             if data.startswith(b"JVBER"):  # %PDF
                 encoded.append(data)
+                owners |= {owner} if len(data) > _EMPTY_PDF else set()
             elif encoded and b"pdf" in fields[5][:80].lower():
                 encoded[-1] += data
+    if len(owners) > 1:
+        raise ReadError(
+            f"The HL7 file holds the documents of {len(owners)} messages or patients, which are never "
+            "joined. Export each message as a file of its own."
+        )
     if not (encoded := [data for data in encoded if len(data) > _EMPTY_PDF]):
         raise ReadError(
             "The file is an HL7 device message that holds no signal and no PDF. Export the report with its "

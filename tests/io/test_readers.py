@@ -27,7 +27,13 @@ def assert_same(recording, original, atol):
 FURTHER = [registry_files.carto_files, registry_files.opensignals_files]
 ALSO_SLOW = [registry_files.xls_files, registry_files.ods_files]
 # Each reading starts a process.
-ISOLATED = [files.excel_files, registry_files.hdf5_files, registry_files.matlab_73_files, *ALSO_SLOW]
+ISOLATED = [
+    files.excel_files,
+    registry_files.hdf5_files,
+    registry_files.matlab_73_files,
+    registry_files.parquet_files,
+    *ALSO_SLOW,
+]
 EVERY = [*registry_files.WRITERS.values(), *FURTHER, *ALSO_SLOW]
 
 

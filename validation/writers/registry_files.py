@@ -9,6 +9,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+import pandas as pd
 import xlwt
 from odf import opendocument, table
 
@@ -81,6 +82,31 @@ def mfer_files(recording: Recording, order: str = ">", block: int = 50, frames: 
         blocks = part[:, : part.shape[1] // block * block].reshape(len(part), -1, block).transpose(1, 0, 2)
         content += tag(0x1E, blocks.astype(f"{order}i2").tobytes())
     return {"ecg.mwf": content}
+
+
+def fhir_observation(recording: Recording, patient: str = PATIENT) -> dict[str, Any]:
+    sampled = {"origin": {"value": 0, "unit": "mV"}, "period": 1000 / recording.rate_hz, "factor": 0.001}
+    components = [
+        {
+            "code": {"coding": [{"code": str(131328 + SCP_CODES[lead])}]},
+            "valueSampledData": sampled | {"dimensions": 1, "data": _joined(row, " ")},
+        }
+        for lead, row in zip(recording.leads, microvolts(recording), strict=True)
+    ]
+    about = {"subject": {"display": patient}, "effectiveDateTime": "2020-01-01T12:00:00Z"}
+    return {"resourceType": "Observation", **about, "component": components}
+
+
+def fhir_files(recording: Recording) -> Files:
+    return {"ecg.json": json.dumps(fhir_observation(recording)).encode()}
+
+
+def parquet_files(recording: Recording) -> Files:
+    table = pd.DataFrame(microvolts(recording).T, columns=[f"{lead} (uV)" for lead in recording.leads])
+    table.index = pd.date_range(
+        "2020-01-01", periods=len(table), freq=pd.Timedelta(1 / recording.rate_hz, "s")
+    )
+    return {"ecg.parquet": table.assign(patient=PATIENT).to_parquet()}
 
 
 def carto_files(recording: Recording) -> Files:
@@ -202,4 +228,6 @@ WRITERS: dict[str, Callable[..., Files]] = files.WRITERS | {
     "HDF5": hdf5_files,
     "MATLAB 7.3": matlab_73_files,
     "NumPy": numpy_files,
+    "FHIR": fhir_files,
+    "Parquet": parquet_files,
 }

@@ -11,7 +11,7 @@ from icdcore.io import statements
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
 from icdcore.io.export import signal_header
-from icdcore.io.text import stated, table, timebase
+from icdcore.io.text import packed, stated, table, timebase
 from icdcore.io.text.cells import Kind
 from icdcore.io.text.encoding import decode
 from icdcore.io.text.preamble import COUNTER_NAME, TIME_NAME, read_preamble
@@ -34,7 +34,7 @@ def recognises(content: bytes) -> bool:
 
 
 def read(upload: Upload, separator: str | None = None) -> Draft:
-    parsed = table.parse(upload.content, separator)
+    parsed = table.parse(packed.unpacked(upload.content), separator)
     columns = parsed.columns
     above = read_preamble(parsed.head, parsed.head_cells, len(columns))
     names, units = above.names, above.units

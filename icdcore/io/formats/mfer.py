@@ -18,7 +18,7 @@ FORMAT = "MFER"
 
 _BYTE_ORDER, _BLOCK, _CHANNELS, _SEQUENCES, _POINTER, _LEAD, _TYPE = 0x01, 0x04, 0x05, 0x06, 0x07, 0x09, 0x0A
 _INTERVAL, _RESOLUTION, _OFFSET, _COMPRESSION, _NULL = 0x0B, 0x0C, 0x0D, 0x0E, 0x12
-_WAVE, _OF_CHANNEL, _END = 0x1E, 0x3F, 0x80
+_KIND, _WAVE, _OF_CHANNEL, _END = 0x08, 0x1E, 0x3F, 0x80
 _STATUS = 4
 _TYPES = {0: "i2", 1: "u2", 2: "i4", 3: "u1", _STATUS: "u2", 5: "i1", 6: "u4", 7: "f4", 8: "f8"}
 _HERTZ, _SECONDS, _VOLTS = 0, 1, 0
@@ -44,13 +44,14 @@ def recognises(content: bytes) -> bool:
 
 def read(upload: Upload) -> Draft:
     known, warnings = _Definitions(), list[Notice]()
-    frames: dict[int, list[Piece]] = {}
+    by_kind: dict[int, dict[int, list[Piece]]] = {}
     for tag, channel, value, announced in _tags(upload.content):
         if tag == _OF_CHANNEL:
             known.own.setdefault(channel, {}).update({inner: body for inner, _, body, _ in _tags(value)})
         elif tag != _WAVE:
             known.common[tag] = value
         else:
+            frames = by_kind.setdefault(_number(known.common, _KIND, 0), {})
             for n, stored in enumerate(_frame(value, known)):
                 one, earlier = _channel(stored, known.of(n), n), frames.setdefault(n, [])
                 if earlier and (one.label, one.rate_hz) != (
@@ -63,8 +64,11 @@ def read(upload: Upload) -> Draft:
                     )
                 earlier.append(Piece(one, earlier[-1].span_s[1] if earlier else 0.0))
             if len(value) < announced:
-                held_s = frames[0][-1].span_s[1]
+                if not (held_s := frames[0][-1].span_s[1]):
+                    raise ReadError("The MFER file is cut short before all its leads begin. Copy it again.")
                 warnings.append(cut_short(held_s, round(held_s * announced / len(value), 1)))
+    # A dominant beat is a frame of another kind, and a short one.
+    frames = max(by_kind.values(), key=lambda frames: frames[0][-1].span_s[1], default={})
     if len(frames.get(0, ())) > 1 and _POINTER in known.common:
         warnings.append(
             caution(

@@ -19,7 +19,7 @@ from icdcore.recording import Floats
 
 FORMAT = "SCP-ECG"
 
-_HEADER = 16
+_HEADER, _VERSION_AT, _VERSION_3 = 16, 15, 30
 _HUFFMAN, _LEADS, _ZONES, _BEAT, _RHYTHM, _MEASUREMENTS = 2, 3, 4, 5, 6, 7
 _STANDARD_TABLE = 19999
 _UNMEASURED = 19999
@@ -65,13 +65,16 @@ def read(upload: Upload) -> Draft:
     spans = [(max(first, 1), last) for first, last, _ in leads]
     origin, end = min(first for first, _ in spans), max(last for _, last in spans)
     limits.check_samples(count, end - origin)
-    rhythm, warnings = _samples(sections, _RHYTHM, count), []
-    subtracted, bimodal = bool(flags & 1), bool(sections[_RHYTHM][5])
+    # From version 3, this byte names the Huffman coding, and there is no bimodal compression.
+    is_new, mode = upload.content[_VERSION_AT] >= _VERSION_3, sections[_RHYTHM][5]
+    coded = _HUFFMAN in sections or (is_new and bool(mode))
+    rhythm, warnings = _samples(sections, _RHYTHM, count, coded), []
+    subtracted, bimodal = bool(flags & 1), bool(mode) and not is_new
     if subtracted or bimodal:
         if _ZONES not in sections or _BEAT not in sections:
             raise _refused("does not follow the standard: it is compressed by a reference beat that it lacks")
         rhythm = _restored(
-            rhythm, _samples(sections, _BEAT, count), sections[_ZONES], spans, subtracted, bimodal
+            rhythm, _samples(sections, _BEAT, count, coded), sections[_ZONES], spans, subtracted, bimodal
         )
         warnings = [_LOSSY] if bimodal else []
     if not all(
@@ -91,14 +94,14 @@ def read(upload: Upload) -> Draft:
     return Draft.of(channels, upload.name, FORMAT, warnings, stated, all_channels=True)
 
 
-def _samples(sections: dict[int, bytes], number: int, count: int) -> _Samples:
+def _samples(sections: dict[int, bytes], number: int, count: int, coded: bool) -> _Samples:
     nanovolts, step_us, differences, _, *sizes = struct.unpack_from(f"<HHBB{count}H", sections[number])
     if differences > 2:
         raise _refused("does not follow the standard: its samples are stored in an unknown way")
     at, leads = 6 + 2 * count, []
     for size in sizes:
         data, at = sections[number][at : at + size], at + size
-        values = _decode(data) if _HUFFMAN in sections else np.frombuffer(data, "<i2", len(data) // 2)
+        values = _decode(data) if coded else np.frombuffer(data, "<i2", len(data) // 2)
         leads.append(_integrated(values.astype(float), differences))
     return _Samples(leads, nanovolts, step_us)
 

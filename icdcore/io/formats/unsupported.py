@@ -13,7 +13,6 @@ _SIGNATURES = {
     ),
     b"\x80\x04\x95": ("a Python pickle", "Save the samples with numpy.save, or as CSV."),
     b"\x80\x05\x95": ("a Python pickle", "Save the samples with numpy.save, or as CSV."),
-    b"PAR1": ("a Parquet table", "Save it as CSV."),
     b"GDF ": ("a GDF recording", "Export it as EDF."),
     b"\x1f\x8b": ("a gzip file", _UNPACK),
     b"7z\xbc\xaf": ("a 7-Zip archive", _UNPACK),
@@ -49,6 +48,6 @@ def check(content: bytes) -> None:
             "Export it as DICOM, HL7 aECG, or a GE, Philips or Schiller cart's XML.",
         )
     elif content.lstrip()[:2] in (b'{"', b"{\n", b"{\r", b"[{"):
-        known = ("JSON", "Export the ECG as CSV.")
+        known = ("JSON of an unknown kind", "Export the ECG as CSV, or as a FHIR Observation.")
     if known:
         raise ReadError(f"The file is {known[0]}, which does not open here. {known[1]}")

@@ -34,7 +34,11 @@ _NOT_SAMPLING = re.compile(
     r"filt|notch|pass|mains|powerline|cutoff|stim|pac(?:e|ing)|display|orig", re.IGNORECASE
 )
 _UNIT = re.compile(rf"{_OWN}units?", re.IGNORECASE)
-_GAIN = re.compile(r"(?:adc_?)?gain|scal(?:e|ing)(?:_?factor)?|lsb|sensitivity", re.IGNORECASE)
+# A gain is in steps a unit, as in WFDB; a step is in units, as in DICOM; a scale may be either.
+_GAIN = re.compile(r"(?:adc_?)?gain", re.IGNORECASE)
+_STEP = re.compile(r"(?:channel|amplitude)?_?(?:sensitivity|resolution|lsb)(?:_?value)?", re.IGNORECASE)
+_SCALE = re.compile(r"scal(?:e|ing)(?:_?factor)?|multiplier", re.IGNORECASE)
+_BITS = (8, 10, 12, 14, 16, 18, 20, 24, 32)
 _ZERO = re.compile(r"adc_?zero|baseline", re.IGNORECASE)
 _LABELS = re.compile(
     r"(?:lead|ch(?:an(?:nel)?)?|sig(?:nal)?)[ _]?(?:s|names?|labels?)|labels?|desc|sensor|columns",
@@ -160,7 +164,10 @@ def _channels(
 ) -> tuple[list[Channel], Settled]:
     """And any conflict about their unit."""
     names, units = _names(array, about, among_others), _for_each(_UNIT, array, about, str)
-    gains, zeros = (_for_each(pattern, array, about, int | float) for pattern in (_GAIN, _ZERO))
+    gains, steps, scales, zeros = (
+        _for_each(one, array, about, int | float) for one in (_GAIN, _STEP, _SCALE, _ZERO)
+    )
+    worded_steps = _for_each(_STEP, array, about, str)
     channels, conflict = [], Settled()
     for n, row in enumerate(array.rows):
         label = names[n] if names else array.name if len(array.rows) == 1 else f"{array.name} {n + 1}"
@@ -168,12 +175,18 @@ def _channels(
         channel = Channel(
             label, row, rate_hz, voltage=not any(is_other_unit(one[n]) for one in units), named=bool(names)
         )
-        gain = float(gains[0][n]) if gains else 1.0
-        if gain and zeros and gains:
-            # With a zero level beside it, it is WFDB's gain: steps a unit.
-            channel = replace(channel, gain=1 / gain, offset=-zeros[0][n] / gain)
-        elif gain != 1 and np.all(row[:1000] % 1 == 0):
-            unit = statements.unexplained_gain(gain)
+        gain, step, scale, zero = (float(one[0][n]) if one else None for one in (gains, steps, scales, zeros))
+        are_counts = np.all(row[:1000] % 1 == 0)
+        if gain and zero is not None:
+            channel = replace(channel, gain=1 / gain, offset=-zero / gain)
+        elif are_counts and worded_steps and (step_mv := mv_per_unit(worded_steps[0][n].strip())):
+            channel, unit = replace(channel, offset=-(zero or 0)), Settled(step_mv)
+        elif are_counts and step and unit.value and step not in _BITS:
+            channel = replace(channel, gain=step, offset=-(zero or 0) * step)
+        elif are_counts and (
+            factor := next((one for one in (gain, step, scale) if one not in (None, 1)), None)
+        ):
+            unit = statements.unexplained_gain(factor)
         channels.append(replace(channel, mv_per_value=unit.value))
         conflict = unit if unit.conflict else conflict
     return channels, conflict

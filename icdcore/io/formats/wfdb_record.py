@@ -124,7 +124,8 @@ def _from_segments(
                 piece = Piece(replace(channel, label=label), frames / float(record["rate"] or 1))
                 by_rate.setdefault(channel.rate_hz, []).append(piece)
         frames += samples
-    return [channel for pieces in by_rate.values() for channel in on_one_clock(pieces)], warnings
+    whole_s = frames / float(record["rate"] or 1)
+    return [channel for some in by_rate.values() for channel in on_one_clock(some, whole_s=whole_s)], warnings
 
 
 def _from_files(

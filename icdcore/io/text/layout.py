@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from icdcore.errors import ReadError
+from icdcore.io.text import stated
 from icdcore.io.text.cells import SEPARATORS, Kind, kind, split
 from icdcore.leads import is_lead
 
 # What a wrong separator leaves: a cell in which another one stands beside a digit.
 _UNSPLIT = re.compile(r"\d\s*[\t;|,]|[\t;|]\s*-?\d|\d +-?\d|^[-+.\d]+ +\S+$")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|##+(?:$|[,;\t]))|%|//|```")
-_WIDEST, _MOST_LEADS = 64, 300
+_VOLTS_OR_HERTZ = re.compile(r"v|hz", re.IGNORECASE)
+_WIDEST, _MOST_LEADS, _LONGEST_STATEMENT = 64, 300, 200
 _VALUE = (Kind.NUMBER, Kind.CLOCK)
 
 
@@ -33,7 +35,7 @@ def is_content(line: str) -> bool:
 
 def find_layout(lines: dict[int, str], separator: str | None = None) -> Layout:
     """`lines` are by their place in the file."""
-    content = {n: line for n, line in lines.items() if is_content(line)}
+    content = {n: line for n, line in lines.items() if is_content(line) and not _states_a_scale(line)}
     separator = separator or _separator(list(content.values())[-200:])
     cells = {n: split(line, separator) for n, line in content.items()}
     rows = {n: [kind(cell) for cell in row] for n, row in cells.items()}
@@ -68,6 +70,13 @@ def find_layout(lines: dict[int, str], separator: str | None = None) -> Layout:
         (width > max(_WIDEST, len(body)) and len(body) <= _MOST_LEADS)
         or (led_by_leads and distinct and width > 2),
     )
+
+
+def _states_a_scale(line: str) -> bool:
+    """`2.5 uV per bit` starts as a row of numbers does."""
+    if len(line) > _LONGEST_STATEMENT or not _VOLTS_OR_HERTZ.search(line):
+        return False
+    return bool(stated.amplitudes([line]).steps or stated.rates_hz([line]))
 
 
 def _usual(column: list[Kind]) -> Kind:

@@ -9,6 +9,9 @@ from icdcore.notice import Notice, caution
 from icdcore.recording import MAX_RATE_HZ, MIN_RATE_HZ, Floats, Ints
 
 _DAY_S = 86_400
+# From 1970 to 1980 and to 2065; from 2000, as some chest straps count, to 2010 and to 2095.
+_SINCE_EPOCH_S = (3e8, 3e9)
+_FEWEST_A_PACKET = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,7 @@ def rises_evenly(column: Floats) -> bool:
 
 def from_times(times: Floats, seconds_per_unit: float | None, is_clock: bool = False) -> Timebase:
     """No rate if the column has no unit and does not step in seconds: it may count ms or samples."""
+    times = _each_packets(times)
     if len(empty := np.flatnonzero(np.isnan(times))):
         raise ReadError(
             f"The time column has no value in row {empty[0] + 1} of the table. Fill it in, or remove that "
@@ -54,11 +58,25 @@ def from_times(times: Floats, seconds_per_unit: float | None, is_clock: bool = F
     else:
         step = _coarse_step(times)
 
-    rate_hz = float(1 / step / (seconds_per_unit or 1))
+    rate_hz = float(1 / step / (seconds_per_unit or _epoch_unit_s(times[0]) or 1))
     if seconds_per_unit is None and not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         return Timebase(None, places, tuple(warnings))
     whole = abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz
     return Timebase(float(round(rate_hz)) if whole else rate_hz, places, tuple(warnings))
+
+
+def _each_packets(times: Floats) -> Floats:
+    """A time on a packet's first row alone holds for all its rows."""
+    stamped = np.isfinite(times)
+    if not (len(times) and stamped[0]) or stamped.mean() > 1 / _FEWEST_A_PACKET:
+        return times
+    return np.asarray(times[stamped][np.cumsum(stamped) - 1])
+
+
+def _epoch_unit_s(first: float) -> float | None:
+    """A time since an epoch shows its unit by its size."""
+    low, high = _SINCE_EPOCH_S
+    return next((unit_s for unit_s in (1e-3, 1e-6, 1e-9) if low < first * unit_s < high), None)
 
 
 def _places(steps: Floats) -> Ints | None:
