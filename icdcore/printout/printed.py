@@ -5,7 +5,7 @@ Only these numbers and lead names leave here, so that no word about the patient 
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from icdcore.leads import MINUS_AVR, OTHER_CHEST, TWELVE, canonical
@@ -89,6 +89,16 @@ class Printed:
     has_unread_gain: bool = False
     labels: tuple[Label, ...] = ()
     values: Mapping[str, Stated] = field(default_factory=dict)
+
+    def going_on_from(self, earlier: "Printed") -> "Printed":
+        """A later page of an ECG may not repeat its scale."""
+        gains_from = self if self.gains or self.chest_gains else earlier
+        return replace(
+            self,
+            speeds=self.speeds or earlier.speeds,
+            gains=gains_from.gains,
+            chest_gains=gains_from.chest_gains,
+        )
 
 
 def printed_in(words: Sequence[Word]) -> Printed:

@@ -77,8 +77,9 @@ def leads_of(pages: Mapping[int, Laid], paper: Paper) -> Tracing:
     found: list[Piece] = []
     lines, warnings, scales = list[Line](), list[Notice](), []
     facts, device = list[Fact](), dict[str, float]()
-    printed = _shared([laid.page.printed for laid in pages.values()])
-    for (number, laid), says in zip(pages.items(), printed, strict=True):
+    says = Printed()
+    for number, laid in pages.items():
+        says = laid.page.printed.going_on_from(says)
         rows, placed = laid.page.rows, _named(laid.placed, paper, {piece.lead for piece in found})
         cells, notes = _in_step(rows, list(placed.cells))
         verdicts = checks.judge(rows, replace(placed, cells=tuple(cells)), chosen=paper.layout is not None)
@@ -117,12 +118,6 @@ def leads_of(pages: Mapping[int, Laid], paper: Paper) -> Tracing:
         device,
         tuple(facts),
     )
-
-
-def _shared(pages: list[Printed]) -> list[Printed]:
-    """A page that states no speed has that of the others. A gain may be another for each page's leads."""
-    speeds = next((page.speeds for page in pages if page.speeds), ())
-    return [replace(page, speeds=page.speeds or speeds) for page in pages]
 
 
 def _once(warnings: list[Notice]) -> tuple[Notice, ...]:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from icdcore import ReadError, Recording, ecg, io, sicd
+from icdcore import InputError, ReadError, Recording, ecg, io, sicd
 from icdcore.errors import PictureError
 from icdcore.examples import Heart, simulate_ecg
 from icdcore.leads import CHEST, TWELVE
 from icdcore.printout.layout import CABRERA
 from validation.accuracy.pictures import snr_db, spans_of
-from validation.writers import files
+from validation.writers import files, registry_files
 
 
 def opened(recording, **options):
@@ -104,3 +104,13 @@ def test_a_label_of_minus_avr_spoils_no_lead(sinus):
     }
     recording = opened(Recording(np.array([*leads.values()]), 500, tuple(leads)), columns=4, rhythm=["II"])
     assert snr_db(recording, sinus, spans_of(4, ("II",), tuple(lead.lstrip("-") for lead in leads))) > 25
+
+
+def test_pages_that_name_two_patients_are_not_joined(sinus, monkeypatch):
+    def page(name):
+        monkeypatch.setattr(files, "PATIENT", f"Patient ID: {name}")
+        return files.pdf_files(sinus.between(0, 3).only(["II"]))["ecg.pdf"]
+
+    assert io.read_draft(registry_files.in_hl7(page("471100"), page("471100"))).complete().duration_s > 5.9
+    with pytest.raises(InputError, match="Page 2 names another patient"):
+        io.read_draft(registry_files.in_hl7(page("471100"), page("935262")))

@@ -8,15 +8,16 @@ import numpy as np
 
 from icdcore.errors import InputError
 from icdcore.leads import TWELVE
-from icdcore.notice import Notice, caution, note
+from icdcore.notice import Level, Notice, caution, note
 from icdcore.printout import pieces
+from icdcore.printout.device_report.identity import Identity, differ, identity_of
 from icdcore.printout.drawn import pages as pdf_pages
 from icdcore.printout.drawn import unlabelled
 from icdcore.printout.drawn.leads import Trace, find_traces, label_traces
 from icdcore.printout.drawn.scale import find_scale
 from icdcore.printout.paper import Paper
 from icdcore.printout.pieces import Piece
-from icdcore.printout.printed import Label, printed_in
+from icdcore.printout.printed import Label, Printed, printed_in
 from icdcore.printout.scale import USUAL_GAIN, Scale
 from icdcore.printout.witnesses import is_chest
 from icdcore.printout.words import lines_of
@@ -40,6 +41,7 @@ class Drawn:
 def read_drawn(content: bytes, paper: Paper) -> Drawn:
     """Without pieces if it draws no ECG that can be named. Reading stops where the 12 leads are complete."""
     drawn, points_hz, cover = Drawn(), [], ""
+    printed, identities = Printed(), list[Identity]()
     with pdf_pages.opened(content) as document:
         numbers = paper.pages or range(1, min(len(document), _MAX_PAGES) + 1)
         for number in numbers:
@@ -53,7 +55,12 @@ def read_drawn(content: bytes, paper: Paper) -> Drawn:
                 from icdcore.printout.drawn.outlines import outlined_words  # OpenCV is slow to import
 
                 words = outlined_words(document[number - 1])
-            printed, is_first = printed_in(words), not drawn.pieces
+            if differ(identities, identity := identity_of(lines_of(words))):
+                raise InputError(
+                    f"Page {number} names another patient than the pages before. Choose one ECG's pages."
+                )
+            identities.append(identity)
+            printed, is_first = printed_in(words).going_on_from(printed), not drawn.pieces
             scale, zoom = find_scale(strokes, printed, found, paper)
             traces, notes, in_turn = _named(found, printed.labels, zoom, cover, paper)
             known = {piece.lead for piece in drawn.pieces}
@@ -68,7 +75,10 @@ def read_drawn(content: bytes, paper: Paper) -> Drawn:
             # Some programs leave out points on a straight stretch, so the short steps show the resolution.
             steps = [np.diff(np.unique(trace.x)) for trace in traces]
             points_hz += [scale.speed_mm_s * zoom / np.quantile(step, 0.25) for step in steps]
-            drawn.warnings += (*(scale.warnings if is_first else ()), *notes)
+            drawn.warnings += (
+                *(one for one in scale.warnings if is_first or one.level == Level.DOUBT),
+                *notes,
+            )
             drawn.calibrated &= scale.limb_mm_per_mv is not None
             drawn.device = {name: one.value for name, one in printed.values.items()} | drawn.device
             if {piece.lead.lstrip("-") for piece in drawn.pieces} >= set(TWELVE):
@@ -93,12 +103,12 @@ def _named(
     labelled = [] if paper.layout else label_traces(found, labels)
     if len(labelled) >= len(found):
         return labelled, [], False
-    if laid := unlabelled.by_layout(found, zoom, paper.layout):
+    if laid := unlabelled.by_layout(found, zoom, paper.layout, labels):
         traces, layout_words = laid
         places = {(trace.lead, round(trace.x[0]), round(trace.y[0])) for trace in traces}
         agreeing = all((trace.lead, round(trace.x[0]), round(trace.y[0])) in places for trace in labelled)
         if len({trace.lead for trace in labelled}) < len(TWELVE):
-            sentence = f"The leads were named by the page's layout, {layout_words}, and not by their labels."
+            sentence = f"Leads without a label were named by the page's layout, {layout_words}."
             return traces, [] if paper.layout else [caution("paper.named_by_layout", sentence)], False
         if agreeing:
             return traces, [], False

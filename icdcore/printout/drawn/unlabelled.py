@@ -1,23 +1,40 @@
 """Name a drawn page's traces by its layout, where its labels are missing or out of place."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from icdcore.printout import twelve_lead
 from icdcore.printout.drawn.leads import Trace
 from icdcore.printout.layout import RHYTHM
+from icdcore.printout.printed import Label, Printed
 from icdcore.printout.rows import STEPS_A_MM, Page, Row
+from icdcore.printout.words import Spot
 from icdcore.recording import Floats
 
 _LEAST_EVIDENCE, _OVERLAP_MM, _EDGE_MM = 1.2, 3.0, 0.3
 
 
-def by_layout(strokes: list[Floats], zoom: float, name: str | None) -> tuple[list[Trace], str] | None:
+def by_layout(
+    strokes: list[Floats], zoom: float, name: str | None, labels: Sequence[Label]
+) -> tuple[list[Trace], str] | None:
     """The traces, and their layout in words. None if no layout is confirmed."""
     left = min(stroke[0, 0] for stroke in strokes)
     lines = _in_rows(strokes)
     width = round((max(stroke[-1, 0] for stroke in strokes) - left) / zoom * STEPS_A_MM) + 1
     rows = [_row(line, left, zoom, width) for line in lines]
-    laid = twelve_lead.lay_out(Page(rows), name)
+    on_page = [
+        replace(
+            label,
+            spot=Spot(
+                (spot.left - left) / zoom, spot.top / zoom, (spot.right - left) / zoom, spot.bottom / zoom
+            ),
+        )
+        for label in labels
+        for spot in [label.spot]
+    ]
+    laid = twelve_lead.lay_out(Page(rows, printed=Printed(labels=tuple(on_page))), name)
     if laid is None or (name is None and laid.placed.evidence < _LEAST_EVIDENCE):
         return None
     traces = []

@@ -90,11 +90,7 @@ def _headline(tracing: Tracing, desk: Desk) -> None:
         what = "channel" if tracing.layout == REPORT else "lead"
         headline = Headline(f"{count} {what}{'s' if count > 1 else ''} traced", Tone.YES)
     gains = dict.fromkeys(tracing.gains.values() or [scale.limb_mm_per_mv or 0])
-    gain = (
-        f" and {' and '.join(f'{one:g}' for one in gains)} mm/mV"
-        if recording.calibrated
-        else ", uncalibrated"
-    )
+    gain = f" and {listed(f'{one:g}' for one in gains)} mm/mV" if recording.calibrated else ", uncalibrated"
     if not tracing.gains and scale.chest_mm_per_mv != scale.limb_mm_per_mv:
         gain += f" (chest leads {scale.chest_mm_per_mv:g})"
     words = (
