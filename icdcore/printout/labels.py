@@ -18,6 +18,8 @@ _UNLABELLED = 20.0**2
 _MOST, _USUAL_PLACE = 6.9, 3.5
 # Grid lines, separators and pulses add strokes to I, II and III, or hide them.
 _OF_STROKES = 0.7
+# With more right-sided leads than this, they are the usual ones.
+_MOSTLY_RIGHT = 4
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,11 @@ def names_of(usual: Sequence[str], labels: Sequence[Label | None]) -> list[str]:
     """The likeliest naming that uses no name twice. One odd label is then a misreading, unless it is plain;
     several that fit together are an unusual order, or other leads.
     """
+    if (
+        sum(bool(one and one.lead == f"{lead}R") for lead, one in zip(usual, labels, strict=True))
+        > _MOSTLY_RIGHT
+    ):
+        usual = [f"{lead}R" if lead in CHEST else lead for lead in usual]
     others = [one.lead for one in labels if one and not any(same_lead(one.lead, lead) for lead in usual)]
     pool = [*usual, *dict.fromkeys(others)]
     evidence = np.zeros((len(usual), len(pool)))

@@ -136,7 +136,7 @@ def test_screening_refuses_leads_outside_the_twelve_and_names_them(others):
 
 def test_an_unread_label_among_unusual_ones_is_doubted():
     assert read(labelled(page_of(), [*LIMB, "V1R", "V2R", None, "V4R", "V5R", "V6R"])).doubtful_leads == (
-        "V3",
+        "V3R",
     )
 
 

@@ -18,6 +18,9 @@ ALPHABET = "_ " + string.digits + string.ascii_letters + ".,:/-+()=<>%*"
 HEIGHT_PX, STEP_PX, APART_PX = 24, 2, 8
 # Paper around the ink, in heights of the ink.
 _ABOVE, _BESIDE = 0.16, 0.3
+# A letter's case is often unclear, and never matters. Only a PDF's own text is certain.
+_ALIKE = np.array([[one.lower() == other.lower() for one in ALPHABET] for other in ALPHABET], np.float32)
+_SUREST = 0.9999
 _FAINTEST = 40
 _NARROW, _CLOSEST = "Iil1ftr", 0.4
 _STRIP_PX = 4096
@@ -91,7 +94,7 @@ def _spelled(chances: Plane, box: Corners) -> list[Letter]:
         if not (sign := likeliest[run[0]]):
             continue
         x_px = left - beside + float(run.mean() + 0.5) * px_a_step
-        letter = Letter(ALPHABET[sign], x_px, float(chances[run, sign].max()))
+        letter = Letter(ALPHABET[sign], x_px, min(float((chances[run] @ _ALIKE[sign]).max()), _SUREST))
         twin = letters[-1] if letters and letters[-1].text == letter.text not in _NARROW else None
         if twin and x_px - twin.x_px < _CLOSEST * (bottom - top):  # no room for two
             letters[-1] = max(twin, letter, key=lambda one: one.sure)
