@@ -92,6 +92,8 @@ def _states_something(cells: list[str]) -> bool:
     line, filled = " ".join(cells), [cell for cell in cells if cell]
     if stated.rates_hz([line]) or stated.UNIT_KEY.match(line):
         return True
+    if stated.amplitudes([line]).steps and not any(_without_unit(cell)[1] for cell in cells):
+        return True
     keyed = (
         _KEY.match(line) and not is_lead(_without_unit(cells[0])[0]) and not re.match(r"(?i)lead ?\d", line)
     )
