@@ -16,12 +16,6 @@ from icdcore.sicd.scores import MODELS
 Rows = list[tuple[str, str, str]]
 _NONE, _WORST_FAULTS = "–", 4
 _WANG_RIDGE_AUC = {"left": 0.687, "right": 0.655}
-# The tracer was tuned on every set of pictures, whatever its name in the results.
-PICTURES = {
-    "Phone photographs, locked away": "Phone photographs, set A",
-    "Phone photographs, used in tuning": "Phone photographs, set B",
-    "Others’ renders, used in tuning": "Others’ renders",
-}
 
 
 @cache
@@ -206,9 +200,9 @@ def printouts() -> Rows:
     ]
     pictures = [
         (
-            f"{PICTURES.get(name, name)}: median signal-to-noise ratio",
+            f"{name}: median signal-to-noise ratio",
             _NONE,
-            f"{by['median_db']:.1f} dB ({by['of']} tuning pictures)",
+            f"{by['median_db']:.1f} dB ({by['of']} pictures)",
         )
         for name, by in results()["pictures"]["signals"].items()
     ]

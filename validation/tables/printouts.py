@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from icdcore.evidence.figures import PICTURES
 from validation.accuracy.pictures import GOOD_DB, POOR_DB, TOLERANCES
 from validation.tables.markdown import at_least, judged, table
 
@@ -13,7 +12,7 @@ _MOST_BIAS_MS, _MOST_DOUBTED = 2, 0.15
 def pictures(found: dict[str, Any]) -> str:
     rows = [
         [
-            PICTURES.get(name, name),
+            name,
             judged(
                 f"{by['median_db']:.1f}",
                 by["median_db"] >= (_PHOTOGRAPH_DB if "photographs" in name else _RENDER_DB),

@@ -40,7 +40,8 @@ def _crowded(random: np.random.Generator, count: int) -> np.ndarray:
     """Three neighbouring leads, as the heights of `count` of the finer pixels."""
     leads, beats = _records()[random.integers(len(_records()))]
     first = random.choice([0, 3, 6, 6, 7, 8, 9, 9])
-    step, parts = _RATE_HZ / MM / (50 if random.random() < 0.06 else random.uniform(21, 29)), []
+    step = _RATE_HZ / MM / (50 if random.random() < 0.06 else random.uniform(21, 29))
+    parts: list[np.ndarray] = []
     while sum(part.shape[1] for part in parts) < step * count + 150:
         beat, longer = random.choice(beats), random.random() < 0.3
         part = leads[

@@ -71,11 +71,11 @@ def _first_mesh(pixels: Pixels, lattice: Lattice) -> Mesh:
 
 
 def _waves(
-    flat: Plane, px_per_mm: int, period_mm: float, harmonics: tuple[int, ...], sigma: float
+    flat: np.ndarray, px_per_mm: int, period_mm: float, harmonics: tuple[int, ...], sigma: float
 ) -> np.ndarray:
     """Harmonic × cell × cell: the size and phase of the upright lines."""
     step = CELL_MM * px_per_mm
-    rows = cv2.resize(flat, (flat.shape[1], len(flat) // step), interpolation=cv2.INTER_AREA)
+    rows: np.ndarray = cv2.resize(flat, (flat.shape[1], len(flat) // step), interpolation=cv2.INTER_AREA)
     rows -= cv2.blur(rows, (round(period_mm * px_per_mm), 1))
     x_mm = (np.arange(flat.shape[1]) + 0.5) / px_per_mm
     # A QRS complex is a pair of upright lines too, and would bend the page to fit the grid.
@@ -86,7 +86,7 @@ def _waves(
     found = []
     for harmonic in harmonics:
         turned = rows * np.exp(-2j * np.pi * harmonic * x_mm / period_mm).astype(np.complex64)
-        cells = sum(turned[:, n::step] for n in range(step)) / step
+        cells = np.mean([turned[:, n::step] for n in range(step)], axis=0)
         found.append(blurred(cells.real, sigma) + 1j * blurred(cells.imag, sigma))
     return np.array(found)
 

@@ -71,7 +71,8 @@ def _stray_mm(ink: Ink, paths: list[Path], rows: list[Row]) -> list[Floats]:
     for path in paths:
         known = np.flatnonzero(np.isfinite(path.rows))
         cv2.polylines(followed, [np.column_stack([known, path.rows[known]]).astype(np.int32)], False, 1, 9)
-    count, numbers = cv2.connectedComponents(strokes)
+    count, labelled = cv2.connectedComponents(strokes)
+    numbers = np.asarray(labelled, np.int32)
     inked = np.flatnonzero(strokes)
     on_path = followed.flat[inked] > 0
     leaves = np.bincount(numbers.flat[inked[on_path]], minlength=count) > 0
