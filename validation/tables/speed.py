@@ -57,7 +57,7 @@ def _picture(found: dict[str, Any]) -> tuple[str, str]:
     ratio = found["ours_s"] / found["baseline_s"]
     cost = judged(f"{ratio:.1f}× its decoding and FFT (≤10×)", ratio <= 10)
     return (
-        "9 megapixels to the screening answer",
+        "9 megapixels",
         f"{found['ours_s']:.1f} s, {cost}; {_memory(found['peak_mb'], 1)}",
     )
 
