@@ -11,8 +11,8 @@ from itertools import pairwise
 from icdcore.leads import MINUS_AVR, OTHER_CHEST, TWELVE, canonical
 from icdcore.printout.words import Found, Spot, Word, around, lines_of, search
 
-# An unusual number is more often a misreading, and has to be read more surely.
-_LEGIBLE, _PLAIN = 0.5, 0.95
+# From pixels, an unusual number is more often a usual one that has lost a digit.
+_LEGIBLE = 0.5
 USUAL_SPEEDS, _SPEEDS = (12.5, 25.0, 50.0, 100.0), (5, 200)
 USUAL_GAINS, _GAINS = (2.5, 5.0, 10.0, 20.0), (1, 50)
 
@@ -122,9 +122,7 @@ def _number(text: str) -> float:
 
 
 def _is_credible(value: float, found: Found, usual: Sequence[float], limits: tuple[float, float]) -> bool:
-    return (
-        found.sure > _LEGIBLE if value in usual else found.sure > _PLAIN and limits[0] <= value <= limits[1]
-    )
+    return found.sure > _LEGIBLE if value in usual else found.sure == 1 and limits[0] <= value <= limits[1]
 
 
 def _once(stated: Sequence[Stated]) -> tuple[Stated, ...]:

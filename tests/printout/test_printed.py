@@ -51,8 +51,8 @@ def test_the_scale_is_found_in_its_usual_spellings(text, speeds, gains, chest):
     assert scale_in(text) == (speeds, gains, chest)
 
 
-def test_an_unusual_number_must_be_plain_and_a_gain_that_is_not_read_is_noted():
-    assert scale_in("5 mm/s 15 mm/mV", sure=0.8) == ([], [], [])
+def test_an_unusual_number_counts_only_in_a_text_layer_and_a_gain_that_is_not_read_is_noted():
+    assert scale_in("5 mm/s 15 mm/mV", sure=0.9999) == ([], [], [])
     assert scale_in("5 mm/s 15 mm/mV") == ([5], [15], [])
     assert printed_in(words_of("10 mm/mV Chest: S mm/mV")).has_unread_gain
     assert not printed_in(words_of("10 mm/mV Chest: 5 mm/mV   10/5 mm/mV")).has_unread_gain

@@ -162,7 +162,7 @@ class _Print:
         if self.chance(0.2):
             dark = dark + pick.uniform(0.3, 1.5) * (dark - cv2.GaussianBlur(dark, (0, 0), 1.2))
         noise = np.random.default_rng(pick.getrandbits(32)).standard_normal(dark.shape, np.float32)
-        dark += pick.choice([0, 0, 0.01, 0.03, 0.06]) * noise
+        dark = dark + pick.choice([0, 0, 0.01, 0.03, 0.06]) * noise
         if self.size * zoom > 14 and self.chance(0.15):  # a fax or a copier
             dark = np.clip((dark - pick.uniform(0.3, 0.55) * dark.max()) * 8 + 0.5, 0, 1)
         grey = np.clip(230 - pick.uniform(90, 230) * dark, 0, 255).astype(np.uint8)
