@@ -27,7 +27,7 @@ FORMS = (
     Print(leads=(*CABRERA, *CHEST), grid=("black", "#a0a0a0")),
     Print(strips=(), chest_gain=5),
 )
-_PATIENTS = 12
+_PATIENTS = 30
 # A good tracing should have no doubt, and a poor one must.
 GOOD_DB, POOR_DB = 12, 8
 # Pages of the St Jude report, and the rate that the device printed.
