@@ -87,7 +87,7 @@ def test_real_ecgs_whose_scale_or_leads_only_their_words_tell(data):
     def opened(name):
         return io.read(data / "pictures" / "printed" / f"{name}.png")
 
-    assert np.nanmax(v3 := opened("half_gain").lead("V3")) - np.nanmin(v3) == pytest.approx(1.24, rel=0.1)
+    assert ecg.measure(opened("half_gain")).qrs_mv["V3"] == pytest.approx(1.24, rel=0.06)
     assert ecg.measure(opened("speed_50")).hr_bpm == pytest.approx(58, abs=3)
     with pytest.raises(AnalysisError, match="V1R, V2R, V3R, V4R, V5R"):
         Case(opened("right_sided")).screening()
