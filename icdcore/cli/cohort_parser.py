@@ -1,4 +1,4 @@
-"""The flags of `batch` and `train`."""
+"""The flags of `batch`, `train` and `agreement`."""
 
 from argparse import ArgumentParser
 from typing import Any
@@ -54,3 +54,11 @@ def add_cohort_commands(commands: Any) -> None:
     )
     train.add_argument("--posture", choices=("supine", "standing"), help="transforms: default supine")
     train.add_argument("--patients", metavar="TABLE", help="transforms: each file's patient")
+
+    summary = "How a screen or episode batch agrees with your clinic's outcomes, and derived with recorded."
+    agreement = commands.add_parser("agreement", help=summary, description=summary, allow_abbrev=False)
+    agreement.add_argument("files", nargs="+", metavar="TABLE", help="written by batch, with --outcomes")
+    agreement.add_argument("--json", action="store_true", help="print one JSON object a line")
+    agreement.add_argument("--label", metavar="COL", help="the clinic's outcome; default: found")
+    agreement.add_argument("--positive", metavar="VALUE", help="means passed or appropriate; default: found")
+    agreement.add_argument("--side", choices=("left", "right"), help="default: the label's, else left")

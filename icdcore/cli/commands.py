@@ -3,37 +3,29 @@
 import glob
 import os
 from argparse import Namespace
-from collections.abc import Callable
 from functools import partial
-from typing import Any
+from importlib import import_module
 
-from icdcore.cli import (
-    alternans_answer,
-    case_answers,
-    cohort_answers,
-    ecg_answers,
-    episode_answer,
-    fetch_answer,
-    sicd_answers,
-    trace_answer,
-    wiring_answer,
-)
+from icdcore.cli import wiring_answer
 from icdcore.cli.output import Answer, print_each
 
-_COMMANDS: dict[str, Callable[[Namespace, Any], Answer]] = {
-    "info": ecg_answers.info,
-    "measure": ecg_answers.measure,
-    "score": sicd_answers.score,
-    "transform": sicd_answers.transform,
-    "screen": sicd_answers.screen,
-    "episode": episode_answer.episode,
-    "alternans": alternans_answer.alternans,
-    "trace": trace_answer.trace,
-    "batch": cohort_answers.batch,
-    "train": cohort_answers.train,
-    "report": case_answers.report,
-    "save": case_answers.save,
-    "fetch": fetch_answer.fetch,
+# The module with the function of each command's name. Only that one is imported: pandas alone takes as long
+# as twenty files.
+_COMMANDS = {
+    "info": "ecg_answers",
+    "measure": "ecg_answers",
+    "score": "sicd_answers",
+    "transform": "sicd_answers",
+    "screen": "sicd_answers",
+    "episode": "episode_answer",
+    "alternans": "alternans_answer",
+    "trace": "trace_answer",
+    "batch": "cohort_answers",
+    "train": "cohort_answers",
+    "agreement": "agreement_answer",
+    "report": "case_answers",
+    "save": "case_answers",
+    "fetch": "fetch_answer",
 }
 
 
@@ -52,5 +44,6 @@ def _matching(name: str) -> list[str]:
 def _answer(options: Namespace, file: str | None) -> Answer:
     """`open_case` leaves the case in `opened`, so that every command tells of its electrodes alike."""
     options = Namespace(**vars(options), opened=[])
-    answer = _COMMANDS[options.command](options, file)
+    module = import_module(f"icdcore.cli.{_COMMANDS[options.command]}")
+    answer: Answer = getattr(module, options.command)(options, file)
     return wiring_answer.added(answer, options.opened[0], options.command) if options.opened else answer

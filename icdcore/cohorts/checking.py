@@ -37,11 +37,10 @@ def check_outcomes(
     Raises:
         InputError: The table is no such batch, or the column holds no clear outcome.
     """
-    if "verdict" not in table and "left.eligible" not in table:
-        raise InputError("This is not the table of a screen or episode batch. Run one with its outcomes.")
+    analysis = analysis_of(table)
     truth, known, _ = dataset.read_labels(table, label, positive or favourable(table, label), both=False)
     theirs = [bool(value) if is_known else None for value, is_known in zip(truth, known, strict=True)]
-    if "left.eligible" in table:
+    if analysis == "screen":
         side = side or ("right" if "right" in label.casefold() else "left")
         check_position(side, "supine")
         ours, words = _screening_answers(table, side), _SCREENING
@@ -77,6 +76,14 @@ def check_paired(table: pd.DataFrame) -> list[Agreement]:
         for title, key in columns.items()
     )
     return [one for one in found if one]
+
+
+def analysis_of(table: pd.DataFrame) -> str:
+    if "left.eligible" in table:
+        return "screen"
+    if "verdict" in table:
+        return "episode"
+    raise InputError("This is not the table of a screen or episode batch. Run one with its outcomes.")
 
 
 def favourable(table: pd.DataFrame, label: str) -> str | None:
