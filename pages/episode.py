@@ -7,7 +7,7 @@ from icdcore.case.sentences import sentence
 from icdcore.episodes.programming.wording import waiting_sentence
 from icdcore.examples import EPISODES
 from icdcore.ui import show
-from icdcore.ui.banner import example_button, name_and_origin
+from icdcore.ui.banner import example_button, name_and_origin, tracing_link
 from icdcore.ui.episode import inputs, intervals, replay, report, verdict
 from icdcore.ui.frame import begin_page
 from icdcore.ui.opening.box import UPLOAD_LABEL, opener
@@ -24,7 +24,7 @@ recording, chosen = case.rewired(), case.choices.episode
 with st.container(horizontal=recording is not None, vertical_alignment="center"):
     if recording:
         st.markdown(name_and_origin(recording), width="stretch")
-    report.tracing_link(desk)
+    tracing_link(desk)
     with st.popover("Open another") if recording else st.container():
         box.upload_box(UPLOAD_LABEL)
         st.markdown("Or try an example:")

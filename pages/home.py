@@ -10,6 +10,7 @@ from icdcore.ui.banner import banner
 from icdcore.ui.desk import make_current
 from icdcore.ui.frame import begin_page
 from icdcore.ui.home import corrections, examples, overview
+from icdcore.ui.keeping import tabs
 from icdcore.ui.opening.box import UPLOAD_LABEL, opener
 
 desk = begin_page("ICD Workbench", "Open an ECG once, and every page uses it.")
@@ -25,7 +26,7 @@ if (recording := case.rewired()) is None:
     add_thumbnails = gallery.cards("home")
     with st.container(horizontal=True, vertical_alignment="center"):
         examples.more(box.accept)
-        st.caption("Files are analysed in this session’s memory. Nothing is kept or sent elsewhere.")
+        st.caption(f"Files stay in memory, and are never saved or sent elsewhere. {tabs.how_long()}")
     add_thumbnails()
     st.stop()
 

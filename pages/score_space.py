@@ -21,7 +21,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     elif has_episode:
         st.markdown(":violet-badge[From the intervals that you gave]", width="stretch")
     else:
-        st.markdown("No episode is open. Type its two scores, or try an example:", width="content")
+        st.markdown("Type an episode’s two scores, or try an example:", width="content")
         example_button("vt")
         example_button("af-shocked")
     label = "Its trace and verdict" if has_episode else "Open your own"

@@ -36,7 +36,7 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         episodes.picker(work, tracing)
     if work.count > 1:
         files.page_picker(work, tracing.account.pages if tracing and tracing.account else work.pages)
-    if work.handed_on and work.paper.pages is not None:
+    if work.handed_on and work.count > 1 and work.paper.pages is not None:
         episodes.back_to_all(work)
 if work.pages:
     whole.panel(work)

@@ -35,6 +35,13 @@ def go(page, title, shows):
     settle(page)
 
 
+def clear(page):
+    page.get_by_role("button", name="Clear the session").click()
+    page.get_by_role("button", name="Clear everything").click()
+    expect(page.get_by_text("Was that shock appropriate?")).to_be_visible()
+    page.keyboard.press("Escape")
+
+
 def metric(page, label):
     card = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True)).first
     text = card.get_by_test_id("stMetricValue").inner_text()

@@ -1,6 +1,7 @@
 """Which recording a page is working on, or a way to open one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
@@ -9,9 +10,10 @@ from icdcore.ecg.corrections import label
 from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.leads import listed
 from icdcore.recording import Recording
-from icdcore.ui import show
-from icdcore.ui.desk import Desk, make_current
+from icdcore.ui import show, waiting
+from icdcore.ui.desk import Desk, current, make_current
 from icdcore.ui.navigation import script
+from icdcore.ui.trace.state import current_printout
 
 
 def example_button(
@@ -35,13 +37,25 @@ def banner(case: Case) -> None:
         text += f" :violet-badge[Rewired by you] {show.plain(listed(undone))}"
     if corrections := case.choices.corrections:
         text += f" :violet-badge[Corrected by you] {show.plain(listed(map(label, corrections)))}"
-    st.markdown(text)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(text, width="content")
+        tracing_link(current())
+
+
+def tracing_link(desk: Desk) -> None:
+    """While the printout that it came from is still open."""
+    work, case = current_printout(), desk.case
+    if work and work.key("") == desk.printout and st.button("Check the tracing", key="tracing-link"):
+        if case in case.episodes:
+            work.paper = replace(work.paper, pages=None, episode=case.episodes.index(case) + 1)
+        st.switch_page(script("trace"))
 
 
 def require_recording(case: Case, *examples: str) -> Recording:
     """Without one, the page offers these examples, or the real ECG, and stops."""
     if case.recording is None:
-        st.info("No recording is open.")
+        if not waiting.files():
+            st.info("No recording is open.")
         with st.container(horizontal=True, vertical_alignment="center"):
             for name in examples:
                 example_button(name)

@@ -1,12 +1,14 @@
-"""The open case, and what its pages need beside it. It lives in one visitor's session and nowhere else."""
+"""The open case, and what its pages need beside it. It lives in one tab's session and nowhere else."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
+from uuid import uuid4
 
 import streamlit as st
 
 from icdcore.case import Case, editing
+from icdcore.case.memo import Memo
 from icdcore.case.opening import Reading
 from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.io import Draft
@@ -35,6 +37,11 @@ class Desk(Work):
     def of_example(cls, name: str) -> Self:
         libraries.load()
         return cls(Case((EXAMPLES | EPISODES)[name].load()), example=name)
+
+    def copy(self) -> Self:
+        """With widgets of its own. Its changes do not reach this one."""
+        case, texts = self.case.copy(), dict(self.texts)
+        return replace(self, case=case, texts=texts, upload_boxes={}, memo=Memo(), _id=uuid4().hex)
 
     def choice(
         self, part: str, name: str, shown: object = None, to_choice: Callable[[Any], object] = lambda v: v

@@ -7,15 +7,16 @@ import streamlit as st
 
 from icdcore import IcdError
 from icdcore.case import file
-from icdcore.ui import gallery, hands, libraries, links, presenter, session, show
+from icdcore.ui import gallery, hands, libraries, links, presenter, show, waiting
 from icdcore.ui.desk import Desk, current
+from icdcore.ui.keeping import tabs
 from icdcore.ui.navigation import ensure_navigation, script
 
 
 def begin_page(title: str, question: str) -> Desk:
     ensure_navigation()
-    session.release_on_leaving()
     st.html(Path(__file__).with_name("layout.css"))
+    tabs.resume()
     hands.install()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
@@ -30,10 +31,14 @@ def begin_page(title: str, question: str) -> Desk:
             _label_field()
             _downloads(current())
         with st.popover("Clear the session", icon=":material/delete:", width="stretch"):
-            st.markdown("This removes your recordings, corrections, cohorts and models from memory.")
+            st.markdown(
+                "This erases your recordings, corrections, cohorts and models, in every tab of this browser. "
+                + tabs.how_long()
+            )
             if st.button("Clear everything", type="primary"):
-                session.clear()
+                tabs.clear()
                 st.switch_page(script("home"))
+    waiting.reminder()
     return current()
 
 

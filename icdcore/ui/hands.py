@@ -13,9 +13,9 @@ _KEY, _LISTENERS = "hands", "hands-listeners"
 
 
 @cache
-def _code() -> str:
+def code(*parts: str) -> str:
     return "\n".join(
-        (Path(__file__).with_name("browser") / f"{part}.js").read_text("utf-8") for part in _PARTS
+        (Path(__file__).with_name("browser") / f"{part}.js").read_text("utf-8") for part in parts
     )
 
 
@@ -23,7 +23,7 @@ def install() -> None:
     """Once a page. Last run's listeners go, with the case that they hold."""
     st.session_state[_LISTENERS] = {}
     with st.container(key="unseen-hands"):
-        st.components.v2.component("icd_hands", js=_code())(key=_KEY, on_moved_change=_moved)
+        st.components.v2.component("icd_hands", js=code(*_PARTS))(key=_KEY, on_moved_change=_moved)
 
 
 def listen(chart: str, on_move: OnMove) -> None:

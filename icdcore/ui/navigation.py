@@ -36,10 +36,13 @@ def script(page: str) -> str:
     return f"pages/{page}.py"
 
 
+def current_page() -> str | None:
+    return st.session_state.get(_FLAG)
+
+
 def navigate() -> None:
     server.keep_private()  # for a start by `streamlit run`
     st.set_page_config(page_icon=_ICON, layout="wide")
-    st.session_state[_FLAG] = True
     page = st.navigation(
         {
             group: [st.Page(script(name), title=PAGES[name]) for name in names]
@@ -47,6 +50,7 @@ def navigate() -> None:
         },
         expanded=True,
     )
+    st.session_state[_FLAG] = page.url_path or "home"
     if page.title != PAGES["home"]:
         libraries.load()
     page.run()
@@ -54,6 +58,6 @@ def navigate() -> None:
 
 def ensure_navigation() -> None:
     """A fresh server runs a deep-linked page without app.py."""
-    if not st.session_state.get(_FLAG):
+    if current_page() is None:
         navigate()
         st.stop()

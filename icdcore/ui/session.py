@@ -1,20 +1,22 @@
-"""The end of a visitor's data: when they open something else, clear it, or leave.
+"""The end of a visitor's data, and its passing from one session to the next.
 
 Streamlit keeps every upload and every widget's callback for a session's whole life, and a closed session
-until a later visitor arrives. It has no public way to drop the callbacks, so this reaches into it.
+until a later visitor arrives. It has no public way to drop them or to read another session, so this reaches
+into it.
 """
 
-import asyncio
 import dataclasses
-import gc
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any
+from typing import Any, Self
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+# Kept with the work, so that the address of an example does not open it afresh.
+_PLAIN_SLOTS = ("linked", "examples-seen", "presenting")
 
 
 def _context() -> Any:
@@ -48,33 +50,52 @@ def replace(slot: str, work: Any) -> None:
     st.session_state[slot] = work
 
 
-def _empty(state: Any) -> None:
-    _drop_callbacks(state)
-    with suppress(AttributeError):
-        state._state.clear()
-    gc.collect()
+@dataclasses.dataclass(frozen=True)
+class Session:
+    """One of Streamlit's, which any thread may hold."""
+
+    id: str
+    _context: Any = dataclasses.field(compare=False)
+
+    @classmethod
+    def current(cls) -> Self:
+        return cls(_context().session_id, _context())
+
+    def is_connected(self) -> bool:
+        return runtime.get_instance().is_active_session(self.id)
+
+    def work(self) -> dict[str, Any]:
+        """Each of our dataclasses in its state, and the value of each widget that survives a page switch."""
+        state = self._context.session_state
+        with state._lock:
+            keys = state._state._key_id_mapper.id_key_mapping
+            kept = {*_PLAIN_SLOTS, *map(keys.get, list(state._state._persist_tracker._scopes))}
+            return {key: one for key, one in state.filtered_state.items() if key in kept or _is_ours(one)}
+
+    def inherit(self, work: dict[str, Any]) -> None:
+        """As if from its last run, since Streamlit objects to a widget with both a default and a value."""
+        self._context.session_state._state._old_state.update(work)
+
+    def empty(self) -> None:
+        context = self._context
+        context.uploaded_file_mgr.remove_session_files(self.id)
+        context.fragment_storage.clear()
+        _drop_callbacks(context.session_state)
+        context.session_state._state.clear()
+
+    def redraw(self) -> None:
+        if found := runtime.get_instance()._session_mgr.get_active_session_info(self.id):
+            _on_the_loop(lambda: found.session.request_rerun(found.session._client_state))
+
+    def close(self) -> None:
+        self.empty()
+        _on_the_loop(lambda: runtime.get_instance().close_session(self.id))
 
 
-def clear() -> None:
-    st.session_state.clear()
-    _context().uploaded_file_mgr.remove_session_files(_context().session_id)
-    _empty(_context().session_state)
+def _is_ours(value: object) -> bool:
+    return dataclasses.is_dataclass(value) and type(value).__module__.startswith("icdcore.")
 
 
-def _close_if_gone(session_id: str, state: Any, fragments: Any) -> None:
-    if not runtime.get_instance().is_active_session(session_id):
-        runtime.get_instance().close_session(session_id)
-        fragments.clear()
-        _empty(state)
-
-
-def _disconnected(session: tuple[str, Any, Any]) -> None:
-    """A short break in the connection must not cost the visitor their work."""
-    grace_s = 0.9 * st.get_option("server.disconnectedSessionTTL")
-    with suppress(RuntimeError):  # no loop: the server is stopping
-        asyncio.get_running_loop().call_later(grace_s, _close_if_gone, *session)
-
-
-@st.cache_resource(scope="session", on_release=_disconnected, show_spinner=False)
-def release_on_leaving() -> tuple[str, Any, Any]:
-    return _context().session_id, _context().session_state, _context().fragment_storage
+def _on_the_loop(action: Callable[[], object]) -> None:
+    with suppress(RuntimeError):  # the server is stopping
+        runtime.get_instance()._get_async_objs().eventloop.call_soon_threadsafe(action)

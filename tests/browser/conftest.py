@@ -51,8 +51,8 @@ def page(chromium):
     with sync_playwright() as playwright:
         # Without a graphics card, emulating one takes more time than all the rest.
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
-        page = browser.new_page(viewport={"width": 1366, "height": 900})
-        page.set_default_timeout(WAIT_MS)
-        page.route(ELSEWHERE, stop)
-        yield page
+        context = browser.new_context(viewport={"width": 1366, "height": 900})
+        context.set_default_timeout(WAIT_MS)
+        context.route(ELSEWHERE, stop)
+        yield context.new_page()
     assert outside == []

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 from icdcore.examples import simulate_ecg
-from tests.journeys import go, metric, settle, upload
+from tests.journeys import clear, go, metric, settle, upload
 from validation.writers import files
 
 # Each page, and text that it shows last.
@@ -70,8 +70,7 @@ def test_a_real_muse_file_is_corrected_saved_and_reopened(data, serve, page, tmp
         page.get_by_role("button", name="Save the case").last.click()
     started.value.save_as(saved := tmp_path / started.value.suggested_filename)
 
-    page.reload()
-    expect(page.get_by_text("Was that shock appropriate?")).to_be_visible()
+    clear(page)
     upload(page, saved)
     expect(page.get_by_text("Measurements on the median beat")).to_be_visible()
     assert metric(page, "QT (yours)") == 444
@@ -79,16 +78,54 @@ def test_a_real_muse_file_is_corrected_saved_and_reopened(data, serve, page, tmp
     assert "with your overruling" in before["S-ICD screening"][0][0]
 
 
-def test_a_reload_brings_a_gallery_case_back_and_back_goes_back(serve, page):
+def test_each_tab_keeps_its_own_work_from_other_browsers_until_it_is_cleared(serve, page, sinus):
+    def drop(tab, name, content):
+        upload(tab, {"name": name, "mimeType": "text/csv", "buffer": content})
+
+    page.goto(address := serve())
+    drop(page, "first.csv", files.text_files(sinus)["ecg.csv"])
+    page.get_by_role("spinbutton", name="T end").fill("444")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("QT (yours)").first).to_be_visible()
+
+    second = page.context.new_page()
+    second.goto(address)
+    expect(second.get_by_text("QT (yours)").first).to_be_visible()
+    drop(second, "bare.csv", files.text_file(sinus, header=False))
+    second.get_by_role("spinbutton", name="Sampling rate").fill("250")
+    second.keyboard.press("Enter")
+    expect(second.get_by_text("heart rate of 35 bpm")).to_be_visible()
+    second.goto(f"{address}/evidence")
+    go(second, "Lead transform", "bare.csv is not open yet")
+    second.get_by_role("link", name="Say how to read it").click()
+    expect(second.get_by_role("spinbutton", name="Sampling rate")).to_have_value("250")
+
+    page.reload()
+    expect(page.get_by_text("Measurements on the median beat")).to_be_visible()
+    assert (metric(page, "QT (yours)"), page.url) == (444, f"{address}/")
+    (cookie,) = (one for one in page.context.cookies() if one["name"].startswith("icd-"))
+    assert (len(cookie["value"]), cookie["sameSite"], cookie["expires"]) == (43, "Strict", -1)
+    with page.context.browser.new_page() as stranger:
+        stranger.goto(f"{address}/transform")
+        expect(stranger.get_by_text("No recording is open")).to_be_visible()
+
+    clear(page)
+    expect(second.get_by_text("Was that shock appropriate?")).to_be_visible()
+    page.goto(f"{address}/transform")
+    expect(page.get_by_text("No recording is open")).to_be_visible()
+
+
+def test_a_reload_keeps_a_gallery_cases_changes_and_back_goes_back(serve, page):
     page.goto(serve())
     page.get_by_role("link", name="A tall T wave").click()
-    expect(page.get_by_text("Unlikely to pass").first).to_be_visible()
-    go(page, "Eligibility calculator", "Where the verdict would flip")
+    page.get_by_role("button", name="Mark as pass").click()
+    expect(page.get_by_text("your verdict")).to_be_visible()
+    go(page, "Lead transform", "Baseline wander is removed")
     page.reload()
     expect(page.get_by_text("Simulated: tall T waves")).to_be_visible()
     settle(page)
     page.go_back()
-    expect(page.get_by_role("heading", name="S-ICD screening", level=1)).to_be_visible()
+    expect(page.get_by_text("your verdict")).to_be_visible()
 
 
 def test_large_uploads_stay_in_memory_and_a_foreign_page_causes_no_look_up(serve, page, tmp_path):

@@ -42,20 +42,22 @@ def test_a_device_report_is_boxed_scaled_and_reviewed(data, serve, page):
     assert 58 <= metric(page, "Rate") <= 62
 
 
-def test_a_real_photograph_is_dropped_confirmed_and_answered(data, serve, page):
+def test_a_real_photograph_goes_straight_to_its_answer_and_keeps_its_tracing(data, serve, page):
     path = photographs(locked=False)[0].resolve()
     truth = Case(truth_of(path))
     page.goto(serve())
     upload(page, path)
-    expect(page.get_by_text("Read as 3×4 with 1 rhythm strip")).to_be_visible(timeout=TRACING_MS)
+    expect(page.get_by_text("Measurements on the median beat")).to_be_visible(timeout=TRACING_MS)
+    assert metric(page, "Heart rate") == pytest.approx(truth.measured().hr_bpm, abs=2)
+    assert truth.screening().sides["left"].outlook == "likely"
+    go(page, "S-ICD screening", "Likely to pass")
+    page.reload()
+    page.get_by_role("button", name="Check the tracing").click()
+    expect(page.get_by_text("Read as 3×4 with 1 rhythm strip")).to_be_visible()
     expect(page.locator(".js-plotly-plot image")).to_be_attached()
     settle(page)
     page.get_by_role("button", name="Confirm the tracing").click()
     expect(page.get_by_text("Traced from a picture").first).to_be_visible()
-    settle(page)
-    assert metric(page, "Heart rate") == pytest.approx(truth.measured().hr_bpm, abs=2)
-    assert truth.screening().sides["left"].outlook == "likely"
-    go(page, "S-ICD screening", "Likely to pass")
 
 
 def test_a_device_report_opens_its_treated_episode_and_lists_the_others(serve, page, tmp_path):

@@ -12,7 +12,7 @@ from icdcore.case import Case
 from icdcore.examples import simulate_ecg
 from icdcore.examples.gallery import GALLERY
 from icdcore.ui.navigation import PAGES
-from tests.journeys import go, metric, settle, upload
+from tests.journeys import clear, go, metric, settle, upload
 from validation.servers import DASHBOARD, server
 from validation.writers import files
 
@@ -41,10 +41,7 @@ def test_a_visit_to_every_page_stays_on_this_computer_and_can_be_cleared(serve, 
     assert "Zoë Ñ. 7" in printed
     assert "T-wave alternans above the noise" in printed
 
-    page.get_by_role("button", name="Clear the session").click()
-    page.get_by_role("button", name="Clear everything").click()
-    expect(page.get_by_text("Was that shock appropriate?")).to_be_visible()
-    page.keyboard.press("Escape")
+    clear(page)
     go(page, "Eligibility calculator", "or open a 12-lead ECG")
     expect(page.get_by_role("spinbutton", name="Tmax (mV)")).to_have_value("")
 

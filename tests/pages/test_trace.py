@@ -15,6 +15,8 @@ def test_the_example_goes_to_episode_review_and_other_pages_refuse_it(visitor):
 @pytest.mark.slow
 def test_a_picture_dropped_on_home_waits_on_the_page_and_bad_input_loses_nothing(visitor, monkeypatch):
     assert "1 channel in 2 strips: 20.0 s" in visitor.upload({"scan.png": example_printout()}).text
+    assert "**scan.png** is not open yet" in visitor.go("screening").text
+    assert "No recording is open" not in visitor.text
     assert "Drag a box" in visitor.go("trace").set("toggle", "Draw boxes", True).text
     assert "could not be traced" in visitor.set("number_input", "Top", 0.965).click("Add this box").text
     visitor.click("Remove").set("number_input", "Top", 0.55).click("Add this box")

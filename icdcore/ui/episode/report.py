@@ -1,14 +1,10 @@
 """The episodes of a device's report, each with the device's word and ours."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from icdcore.case import Case, reports
 from icdcore.ui import show
 from icdcore.ui.desk import Desk, make_current
-from icdcore.ui.navigation import script
-from icdcore.ui.trace.state import current_printout
 
 _WIDTHS = (1, 1, 4, 5)
 _ROW_PX, _MOST_ROWS = 32, 6
@@ -50,12 +46,3 @@ def device_says(case: Case) -> None:
             st.warning(show.plain(text), icon=":material/compare_arrows:")
         else:
             st.markdown(show.plain(text))
-
-
-def tracing_link(desk: Desk) -> None:
-    """While the printout that it came from is still open."""
-    work, case = current_printout(), desk.case
-    if work and work.key("") == desk.printout and st.button("Check the tracing"):
-        if case in case.episodes:
-            work.paper = replace(work.paper, pages=None, episode=case.episodes.index(case) + 1)
-        st.switch_page(script("trace"))

@@ -52,7 +52,7 @@ def _send(work: Printout, strips: list[Strip]) -> None:
         )
         recording = replace(printout.join(strips, channel, work.name), simulated=work.simulated)
         if st.button("Send to Episode review", type="primary"):
-            make_current(Desk(Case(recording)))
+            make_current(Desk(Case(recording), printout=work.key("")))
             st.switch_page(script("episode"))
         download(recording)
     with headline:

@@ -12,7 +12,6 @@ from icdcore.printout.document import MOST_UNASKED
 from icdcore.printout.reading import scan_pages
 from icdcore.ui import show
 from icdcore.ui.desk import Desk
-from icdcore.ui.navigation import script
 from icdcore.ui.trace.state import Printout
 
 
@@ -36,10 +35,9 @@ def hand_on(work: Printout, tracing: Tracing) -> None:
         tracing.account.says or work.count > MOST_UNASKED or tracing.episodes[1:]
     )
     if is_told and not work.handed_on:
-        work.handed_on, draft = True, draft_of(tracing, work.name)
+        draft = draft_of(tracing, work.name)
         case = case_of(draft, Reading(), work.simulated)
-        work.on_open(Desk(case, None if work.simulated else draft, printout=work.key("")))
-        st.switch_page(script(work.then or "episode"))
+        work.hand_on(Desk(case, None if work.simulated else draft), "episode")
 
 
 def picker(work: Printout, tracing: Tracing) -> None:

@@ -10,7 +10,8 @@ from icdcore.printout import Paper, Sheet, Tracing
 from icdcore.printout.document import Document
 from icdcore.printout.reading import interpret
 from icdcore.ui import session
-from icdcore.ui.desk import Desk, make_current
+from icdcore.ui.desk import Desk, current, make_current
+from icdcore.ui.navigation import script
 from icdcore.ui.work import Work
 
 if TYPE_CHECKING:
@@ -22,7 +23,8 @@ Corners = tuple[tuple[float, float], ...]
 @dataclass(eq=False)
 class Printout(Work):
     """`corners` and `turns` are the user's, by page. A confirmed tracing goes to `on_open`, and `then` to a
-    page. A report's episode is `handed_on` once without being confirmed.
+    page. One that leaves nothing to ask is `handed_on` once without being confirmed. It awaits the user
+    while the case with the key `beside` stays open.
 
     `by_boxes` is for tracing by hand: `boxes` are (page, box), in order, and `marks` has the pixels of a
     known `time` and a known `height`.
@@ -37,9 +39,16 @@ class Printout(Work):
     on_open: Callable[[Desk], None] = make_current
     then: str | None = None
     handed_on: bool = False
+    beside: str | None = field(default_factory=lambda: current().key(""))
     by_boxes: bool = False
     boxes: list[tuple[int, Any]] = field(default_factory=list)
     marks: dict[str, float] = field(default_factory=dict)
+
+    def hand_on(self, desk: Desk, page: str) -> None:
+        """Open its tracing, and go to `page` unless another asked for it."""
+        self.handed_on, self.beside, desk.printout = True, None, self.key("")
+        self.on_open(desk)
+        st.switch_page(script(self.then or page))
 
     def sheet(self, page: int) -> Sheet:
         return self.memo.get("sheet", page, lambda: self.document.sheet(page))

@@ -1,4 +1,4 @@
-"""A whole printout, traced by itself, for the user to confirm."""
+"""A whole printout, traced by itself, for the user to confirm if anything is unsure."""
 
 from functools import partial
 
@@ -10,15 +10,18 @@ from icdcore.case.headlines import Headline, Tone
 from icdcore.case.opening import Reading, case_of
 from icdcore.io.formats.picture import draft_of
 from icdcore.leads import OTHER_CHEST, listed
+from icdcore.notice import Level
 from icdcore.plots.printout import tracing_figure
-from icdcore.printout import Tracing
+from icdcore.printout import Paper, Tracing
 from icdcore.printout.paper import REPORT
 from icdcore.printout.picture.scanning import Scan
 from icdcore.ui import show
 from icdcore.ui.desk import Desk
-from icdcore.ui.navigation import script
 from icdcore.ui.trace import asking, files, mending, scraps
 from icdcore.ui.trace.state import Printout
+
+# Of the leads, whose labels must have been read. The layout names the rest.
+_LABELLED_SHARE = 0.75
 
 
 def panel(work: Printout) -> None:
@@ -34,6 +37,8 @@ def panel(work: Printout) -> None:
         except IcdError as error:
             show.error(error)
         if tracing and desk:
+            if _needs_no_check(work, tracing, desk):
+                _hand_on(work, tracing, desk)
             _headline(tracing, desk)
             asking.buttons(work, tracing)
     is_one_of_several = tracing and tracing.episodes[1:]
@@ -124,6 +129,23 @@ def _confirm(work: Printout, tracing: Tracing, desk: Desk) -> None:
         disabled=bool(tracing.scale.disputed),
         width="stretch",
     ):
-        case = case_of(draft_of(tracing, work.name), desk.reading, work.simulated)
-        work.on_open(Desk(case, desk.draft, desk.reading, printout=work.key("") if is_report else None))
-        st.switch_page(script(work.then or ("episode" if is_report else "home")))
+        _hand_on(work, tracing, desk)
+
+
+def _needs_no_check(work: Printout, tracing: Tracing, desk: Desk) -> bool:
+    """The paper confirms its scale and labels, and nothing warns. An example is there to show its tracing."""
+    if work.simulated or work.handed_on or work.paper != Paper() or work.corners or work.turns:
+        return False
+    leads, read = set(tracing.signals_mv), {fact.text for fact in tracing.facts}
+    return (
+        tracing.layout != REPORT
+        and not mending.may_be_screening(tracing)
+        and len(leads & read) >= _LABELLED_SHARE * len(leads)
+        and not tracing.scale.assumed
+        and all(one.level == Level.NOTE for one in tracing.warnings)
+        and not desk.case.scale_doubts()
+    )
+
+
+def _hand_on(work: Printout, tracing: Tracing, desk: Desk) -> None:
+    work.hand_on(desk.copy(), "episode" if tracing.layout == REPORT else "home")

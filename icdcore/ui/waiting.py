@@ -1,0 +1,41 @@
+"""A file that was dropped and is not open yet: every other page names it, and leads back to it."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from icdcore.ui import show
+from icdcore.ui.desk import current
+from icdcore.ui.navigation import current_page, script
+from icdcore.ui.opening.box import Opener
+from icdcore.ui.trace.state import current_printout
+
+# These do not work on the open recording.
+_UNCONCERNED = ("cohorts", "evidence")
+
+
+class Waiting(NamedTuple):
+    name: str
+    page: str
+    step: str
+
+
+def files() -> list[Waiting]:
+    desk, printout = current(), current_printout()
+    held = (*st.session_state.to_dict().values(), *desk.upload_boxes.values())
+    found = [
+        Waiting(box.pending.name, box.page or "home", "Say how to read it")
+        for box in held
+        if isinstance(box, Opener) and box.pending is not None
+    ]
+    if printout and printout.beside == desk.key(""):
+        found.append(Waiting(printout.name, "trace", "Confirm its tracing"))
+    return found
+
+
+def reminder() -> None:
+    for one in files():
+        if current_page() not in (one.page, *_UNCONCERNED):
+            with st.container(horizontal=True, vertical_alignment="center", key=f"waiting-{one.page}"):
+                st.markdown(f"**{show.plain(one.name.strip())}** is not open yet.", width="content")
+                st.page_link(script(one.page), label=one.step, icon=":material/arrow_forward:")
