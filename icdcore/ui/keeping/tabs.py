@@ -10,6 +10,7 @@ import secrets
 import time
 from contextlib import suppress
 from functools import cache
+from math import ceil
 from threading import Thread
 from typing import Any
 
@@ -104,9 +105,8 @@ def _take_up(session: Session, others: list[Tab], key: object, reloaded: bool) -
 def _has_work(tab: Tab) -> bool:
     work = tab.session.work()
     asked = any(getattr(one, "pending", None) is not None for one in work.values())
-    return (
-        asked or "printout" in work or "cohort" in work or ("desk" in work and not work["desk"].case.is_empty)
-    )
+    opened = "desk" in work and not work["desk"].case.is_empty
+    return asked or opened or "printout" in work or "cohort" in work
 
 
 @cache
