@@ -44,7 +44,7 @@ def test_the_public_surface_is_deliberate(name):
 
 def public_functions():
     for module in map(importlib.import_module, PUBLIC):
-        yield from filter(inspect.isfunction, map(vars(module).get, module.__all__))
+        yield from filter(inspect.isfunction, (getattr(module, name) for name in module.__all__))
 
 
 @pytest.mark.parametrize("function", list(public_functions()), ids=lambda function: function.__name__)

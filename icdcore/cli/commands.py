@@ -6,6 +6,7 @@ from argparse import Namespace
 from functools import partial
 from importlib import import_module
 
+from icdcore import cores
 from icdcore.cli import wiring_answer
 from icdcore.cli.output import Answer, print_each
 
@@ -20,18 +21,30 @@ _COMMANDS = {
     "episode": "episode_answer",
     "alternans": "alternans_answer",
     "trace": "trace_answer",
-    "batch": "cohort_answers",
-    "train": "cohort_answers",
+    "batch": "batch_answer",
+    "train": "train_answer",
     "agreement": "agreement_answer",
     "report": "case_answers",
     "save": "case_answers",
     "fetch": "fetch_answer",
 }
+# Fewer files are done before a worker has started.
+_FILES_A_WORKER = 10
 
 
 def run(options: Namespace) -> int:
     options.files = [file for given in options.files or () for file in _matching(given)]
-    return print_each(options.files or [None], partial(_answer, options), options.json)
+    files = options.files or [None]
+    # Two names say that there are several, and spare each worker the whole list with every file.
+    answer = partial(_answer, Namespace(**vars(options) | {"files": options.files[:2]}))
+    return print_each(files, answer, options.json, _workers(options))
+
+
+def _workers(options: Namespace) -> int:
+    if given := getattr(options, "workers", None):
+        return max(min(int(given), len(options.files)), 1)
+    useful = len(options.files) // _FILES_A_WORKER
+    return min(useful, cores.count()) if useful > 1 else 1
 
 
 def _matching(name: str) -> list[str]:

@@ -3,14 +3,18 @@
 import json
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from icdcore import cores
 from icdcore.errors import NO_MEMORY, IcdError, MissingDetailsError
 from icdcore.notice import Notice
 
+_WORKER_LOST = f"{cores.LOST} Use fewer --jobs."
 _FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit", "channels": "--channels"}
 _HINTS = {
     "as a screening ECG": "--screening-ecg",
@@ -33,29 +37,50 @@ class Answer:
     failed: bool = False
 
 
-def print_each(files: Iterable[str | None], answer: Callable[[Any], Answer], as_json: bool) -> int:
+@dataclass(frozen=True)
+class _Said:
+    text: str
+    failed: bool
+    on_stderr: bool = False
+
+
+def print_each(
+    files: Sequence[str | None], answer: Callable[[Any], Answer], as_json: bool, workers: int = 1
+) -> int:
     """The exit status: 1 if any file failed."""
     status = 0
-    for file in files:
-        try:
-            with _counting_seconds():
-                result = answer(file)
-        except Exception as error:  # even a fault of ours must not stop the other files
-            status = 1
-            if as_json:
-                _print(json.dumps({"file": file, "error": _message(error)}))
+    with closing(cores.in_order(partial(_said, answer, as_json), files, workers)) as results:
+        for file in files:
+            try:
+                with _counting_seconds():
+                    said = next(results)
+            except (BrokenExecutor, StopIteration):
+                said = _failure(file, _WORKER_LOST, as_json)
+            status |= said.failed
+            if said.on_stderr:
+                print(said.text, file=sys.stderr)
             else:
-                print(f"{file or 'icdcore'}: {_message(error)}", file=sys.stderr)
-            continue
-        status |= result.failed
-        notices = list(dict.fromkeys(result.notices))
-        if as_json:
-            data = {"file": file, **_rounded(result.data), **warnings_and_notices(notices)}
-            _print(json.dumps(data, allow_nan=False))
-        else:
-            lines = [*result.lines, *(f"Warning: {_with_flags(one)}" for one in notices)]
-            _print("\n  ".join([file or "Typed values", *lines]))
+                _print(said.text)
     return status
+
+
+def _said(answer: Callable[[Any], Answer], as_json: bool, file: str | None) -> _Said:
+    try:
+        result = answer(file)
+    except Exception as error:  # even a fault of ours must not stop the other files
+        return _failure(file, _message(error), as_json)
+    notices = list(dict.fromkeys(result.notices))
+    if as_json:
+        data = {"file": file, **_rounded(result.data), **warnings_and_notices(notices)}
+        return _Said(json.dumps(data, allow_nan=False), result.failed)
+    lines = [*result.lines, *(f"Warning: {_with_flags(one)}" for one in notices)]
+    return _Said("\n  ".join([file or "Typed values", *lines]), result.failed)
+
+
+def _failure(file: str | None, message: str, as_json: bool) -> _Said:
+    if as_json:
+        return _Said(json.dumps({"file": file, "error": message}), True)
+    return _Said(f"{file or 'icdcore'}: {message}", True, on_stderr=True)
 
 
 def warnings_and_notices(notices: Sequence[Notice]) -> dict[str, object]:

@@ -29,6 +29,9 @@ def build_parser() -> ArgumentParser:
             help="a recording, a picture or a saved case; WFDB by its .hea",
         )
         sub.add_argument("--json", action="store_true", help="print one JSON object a line")
+        if files != 1 and name != "save":
+            text = "processes; default: one a core, for many files"
+            sub.add_argument("--jobs", dest="workers", type=_count, metavar="N", help=text)
         for add in (flags.reading, flags.rewire, *groups):
             add(sub)
         flags.paper(sub, *([] if flags.screening in groups else ["--gain-mm-per-mv"]))
@@ -96,6 +99,12 @@ def build_parser() -> ArgumentParser:
     trace.add_argument("--name", help="the channels' names from the top, such as A,V")
     trace.add_argument("--out", required=True, metavar="F.csv")
     return parser
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise ArgumentTypeError(f"'{text}' is not a number of 1 or more")
+    return int(text)
 
 
 def _box(text: str) -> tuple[int | None, tuple[float, ...]]:

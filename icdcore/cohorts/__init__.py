@@ -1,13 +1,18 @@
 """Run many recordings, train each paper's models on your own patients, and keep the result."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from icdcore.cohorts.agreement import Agreement
-from icdcore.cohorts.checking import check_outcomes, check_paired
-from icdcore.cohorts.paired import fit_transforms
 from icdcore.cohorts.running import BatchSummary, batch
 from icdcore.models.model_file import Prediction, TrainedModel, bundled_ridge, load_model
-from icdcore.models.tables import read_table
-from icdcore.models.tasks import train
-from icdcore.models.training import Training
+
+if TYPE_CHECKING:
+    from icdcore.cohorts.checking import check_outcomes, check_paired
+    from icdcore.cohorts.paired import fit_transforms
+    from icdcore.models.tables import read_table
+    from icdcore.models.tasks import train
+    from icdcore.models.training import Training
 
 __all__ = [
     "Agreement",
@@ -24,3 +29,22 @@ __all__ = [
     "read_table",
     "train",
 ]
+# These need pandas, which a batch and each of its workers should not wait for.
+_LATE = {
+    "check_outcomes": "cohorts.checking",
+    "check_paired": "cohorts.checking",
+    "fit_transforms": "cohorts.paired",
+    "read_table": "models.tables",
+    "train": "models.tasks",
+    "Training": "models.training",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module(f"icdcore.{_LATE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_LATE]

@@ -4,13 +4,16 @@ import csv
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from icdcore.cohorts.outcomes import Outcomes
 from icdcore.cohorts.rows import CHECKSUM, NOTICES, Job, settings_text
 from icdcore.errors import NO_MEMORY, InputError
 from icdcore.leads import some_listed
 from icdcore.notice import Notice, caution
 from icdcore.spreadsheet import as_text, from_text
+
+if TYPE_CHECKING:
+    from icdcore.cohorts.outcomes import Outcomes
 
 _OLDER_ROWS = caution(
     "batch.older_rows",
@@ -40,7 +43,7 @@ def resume(
     header: list[str],
     added: Sequence[Sequence[str]],
     job: Callable[[str], Job | None],
-    outcomes: Outcomes | None,
+    outcomes: "Outcomes | None",
 ) -> Resumed:
     """Keep the rows whose files are as they were, and give them today's columns and outcomes.
 

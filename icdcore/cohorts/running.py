@@ -6,12 +6,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from icdcore.case.opening import Reading
 from icdcore.case.rewiring import spelled
 from icdcore.cohorts.discovery import Collected, from_path
-from icdcore.cohorts.outcomes import Outcomes
 from icdcore.cohorts.resuming import resume
 from icdcore.cohorts.rows import (
     ANALYSES,
@@ -24,6 +23,9 @@ from icdcore.cohorts.workers import run_jobs
 from icdcore.errors import InputError, ReadError
 from icdcore.notice import Notice
 from icdcore.spreadsheet import as_text
+
+if TYPE_CHECKING:
+    from icdcore.cohorts.outcomes import Outcomes
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def make_job(
     collected: Collected,
     name: str,
     reading: Reading,
-    outcomes: Outcomes | None,
+    outcomes: "Outcomes | None",
     rewire: str | None = None,
 ) -> Job:
     try:
@@ -102,6 +104,8 @@ def batch(
     collected = from_path(Path(folder), [out, *([Path(outcomes)] if outcomes else [])])
     names, joined = list(collected.recordings), None
     if outcomes:
+        from icdcore.cohorts.outcomes import Outcomes  # and with it pandas
+
         joined = Outcomes.read(Path(outcomes), names, own, join_on, Path(folder).resolve().stem)
     header = [*own, *(joined.columns if joined else ())]
 

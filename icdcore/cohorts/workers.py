@@ -4,8 +4,10 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
+from icdcore import cores
 from icdcore.cohorts.rows import Job, Row, analyse_job
 from icdcore.errors import AnalysisError, InputError
 
@@ -21,21 +23,14 @@ def run_jobs(
     """`workers` None uses every core."""
     if scheduler:
         return _on_cluster(analysis, jobs, scheduler)
-    if workers == 1:
-        return (analyse_job(analysis, job) for job in jobs)
-    return _on_cores(analysis, jobs, workers)
+    return _on_cores(analysis, jobs, workers or cores.count())
 
 
-def _on_cores(analysis: str, jobs: Iterable[Job], workers: int | None) -> Iterator[Row]:
-    from joblib import Parallel, delayed
-
-    pool = Parallel(n_jobs=workers or -1, return_as="generator", max_nbytes=None)
+def _on_cores(analysis: str, jobs: Iterable[Job], workers: int) -> Iterator[Row]:
     try:
-        yield from pool(delayed(analyse_job)(analysis, job) for job in jobs)
+        yield from cores.in_order(partial(analyse_job, analysis), jobs, workers)
     except BrokenExecutor as error:
-        raise AnalysisError(
-            f"A worker process was ended, most often for lack of memory. Use fewer jobs. {_GOES_ON}"
-        ) from error
+        raise AnalysisError(f"{cores.LOST} Use fewer jobs. {_GOES_ON}") from error
 
 
 def _on_cluster(analysis: str, jobs: Iterable[Job], scheduler: str) -> Iterator[Row]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from icdcore.recording import Floats, Ints
 
 _T = TypeVar("_T", bound=np.generic)
+_FEW, _MANY_ROWS = 24, 1500
 
 
 @lru_cache(maxsize=64)
@@ -33,7 +34,9 @@ def band(
     # Starting each pass from its first value spares the step that a zero initial state would see.
     for _ in range(2):
         start = padded[..., :1]
-        padded = (scipy.signal.sosfilt(sections, padded - start) + (0 if low_hz else start))[..., ::-1]
+        padded = scipy.signal.sosfilt(sections, padded - start)[..., ::-1]
+        if not low_hz:
+            padded += start
     return padded[..., pad : padded.shape[-1] - pad]
 
 
@@ -161,10 +164,30 @@ def _natural_spline(knots: Ints, levels: Floats) -> Floats:
 
 def median(values: NDArray[Any], axis: int = -1) -> Floats:
     """As numpy's, but several times faster on many short rows."""
+    count = values.shape[axis]
+    if count <= _FEW and values.size >= _MANY_ROWS * count > 0:
+        # All rows at once, by a sorting network. As in a sort, NaN goes last.
+        ranked = list(np.moveaxis(values, axis, 0).copy())
+        for a, b in _exchanges(count):
+            ranked[a], ranked[b] = np.fmin(ranked[a], ranked[b]), np.maximum(ranked[a], ranked[b])
+        return (ranked[(count - 1) // 2] + ranked[count // 2]) / 2
     last = values if axis == -1 else np.moveaxis(values, axis, -1)
     (ordered := last.copy(order="C")).sort()
-    count = ordered.shape[-1]
     return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
+
+
+@lru_cache(maxsize=_FEW)
+def _exchanges(count: int) -> list[tuple[int, int]]:
+    """The pairs of Batcher's odd-even merge sort."""
+    sizes = [2**n for n in range((count - 1).bit_length())]
+    return [
+        (at, at + gap)
+        for n, size in enumerate(sizes)
+        for gap in sizes[n::-1]
+        for start in range(gap % size, count - gap, 2 * gap)
+        for at in range(start, min(start + gap, count - gap))
+        if at // (2 * size) == (at + gap) // (2 * size)
+    ]
 
 
 def quantile(values: Floats, share: float) -> Floats:

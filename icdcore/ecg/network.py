@@ -104,7 +104,8 @@ def _layer(values: Singles, weights: Singles, bias: Singles, kernel: int, dilati
         ]
     out = taps.reshape(members, leads * frames, -1) @ weights
     out += bias[:, None]
-    return np.maximum(out, 0, out=out).reshape(len(weights), leads, frames, -1)
+    # Several times as fast as `maximum` with a scalar.
+    return out.clip(0, np.inf, out=out).reshape(len(weights), leads, frames, -1)
 
 
 @cache

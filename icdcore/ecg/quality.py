@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from icdcore.ecg import electrodes, filters
 from icdcore.ecg.doubts import of_time_scale
@@ -94,7 +96,7 @@ def _in_leads(fault: Notice, leads: list[str]) -> Notice:
     return Notice(fault.code, fault.level, fault.format(listed(leads)), leads)
 
 
-def _seconds(signals: Floats, rate_hz: float, length_s: float = 1.0) -> Floats:
+def _seconds(signals: NDArray[Any], rate_hz: float, length_s: float = 1.0) -> NDArray[Any]:
     size = min(round(rate_hz * length_s), signals.shape[-1])
     return signals[..., : signals.shape[-1] // size * size].reshape(*signals.shape[:-1], -1, size)
 
@@ -113,9 +115,12 @@ def _stalls(rows: Floats, rate_hz: float) -> Bools:
         starts, stops = _runs(still)
         return bool(np.any(stops - starts > 2 * rate_hz))
 
-    return np.array(
-        [np.count_nonzero(row) > 2 * rate_hz and stalls(row) for row in rows[:, 1:] == rows[:, :-1]]
-    )
+    if rows.shape[1] <= 2 * rate_hz:
+        return np.zeros(len(rows), bool)
+    still = rows[:, 1:] == rows[:, :-1]
+    # A stall covers one of the half seconds whole.
+    may = np.asarray(_seconds(still, rate_hz, 0.5).all(axis=-1).any(axis=-1))
+    return np.array([maybe and stalls(row) for maybe, row in zip(may, still, strict=True)])
 
 
 def _clipped(rows: Floats, rate_hz: float) -> Bools:

@@ -40,3 +40,11 @@ def test_the_baseline_is_scipys_natural_spline(count):
     assert (signals - filters.remove_baseline(signals, knots, 0))[:, between] == pytest.approx(
         spline(between)
     )
+
+
+@pytest.mark.parametrize("count", range(1, 27))
+def test_the_median_of_many_short_rows_is_that_of_a_sort(count):
+    values = np.random.default_rng(0).normal(size=(4, count, 500))
+    values[0, 0] = np.nan
+    middle = np.sort(values, axis=1)[:, [(count - 1) // 2, count // 2]]
+    np.testing.assert_array_equal(filters.median(values, axis=1), middle.mean(axis=1))

@@ -20,7 +20,7 @@ _FLOOR_QRS, _FLOOR_T, _FLOOR_P = 0.05, 0.03, 0.01
 def features(outlines: Floats | Singles) -> Singles:
     """A row for each outline, of leads I, II and V1 to V6. The gain does not matter."""
     nine = _NINE @ outlines.astype(np.float32)
-    nine /= _size(nine[QRS], (1, 2))
+    nine /= _size(nine[QRS].reshape(len(nine), 1, -1))
     parts = [
         *_shapes(nine[QRS], _FLOOR_QRS, 8),
         *_shapes(nine[T], _FLOOR_T, 3),
@@ -30,19 +30,19 @@ def features(outlines: Floats | Singles) -> Singles:
         np.log(np.maximum(nine[QRS].max(axis=2), 0) + 2 * _FLOOR_QRS),
         np.log(np.maximum(-nine[QRS].min(axis=2), 0) + 2 * _FLOOR_QRS),
         # Across the chest a beat changes smoothly.
-        *(np.log(_size(np.diff(nine[:, 3:], order, axis=1), 2) + _FLOOR_QRS) for order in (1, 2, 3)),
+        *(np.log(_size(np.diff(nine[:, 3:], order, axis=1)) + _FLOOR_QRS) for order in (1, 2, 3)),
         *(part for noise in _NOISES for part in _dependence(np.delete(nine, 2, axis=1), noise)),
     ]
     return np.concatenate([part.reshape(len(nine), -1) for part in parts], axis=1, dtype=np.float32)
 
 
-def _size(waves: Singles, axis: int | tuple[int, ...]) -> Singles:
-    return np.asarray(np.sqrt(np.mean(waves**2, axis=axis, keepdims=True)))
+def _size(waves: Singles) -> Singles:
+    return np.asarray(np.sqrt(np.einsum("...t,...t->...", waves, waves) / waves.shape[-1])[..., None])
 
 
 def _shapes(waves: Singles, floor: float, points: int) -> list[Singles]:
     """Each lead's size, its rough course, and its likeness to each other lead."""
-    size = _size(waves, 2) + floor
+    size = _size(waves) + floor
     shapes, length = waves / size, waves.shape[2]
     thinning = np.repeat(np.eye(points, dtype=np.float32), length // points, axis=0) * (points / length)
     likeness = shapes @ shapes.swapaxes(1, 2) / length
@@ -51,7 +51,7 @@ def _shapes(waves: Singles, floor: float, points: int) -> list[Singles]:
 
 def _loops(waves: Singles, floor: float) -> Singles:
     """The signed area of the loop that two leads draw. It says which comes first, so a swap negates it."""
-    shapes = waves / (_size(waves, 2) + floor)
+    shapes = waves / (_size(waves) + floor)
     lagged = shapes[..., :-1] @ shapes[..., 1:].swapaxes(1, 2) / waves.shape[2]
     return np.arcsinh(10 * (lagged - lagged.swapaxes(1, 2))[:, *_PAIRS_OF_9])
 

@@ -32,7 +32,8 @@ def outline(median: MedianBeat, bounds: Boundaries) -> Floats:
 def _means(median: MedianBeat, start_ms: float, end_ms: float, count: int) -> Floats:
     """Over `count` equal parts of a stretch."""
     times_ms = median.times_ms
-    places = np.interp(np.linspace(start_ms, end_ms, count + 1), times_ms, np.arange(len(times_ms)))
-    edges = np.minimum(np.round(places).astype(np.intp), len(times_ms) - 1)
+    edges_ms = np.arange(count + 1) * ((end_ms - start_ms) / count) + start_ms
+    edges_ms[-1] = end_ms
+    edges = np.interp(edges_ms, times_ms, np.arange(len(times_ms), dtype=float)).round().astype(np.intp)
     sums = np.add.reduceat(median.signals_mv[:, : edges[-1] + 1], edges, axis=1)[:, :-1]
-    return np.asarray(sums / np.maximum(np.diff(edges), 1))
+    return np.asarray(sums / np.maximum(edges[1:] - edges[:-1], 1))

@@ -84,7 +84,7 @@ class Network:
             padded = np.zeros((*values.shape[:2], length + 2 * reach, values.shape[3]), np.float32)
             padded[:, :, reach:-reach] = values
             taps = [padded[:, :, n * dilation : n * dilation + length : stride] for n in range(kernel)]
-            out = np.maximum(np.concatenate(taps, axis=-1) @ weights + bias[:, None], 0)
+            out = (np.concatenate(taps, axis=-1) @ weights + bias[:, None]).clip(0, np.inf)
             values = values + out if stride == 1 else out
         return np.asarray((values @ self.weights[-1] + self.biases[-1][:, None]).mean(axis=(0, 1)))
 

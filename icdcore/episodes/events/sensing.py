@@ -32,24 +32,26 @@ def sense(strip: Strip) -> Floats:
     usual = scipy.ndimage.median_filter(_envelope(rectified, 1.5), 41, mode="mirror")[peaks // _STEP]
     times, heights = peaks / RATE_HZ, rectified[peaks]
 
+    # Plain floats, since the loop visits every peak.
+    each = list(zip(times.tolist(), heights.tolist(), usual.tolist(), strict=True))
     events: list[float] = []
     last_s, last_height, interval_s, n = -np.inf, 0.0, 1.0, 0
     while n < len(peaks):
+        time_s, height, level = each[n]
         # The faster the rhythm, the faster the decay: slow enough for a T wave, fast enough for VF.
-        decay = exp(-max(times[n] - last_s - _BLANK_S, 0) / (0.05 + 0.9 * interval_s))
-        threshold = max(_START_SHARE * min(last_height, 1.3 * usual[n]) * decay, _FLOOR_SHARE * usual[n])
-        if heights[n] <= threshold:
+        decay = exp(-max(time_s - last_s - _BLANK_S, 0) / (0.05 + 0.9 * interval_s))
+        if height <= max(_START_SHARE * min(last_height, 1.3 * level) * decay, _FLOOR_SHARE * level):
             n += 1
             continue
-        top = n + int(heights[n : np.searchsorted(times, times[n] + _PEAK_SEARCH_S)].argmax())
+        top = n + int(heights[n : times.searchsorted(times[n] + _PEAK_SEARCH_S)].argmax())
         # A P wave that crosses the threshold must not blank the QRS behind it.
-        later = top + heights[top : np.searchsorted(times, times[top] + _PR_S)].argmax()
+        later = top + heights[top : times.searchsorted(times[top] + _PR_S)].argmax()
         if heights[later] > _MUCH_TALLER * heights[top]:
             n = top = int(later)
-        interval_s = (interval_s + min(times[top] - last_s, 1.0)) / 2
-        last_s, last_height = times[top], heights[top]
+        interval_s = (interval_s + min(each[top][0] - last_s, 1.0)) / 2
+        last_s, last_height = each[top][:2]
         events.append(last_s)
-        n = int(np.searchsorted(times, max(times[n] + _BLANK_S, last_s + _AFTER_PEAK_S)))
+        n = int(times.searchsorted(max(times[n] + _BLANK_S, last_s + _AFTER_PEAK_S)))
     return strip.start_s + _with_small_beats(np.array(events), rectified)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from icdcore.printout.words import Found, Spot, Word, around
 
@@ -35,8 +35,17 @@ def said(value: T, found: Found, weight: float = 1.0) -> Said[T]:
     return Said(value, found.spot, weight * found.sure)
 
 
+@dataclass(frozen=True)
+class _Uncompiled:
+    text: str
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(re.compile(self.text, re.IGNORECASE), name)
+
+
 def pattern(text: str) -> re.Pattern[str]:
-    return re.compile(text, re.IGNORECASE)
+    """Compiled when it is first used, or every command would wait for them all."""
+    return cast(re.Pattern[str], _Uncompiled(text))
 
 
 def loose(*phrases: str) -> str:

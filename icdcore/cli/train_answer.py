@@ -1,7 +1,6 @@
-"""The `batch` and `train` commands."""
+"""The `train` command."""
 
 from argparse import Namespace
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,6 @@ from icdcore import cohorts
 from icdcore.cli.models import about
 from icdcore.cli.output import Answer, show_progress
 from icdcore.cli.writing import write_out
-from icdcore.cohorts.outcomes import joined_sentence
 from icdcore.errors import InputError
 from icdcore.io.upload import read_bytes
 from icdcore.models import wording
@@ -21,33 +19,6 @@ _OWN_FLAGS = {
     "eligibility": ("side", "other_side", "second_table", "target_sensitivity"),
     "transforms": ("side", "posture", "patients"),
 }
-
-
-def batch(options: Namespace, folder: str) -> Answer:
-    given = {
-        name: getattr(options, name)
-        for name in (
-            "jobs",
-            "scheduler",
-            "outcomes",
-            "join_on",
-            "rate_hz",
-            "unit",
-            "screening_ecg",
-            "override_rate_hz",
-            "gain_factor",
-            "rewire",
-        )
-    }
-    given |= {name: getattr(options, name) for name in ("speed_mm_s", "layout", "pages")}
-    given["gain_mm_per_mv"] = options.paper_gain
-    done = cohorts.batch(options.kind, folder, options.out, progress=show_progress, **given)
-    resumed = f" {done.resumed} were there from an earlier run." if done.resumed else ""
-    lines = [f"Wrote {done.files} rows to {options.out}; {len(done.failures)} files failed.{resumed}"]
-    if done.joined_on:
-        lines.append(joined_sentence(done.joined_on, done.matched, done.files))
-    lines += [f"{name}: {cause}" for name, cause in done.failures.items()]
-    return Answer({"out": options.out, **asdict(done)}, lines, done.warnings, failed=bool(done.failures))
 
 
 def _table(name: str) -> pd.DataFrame:
