@@ -31,3 +31,7 @@ class PictureError(ReadError):
 
 class AnalysisError(IcdError):
     """A recording lacks what an analysis needs."""
+
+
+class WorkerError(IcdError):
+    """A long job lost its process, or found the queue full. The same job may succeed another time."""

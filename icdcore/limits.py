@@ -8,6 +8,8 @@ MB = 1024 * 1024
 # Also the upload limit in .streamlit/config.toml, and the limit on anything unpacked.
 FILE_BYTES = 1024 * MB
 SAMPLES = 400_000_000
+# Of a file that is read a stretch at a time: a week of 12 leads at 500 Hz.
+STREAMED_SAMPLES = 4_000_000_000
 CHANNELS = 512
 XML_BYTES, XML_ELEMENTS = 100 * MB, 1_000_000
 WORKBOOK_BYTES, WORKBOOK_CELLS = 200 * MB, 5_000_000
@@ -23,14 +25,14 @@ def check_bytes(size: int, limit: int = FILE_BYTES, what: str = "The file") -> N
         raise ReadError(f"{what} is larger than the limit of {limit // MB} MB. {_SHORTER}")
 
 
-def check_samples(channels: int, samples: float) -> None:
+def check_samples(channels: int, samples: float, limit: int | None = None) -> None:
     """`samples` is the count in one channel."""
     if channels > CHANNELS:
         raise ReadError(
             f"The file has {channels} channels, and the limit is {CHANNELS}. Export the ECG alone."
         )
-    if channels * samples > SAMPLES:
-        raise ReadError(f"The file has more than the limit of {SAMPLES // 10**6} million samples. {_SHORTER}")
+    if channels * samples > (limit := limit or SAMPLES):
+        raise ReadError(f"The file has more than the limit of {limit // 10**6} million samples. {_SHORTER}")
 
 
 def unpacked_limit(packed: int) -> int:

@@ -1,17 +1,19 @@
 """The one signal type, and the labels that say where a result comes from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from icdcore import stream
 from icdcore.account import Account
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import listed
-from icdcore.notice import Notice, as_notices
+from icdcore.notice import Notice, as_notices, caution
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -19,8 +21,9 @@ Bools = NDArray[np.bool_]
 
 MIN_RATE_HZ = 50.0
 MAX_RATE_HZ = 20_000.0
-# A recording of more samples may stay in single precision. Its stretches are in double.
-HUGE = 100_000_000
+# The longest stretch that is analysed in one piece. A longer recording may stay in its file.
+LONG_S = 3660.0
+_PROBE_S = 120.0
 
 
 class Origin(StrEnum):
@@ -49,7 +52,7 @@ class Recording:
     recording machine's own `hr_bpm`, `pr_ms`, `qrs_ms`, `qt_ms` and `qtc_ms`, as far as the file has them.
     Without `calibrated`, the gain is unknown and the signals are in no unit. One that was `traced` from a
     picture may have `doubtful_leads`, which may not follow the print, and one from a device's report has
-    the device's `account` of the episode.
+    the device's `account` of the episode. A long one may be `streamed`: `between` then reads a stretch of it.
     """
 
     signals_mv: Floats
@@ -69,14 +72,10 @@ class Recording:
 
     def __post_init__(self) -> None:
         signals = self.signals_mv
-        # An array that nobody can change is shared and not copied: a Holter's is large.
+        # An array that nobody can change is shared and not copied: it may be large.
         frozen = isinstance(signals, np.ndarray) and signals.flags.owndata and not signals.flags.writeable
-        precise = frozen and (
-            signals.dtype == np.float64 or (signals.dtype == np.float32 and signals.size > HUGE)
-        )
-        if not (precise and signals.ndim == 2 and signals.flags.c_contiguous) or any(
-            np.isinf(row).any() for row in signals
-        ):
+        fit = frozen and signals.dtype == np.float64 and signals.ndim == 2 and signals.flags.c_contiguous
+        if not self.streamed and (not fit or np.isinf(signals).any()):
             signals = np.array(signals, dtype=np.float64, order="C", ndmin=2)
             signals[np.isinf(signals)] = np.nan
             signals.setflags(write=False)
@@ -93,6 +92,10 @@ class Recording:
         check_rate(self.rate_hz)
 
     @property
+    def streamed(self) -> bool:
+        return isinstance(self.signals_mv, stream.Stream)
+
+    @property
     def samples(self) -> int:
         return self.signals_mv.shape[1]
 
@@ -103,7 +106,7 @@ class Recording:
     @property
     def simultaneous(self) -> bool:
         """False for leads recorded in turn, as on a 3×4 printout, so that no moment is in all of them."""
-        if not np.isnan(self.signals_mv[:, [0, -1]]).any(axis=0).all():
+        if self.streamed or not np.isnan(self.signals_mv[:, [0, -1]]).any(axis=0).all():
             return True
         known = np.isfinite(self.signals_mv)
         known = known[known.any(axis=1)]
@@ -136,31 +139,92 @@ class Recording:
 
     def with_leads(self, signals_mv: Mapping[str, Floats]) -> Self:
         """The same recording, holding these leads in place of its own."""
-        rows = np.array(list(signals_mv.values()))
-        rows.setflags(write=False)
         return replace(
             self,
-            signals_mv=rows,
+            signals_mv=_frozen(np.array(list(signals_mv.values()))),
             leads=tuple(signals_mv),
             computed_leads=tuple(name for name in self.computed_leads if name in signals_mv),
         )
 
     def only(self, leads: Sequence[str]) -> Self:
         """The same recording, cut down to these leads in this order."""
-        return self.with_leads(dict(zip(leads, self.take(leads), strict=True)))
+        return self.each_stretch(
+            lambda part: part.with_leads(dict(zip(leads, part.take(leads), strict=True)))
+        )
+
+    def held(self) -> Self:
+        """In memory. Raises AnalysisError if it is streamed, and too long for that."""
+        return replace(self, signals_mv=_frozen(np.asarray(self.signals_mv))) if self.streamed else self
+
+    def each_stretch(self, change: Callable[[Self], Self]) -> Self:
+        """After a change that keeps its times. If it is streamed, each stretch is changed as it is read, and
+        the first minutes settle the leads' names and the warnings.
+        """
+        if not self.streamed:
+            return change(self)
+
+        def changed(first: int, last: int) -> Self:
+            return change(replace(self, signals_mv=self.signals_mv[:, first:last]))
+
+        start = changed(0, round(_PROBE_S * self.rate_hz))
+
+        def read(first: int, last: int) -> Floats:
+            return changed(first, last).signals_mv if last > first else np.empty((len(leads), 0))
+
+        leads = start.leads
+        return replace(start, signals_mv=stream.streamed((len(leads), self.samples), read))
+
+    def parts(self, length_s: float, before_s: float = 0, after_s: float = 0) -> Iterator["Part"]:
+        """In turn, each with these margins. The last takes what is left over."""
+        count = max(int(self.duration_s / length_s + 1e-9), 1)
+        for n in range(count):
+            start_s, end_s = n * length_s, (n + 1) * length_s if n + 1 < count else self.duration_s
+            offset_s = max(start_s - before_s, 0)
+            yield Part(
+                self.between(offset_s, min(end_s + after_s, self.duration_s)), offset_s, start_s, end_s
+            )
 
     def between(self, start_s: float, end_s: float) -> Self:
         """The stretch between two times, as a recording that starts at 0. Raises InputError if empty."""
         stretch = stretch_of(self.samples, self.rate_hz, start_s, end_s)
         if (stretch.start, stretch.stop) == (0, self.samples):
-            return self
+            return self.held()
         account = self.account and self.account.between(start_s, end_s)
         return replace(self, signals_mv=self.signals_mv[:, stretch], device_values={}, account=account)
 
+    def as_stretch_of(self, whole_s: float, start_s: float) -> Self:
+        """With a warning that says where in its file it lies."""
+        text = (
+            f"This is {start_s:g} to {start_s + self.duration_s:g} s of a file of {whole_s:g} s. "
+            "Times count from the start of this stretch."
+        )
+        return replace(self, warnings=(*self.warnings, caution("file.stretch", text)), device_values={})
+
     def peak_to_peak_mv(self) -> dict[str, float | None]:
         """Each lead's range as stored; None for a lead that is all gaps."""
-        ranges = np.fmax.reduce(self.signals_mv, axis=1) - np.fmin.reduce(self.signals_mv, axis=1)
-        return {n: None if np.isnan(r) else float(r) for n, r in zip(self.leads, ranges, strict=True)}
+        return {
+            n: None if np.isnan(r) else float(r) for n, r in zip(self.leads, self._ranges_mv, strict=True)
+        }
+
+    @cached_property
+    def _ranges_mv(self) -> Floats:
+        ends = [(np.fmin.reduce(one, 1), np.fmax.reduce(one, 1)) for one in stream.blocks(self.signals_mv)]
+        return np.asarray(np.fmax.reduce(ends, (0, 1)) - np.fmin.reduce(ends, (0, 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """From `start_s` to `end_s` of a longer one. `recording` has margins too, and starts at `offset_s`."""
+
+    recording: Recording
+    offset_s: float
+    start_s: float
+    end_s: float
+
+
+def _frozen(signals: Floats) -> Floats:
+    signals.setflags(write=False)
+    return signals
 
 
 def check_rate(rate_hz: float) -> float:

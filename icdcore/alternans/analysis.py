@@ -15,9 +15,9 @@ from icdcore.alternans.sections import WAVES, Sections
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import CHEST, canonical
 from icdcore.notice import Notice, caution, doubt
-from icdcore.recording import Recording
+from icdcore.recording import LONG_S, Recording
 
-LONGEST_S = 3660.0
+LONGEST_S = LONG_S
 _SHORTEST_S = 2.0
 
 
@@ -85,7 +85,7 @@ def analyse(
         return failed(caveats.too_short(stretch.duration_s, measured))
     if measured.unsound:
         return failed(measured.unsound)
-    if not any(stretch.only(names).peak_to_peak_mv().values()):
+    if not _has_signal(stretch, names):
         return failed("The chosen leads are flat or empty. Choose other leads.")
     progress(0.2)
 
@@ -100,6 +100,24 @@ def analyse(
         result = replace(result, leads=empty)
         return failed(caveats.unsuitable(stack))
     return replace(result, warnings=warnings + caveats.of(result))
+
+
+def moving_averages(
+    recording: Recording, measured: ecg.Measurements, leads: Sequence[str] | None = None
+) -> Alternans | None:
+    """As `analyse` without the matched filter, for each stretch of a long recording. None if unmeasurable."""
+    too_few = measured.boundaries is None or len(measured.beats.times_s) < MIN_BEATS
+    names = default_leads(recording) if leads is None else _chosen(recording, leads)
+    if too_few or measured.unsound or not recording.calibrated or not _has_signal(recording, names):
+        return None
+    if (stack := stack_beats(recording, names, measured, sections_of(measured))).count < MIN_BEATS:
+        return None
+    found = _by_lead(stack, None, lambda _: None)
+    return Alternans(recording.name, found, 0.0, recording.duration_s, recording.source, recording.simulated)
+
+
+def _has_signal(recording: Recording, leads: Sequence[str]) -> bool:
+    return any(recording.peak_to_peak_mv()[name] for name in leads)
 
 
 def _chosen(recording: Recording, leads: Sequence[str]) -> tuple[str, ...]:
@@ -143,7 +161,7 @@ def sections_of(measured: ecg.Measurements) -> Sections:
 
 
 def _by_lead(
-    stack: BeatStack, windows: EamfWindows, progress: Callable[[float], None]
+    stack: BeatStack, windows: EamfWindows | None, progress: Callable[[float], None]
 ) -> dict[str, LeadAlternans]:
     usable = noise_test.trusted(stack)
     residuals = even_odd.detrended(stack.waves_uv, usable)
@@ -151,7 +169,7 @@ def _by_lead(
     mma = clinical.moving_average(stack, usable, {lead: waves["t"] for lead, waves in tested.items()})
     return {
         lead: LeadAlternans(
-            {wave: medians for wave in WAVES if (medians := windows.medians(row, wave))},
+            {wave: medians for wave in WAVES if windows and (medians := windows.medians(row, wave))},
             tested[lead],
             clinical.spectral(stack, residuals, usable, row, tested[lead]["t"]),
             mma.get(lead),

@@ -21,6 +21,18 @@ from icdcore.leads import TWELVE
 from icdcore.models.model_file import Prediction, TrainedModel
 from icdcore.notice import Notice, as_notices
 from icdcore.recording import Recording
+from icdcore.workers import Spread
+
+# For a shorter recording, starting other processes takes longer than they save.
+_SPREAD_FROM_S = 1200
+
+
+@dataclass(frozen=True, eq=False)
+class Whole:
+    """The longer recording of which a case's is the stretch from `start_s`."""
+
+    recording: Recording
+    start_s: float
 
 
 @dataclass(eq=False)
@@ -31,7 +43,8 @@ class Case:
     changed. One that the case cannot give raises AnalysisError, and an impossible choice InputError.
     `view` has what the pages show, which changes no answer. `notes` go before every warning.
     `recording` stays as it was recorded; `signal` gives it after any rewiring. One from a device's report
-    has all of the report's `episodes`, itself among them; they are not saved with it.
+    has all of the report's `episodes`, itself among them; they are not saved with it, nor is the `whole`
+    that it is a stretch of. `spread` does the work on a long recording's parts, as `map` does.
     """
 
     recording: Recording | None = None
@@ -42,6 +55,8 @@ class Case:
     notes: tuple[Notice, ...] = ()
     _memo: Memo = field(default_factory=Memo, repr=False)
     episodes: tuple["Case", ...] = field(default=(), repr=False)
+    whole: Whole | None = field(default=None, repr=False)
+    spread: Spread | None = field(default=None, repr=False)
 
     # Were the electrodes in their places?
     rewired = wiring.rewired
@@ -78,6 +93,10 @@ class Case:
         """One that later changes do not reach. It starts with the findings that are already there."""
         return replace(self, _memo=self._memo.copy())
 
+    def sharing_findings(self) -> Self:
+        """For work in the background: later changes do not reach it, but what it finds is kept here too."""
+        return replace(self)
+
     @property
     def is_empty(self) -> bool:
         return self.recording is None and not self.choices.typed and self.choices.episode.rr_ms is None
@@ -91,6 +110,9 @@ class Case:
         if (recording := self.rewired()) is None:
             raise AnalysisError("The case holds no recording. Open an ECG for this.")
         return recording
+
+    def spread_over(self, recording: Recording) -> Spread:
+        return self.spread if self.spread and recording.duration_s >= _SPREAD_FROM_S else map
 
     def examined(self) -> tuple[Recording, tuple[Notice, ...]]:
         """The part of the recording that is measured, and a warning if that is not all of it."""

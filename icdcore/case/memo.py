@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from copy import copy
 from typing import Any, TypeVar
 
-from icdcore.errors import IcdError
+from icdcore.errors import IcdError, WorkerError
 
 _T = TypeVar("_T")
 
@@ -21,6 +21,8 @@ class Memo:
         if kept is None or kept[0] != inputs:
             try:
                 kept = inputs, compute()
+            except WorkerError:
+                raise
             except IcdError as error:
                 # A copy has no traceback, which would keep a closed case's signals in memory.
                 kept = inputs, copy(error)
@@ -29,6 +31,14 @@ class Memo:
             raise copy(kept[1])
         result: _T = kept[1]
         return result
+
+    def keep(self, slot: Hashable, inputs: object, result: object) -> None:
+        self._slots[slot] = inputs, result
+
+    def peek(self, slot: Hashable, inputs: object) -> Any:
+        """What `keep` was given, or None if that was for other inputs."""
+        kept = self._slots.get(slot)
+        return kept[1] if kept is not None and kept[0] == inputs else None
 
     def copy(self) -> "Memo":
         other = Memo()

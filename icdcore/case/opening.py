@@ -7,7 +7,7 @@ from pathlib import Path
 
 from icdcore import io
 from icdcore.case import file
-from icdcore.case.findings import Case
+from icdcore.case.findings import Case, Whole
 from icdcore.errors import ReadError
 from icdcore.io.channels import Channel
 from icdcore.io.formats.unsupported import CASE_START_BYTES, is_case
@@ -51,6 +51,7 @@ class Reading:
             end_s=self.end_s,
             override_rate_hz=self.override_rate_hz,
             gain_factor=self.gain_factor,
+            streamed=True,
         )
 
 
@@ -66,6 +67,14 @@ def case_of(draft: io.Draft, reading: Reading, simulated: bool = False) -> Case:
     )
     for one in episodes:
         one.episodes = episodes
+    return case
+
+
+def with_whole(draft: io.Draft, reading: Reading) -> Case:
+    """As `case_of`; and if that is a stretch, it knows the whole, for the timeline."""
+    case = case_of(draft, reading)
+    if case.signal().samples < draft.values.shape[1] and draft.account is None:
+        case.whole = Whole(replace(reading, start_s=0.0, end_s=None).of(draft), reading.start_s)
     return case
 
 

@@ -24,7 +24,7 @@ def rewired(self: "Case") -> Recording | None:
     def undo() -> Recording:
         result = recording
         for name in names:
-            result = electrodes.named(name).undone(result)
+            result = result.each_stretch(electrodes.named(name).undone)
         return result
 
     return self._memo.get("rewired", (recording, names), undo)

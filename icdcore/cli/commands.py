@@ -20,6 +20,7 @@ _COMMANDS = {
     "screen": "sicd_answers",
     "episode": "episode_answer",
     "alternans": "alternans_answer",
+    "timeline": "timeline_answer",
     "trace": "trace_answer",
     "batch": "batch_answer",
     "train": "train_answer",

@@ -16,11 +16,14 @@ from icdcore.episodes.programming.makers import RULES
 from icdcore.episodes.scores.model import BUNDLED
 from icdcore.errors import IcdError, InputError, MissingDetailsError, PictureError
 from icdcore.sicd import scores
+from icdcore.workers import Pool, cores
 
 # The task of the model that each command takes. The others take any.
 _TASKS = {"score": "eligibility", "transform": "transforms", "episode": "episodes", "alternans": "alternans"}
 _OVERRIDES = ("override_rate_hz", "gain_factor", "speed_mm_s", "layout", "pages", "episode")
 _OF_EVERY_EPISODE = ("model", "miss_cost", "zones", "maker", "discriminators")
+# Each takes some 100 MB, so a machine with many cores does not use them all.
+_POOL = Pool(min(cores(), 3))
 
 
 def open_case(options: Namespace, file: str | None) -> Case:
@@ -45,6 +48,7 @@ def open_case(options: Namespace, file: str | None) -> Case:
             other.choices = replace(
                 other.choices, models=case.choices.models, episode=EpisodeChoices(**shared)
             )
+    case.spread = _POOL.map if _POOL.size > 1 else None
     options.opened.append(case)
     return case
 

@@ -62,6 +62,9 @@ def build_parser() -> ArgumentParser:
     alternans = command("alternans", summary, "+", *resting, flags.alternans, flags.model)
     alternans.add_argument("--windows", action="store_true", help="with --json, list every EAMF window")
 
+    summary = "A long recording's heart rate, tachycardias, alternans and screening, from start to end."
+    flags.side(command("timeline", summary, "+", *resting, flags.screening), "as for screen")
+
     summary = "A PDF of the analyses that apply to a case."
     report = command("report", summary, 1, *resting, flags.therapy, flags.label_and_models)
     flags.side(report, "as for screen")

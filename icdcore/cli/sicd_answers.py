@@ -130,7 +130,7 @@ def screen(options: Namespace, file: str) -> Answer:
         "base_rate": wording.base_rate(result),
         "predictors": {sign.name: _sign(sign) for sign in result.signs},
         "standing_predicted": result.standing_predicted,
-        "over_time": result.over_time and _over_time(result.over_time),
+        "over_time": result.over_time and over_time(result.over_time),
         "table": screening_rows(result),
     }
     lines += [f"{sign.predictor.title}: {wording.sign_text(sign)}." for sign in result.signs]
@@ -148,7 +148,7 @@ def _sign(sign: Sign) -> dict[str, object]:
     return {"present": sign.present, "strong": sign.strong, "measured": sign.measured, **about}
 
 
-def _over_time(timeline: Timeline) -> dict[str, object]:
+def over_time(timeline: Timeline) -> dict[str, object]:
     """Each list has an entry a strip, which is null where it was not judged."""
 
     def vector(side: str, name: str) -> dict[str, object]:

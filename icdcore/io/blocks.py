@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from icdcore import limits
-from icdcore.io.channels import Channel, in_mv
+from icdcore.io.channels import Channel, values_of
 from icdcore.leads import canonical, some_listed
 from icdcore.notice import Notice, caution
+from icdcore.recording import Floats
+from icdcore.stream import streamed
 
 # A block that begins later than this after the others have ended is another recording.
 _APART_S = 60.0
@@ -122,18 +124,27 @@ def on_one_clock(pieces: Sequence[Piece], trim: bool = False, whole_s: float | N
     by_name: dict[str, list[tuple[int, Channel]]] = {}
     for start, piece in zip(starts, pieces, strict=True):
         by_name.setdefault(canonical(piece.channel.label), []).append((start, piece.channel))
-    limits.check_samples(len(by_name), length := max(*ends, round((whole_s or 0) * rate_hz)))
+    length = max(*ends, round((whole_s or 0) * rate_hz))
+    limits.check_samples(len(by_name), length, limits.STREAMED_SAMPLES if whole_s else None)
     return [_laid_out(parts, length) for parts in by_name.values()]
 
 
 def _laid_out(parts: list[tuple[int, Channel]], length: int) -> Channel:
-    values = np.full(length, np.nan, "f4" if length > limits.SAMPLES / 100 else "f8")
-    for start, channel in sorted(parts, key=lambda part: len(part[1].stored)):
-        values[start : start + len(channel.stored)] = in_mv(channel)
+    by_length = sorted(parts, key=lambda part: len(part[1].stored))
+
+    def read(first: int, last: int) -> Floats:
+        values = np.full(last - first, np.nan)
+        for start, channel in by_length:
+            low, high = max(first, start), min(last, start + len(channel.stored))
+            if low < high:
+                part = values_of(channel, low - start, high - start)
+                values[low - first : high - first] = part * (channel.mv_per_value or 1)
+        return values
+
     channels = [channel for _, channel in parts]
     return replace(
         channels[0],
-        stored=values,
+        stored=streamed((length,), read),
         mv_per_value=1.0 if all(channel.mv_per_value for channel in channels) else None,
         gain=1.0,
         offset=0.0,

@@ -69,7 +69,7 @@ def without_pulses(recording: Recording) -> Recording:
     for first, last in pulses:
         signals[:, first:last] = np.nan
     first_s = pulses[0][0] / recording.rate_hz
-    text = f"Calibration pulses were left out as gaps: {len(pulses)}, the first at {first_s:.1f} s."
+    text = f"Calibration pulses were left out as gaps, the first at {first_s:.1f} s."
     return replace(
         recording, signals_mv=signals, warnings=(*recording.warnings, note("signal.calibration_pulses", text))
     )

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from icdcore.io import naming
+from icdcore.stream import streamed
 
 _PROBE_SAMPLES, _FEWEST_SAMPLES = 20_000, 50
 _COUNTING_SHARE = 0.85
-SINGLE_PRECISION_ABOVE = 20_000_000  # samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,26 +89,25 @@ def usual_choice(channels: Sequence[Channel], *, by_name: bool) -> list[int]:
     return [n for n in chosen if (channels[n].rate_hz, len(channels[n].stored)) == usual]
 
 
-def in_mv(channel: Channel) -> NDArray[np.floating]:
-    """Or in its own unit, if that is unknown or no voltage."""
-    values: NDArray[np.floating] = stacked([channel])[0]
-    values *= channel.mv_per_value or 1
+def values_of(channel: Channel, first: int, last: int) -> NDArray[np.float64]:
+    """Between two samples, in its own unit."""
+    stored = channel.stored[first:last]
+    values = stored.astype(np.float64)
+    if (channel.gain, channel.offset) != (1, 0):
+        with np.errstate(all="ignore"):
+            values *= channel.gain
+            values += channel.offset
+    if channel.gap is not None:
+        values[stored == channel.gap] = np.nan
     return values
 
 
-def stacked(channels: Sequence[Channel]) -> NDArray[np.floating]:
-    """A row a channel. A long recording is held in single precision, which is exact for its integers."""
-    shape = len(channels), len(channels[0].stored)
-    values = np.empty(shape, np.float32 if shape[0] * shape[1] > SINGLE_PRECISION_ABOVE else np.float64)
-    with np.errstate(all="ignore"):
-        for row, channel in zip(values, channels, strict=True):
-            row[:] = channel.stored
-            if (channel.gain, channel.offset) != (1, 0):
-                row *= channel.gain
-                row += channel.offset
-            if channel.gap is not None:
-                row[channel.stored == channel.gap] = np.nan
-    return values
+def stacked(channels: Sequence[Channel]) -> NDArray[np.float64]:
+    """A row a channel, as a stream."""
+    return streamed(
+        (len(channels), len(channels[0].stored)),
+        lambda first, last: np.array([values_of(channel, first, last) for channel in channels]),
+    )
 
 
 def distinct(labels: Sequence[str]) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from icdcore import limits
+from icdcore import limits, stream
 from icdcore.account import Account
 from icdcore.errors import InputError, MissingDetailsError, ReadError
 from icdcore.io.calibration import without_pulses
@@ -16,7 +16,7 @@ from icdcore.io.montage import arrange
 from icdcore.io.units import mv_per_unit
 from icdcore.leads import ELECTRODES, INDEPENDENT, TWELVE, canonical, listed, some_listed
 from icdcore.notice import Notice, caution, note
-from icdcore.recording import HUGE, Floats, Recording, check_rate, stretch_of
+from icdcore.recording import LONG_S, Floats, Recording, check_rate, stretch_of
 
 _USUAL_ORDER = {8: INDEPENDENT, 12: TWELVE, 15: TWELVE + ELECTRODES}
 _USUAL_RATES_HZ = (128, 200, 250, 256, 360, 500, 512, 1000, 1024, 2000)
@@ -59,7 +59,8 @@ class Draft:
     episodes: tuple["Draft", ...] = ()
 
     def __post_init__(self) -> None:
-        if self.values.shape[1] < 2 or not any(np.isfinite(row).any() for row in self.values):
+        is_held = isinstance(self.values, np.ndarray)
+        if self.values.shape[1] < 2 or (is_held and not np.isfinite(self.values).any()):
             raise ReadError(
                 "The file holds no signal, or only gaps. Export the recording again, with its waveforms."
             )
@@ -81,9 +82,12 @@ class Draft:
         """For readers. The ECG channels are among the `chosen`, or `all_channels`, or as `usual_choice` finds
         them.
         """
-        limits.check_samples(
-            len(channels), sum(len(channel.stored) for channel in channels) / max(len(channels), 1)
-        )
+        samples = sum(len(channel.stored) for channel in channels)
+        in_memory = all(isinstance(channel.stored, np.ndarray) for channel in channels)
+        limit = limits.SAMPLES if in_memory else limits.STREAMED_SAMPLES
+        limits.check_samples(len(channels), samples / max(len(channels), 1), limit)
+        if not in_memory and samples <= stream.HELD_SAMPLES:
+            channels = [replace(channel, stored=np.asarray(channel.stored)) for channel in channels]
         if not channels:
             raise ReadError("The file holds no signal. Export the recording again, with its waveforms.")
         channels, conflicts = recognised(channels), dict(conflicts or {})
@@ -168,6 +172,7 @@ class Draft:
         end_s: float | None = None,
         override_rate_hz: float | None = None,
         gain_factor: float | None = None,
+        streamed: bool = False,
     ) -> Recording:
         """Supply what the file leaves out.
 
@@ -181,6 +186,8 @@ class Draft:
             end_s: Its end; by default the file's.
             override_rate_hz: The rate to use whatever the file states, with a warning.
             gain_factor: Multiplies every amplitude, with a warning.
+            streamed: Convert a recording of over an hour a stretch at a time, when it is used. One that is
+                too large for memory always is.
 
         Returns:
             The recording, in mV.
@@ -201,11 +208,14 @@ class Draft:
         names, about_leads = draft._names(leads)
         warnings = [*draft.warnings, *about_rate, *about_gain, *about_leads, *draft._about_channels()]
         recording = draft._stretch(rate_hz, factors, names, warnings, start_s, end_s)
+        size, is_long = recording.signals_mv.size, recording.duration_s > LONG_S
+        if size <= (stream.HELD_SAMPLES if streamed and is_long else limits.SAMPLES):
+            recording = recording.held()
         if override_rate_hz is not None and about_rate:
             recording = replace(recording, device_values={})
         if not recording.simultaneous:
             recording = replace(recording, warnings=(*recording.warnings, IN_TURN))
-        return arrange(without_pulses(recording), screening_ecg=screening_ecg)
+        return recording.each_stretch(lambda part: arrange(without_pulses(part), screening_ecg=screening_ecg))
 
     def question(self, details: Sequence[str]) -> str:
         """Why these have to be asked."""
@@ -312,33 +322,31 @@ class Draft:
     ) -> Recording:
         whole_s = self.values.shape[1] / rate_hz
         stretch = stretch_of(self.values.shape[1], rate_hz, start_s, whole_s if end_s is None else end_s)
-        if is_part := (stretch.start, stretch.stop) != (0, self.values.shape[1]):
-            warnings.append(
-                caution(
-                    "file.stretch",
-                    f"This is {stretch.start / rate_hz:g} to {stretch.stop / rate_hz:g} s of a file of "
-                    f"{whole_s:g} s. Times count from the start of this stretch.",
-                )
-            )
-        shared = self.values.size > HUGE and not (is_part or self.values.flags.writeable or any(factors != 1))
-        signals_mv: NDArray[Any] = self.values
-        if not shared:
-            signals_mv = _to_mv(self.values[:, stretch].astype(np.float64, order="C"), factors)
+        values = self.values
+
+        def in_mv(first: int, last: int) -> Floats:
+            with np.errstate(all="ignore"):
+                signals_mv = values[:, stretch.start + first : stretch.start + last] * factors[:, None]
+                signals_mv[np.abs(signals_mv) > _IMPOSSIBLE_MV] = np.nan
+            return signals_mv
+
         slower = (self.rate_hz or rate_hz) / rate_hz
         first_s, last_s = (sample / rate_hz / slower for sample in (stretch.start, stretch.stop))
-        return Recording(
-            signals_mv,
+        recording = Recording(
+            stream.streamed((len(names), stretch.stop - stretch.start), in_mv),
             rate_hz,
             names,
             name=self.name,
             file_format=self.file_format,
             warnings=tuple(warnings),
-            device_values={} if is_part else self.device_values,
+            device_values=self.device_values,
             calibrated=self.calibrated,
             traced=self.traced,
             doubtful_leads=self.doubtful_leads,
             account=self.account and self.account.between(first_s, last_s, slower),
         )
+        is_whole = recording.samples == values.shape[1]
+        return recording if is_whole else recording.as_stretch_of(whole_s, stretch.start / rate_hz)
 
 
 def cut_short(held_s: float, announced_s: float) -> Notice:
@@ -349,30 +357,16 @@ def cut_short(held_s: float, announced_s: float) -> Notice:
     )
 
 
-def _to_mv(values: NDArray[Any], factors: NDArray[Any]) -> NDArray[Any]:
-    """In place, and then frozen."""
-    with np.errstate(all="ignore"):
-        for row, factor in zip(values, factors, strict=True):
-            row *= factor
-            row[np.abs(row) > _IMPOSSIBLE_MV] = np.nan
-    values.setflags(write=False)
-    return values
-
-
 def _holding(channels: Sequence[Channel], picked: Sequence[int]) -> dict[str, Any]:
     """The fields of a draft that holds these channels."""
     held = [channels[n] for n in picked]
     if len({(channel.rate_hz, len(channel.stored)) for channel in held}) > 1:
         raise ReadError("The channels differ in sampling rate or length. Open only channels that share both.")
     labels = tuple(channel.label or f"Channel {n + 1}" for n, channel in zip(picked, held, strict=True))
-    values, factors = stacked(held), tuple(channel.mv_per_value for channel in held)
-    if values.size > HUGE and None not in factors:
-        # In mV already, so that the recording can share it: a second copy of a day would take gigabytes.
-        values, factors = _to_mv(values, np.array(factors)), (1.0,) * len(held)
     return {
-        "values": values,
+        "values": stream.held_if_short(stacked(held)),
         "rate_hz": held[0].rate_hz or None,
-        "mv_per_value": factors,
+        "mv_per_value": tuple(channel.mv_per_value for channel in held),
         "labels": labels if any(channel.named for channel in held) else None,
         "picked": tuple(picked),
     }

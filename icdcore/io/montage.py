@@ -56,10 +56,8 @@ def _complete_limb_leads(recording: Recording) -> Recording:
     if len(known) < 2 or not any(name in signals for name in CHEST):
         return recording
     computed = tuple(name for name in LIMB if name not in signals)
-    unmix = np.linalg.inv([LIMB_WEIGHTS[name] for name in known]).astype(recording.signals_mv.dtype)
-    signals |= {
-        name: (np.array(LIMB_WEIGHTS[name], unmix.dtype) @ unmix) @ recording.take(known) for name in computed
-    }
+    unmix = np.linalg.inv([LIMB_WEIGHTS[name] for name in known])
+    signals |= {name: (np.array(LIMB_WEIGHTS[name]) @ unmix) @ recording.take(known) for name in computed}
     ordered = {name: signals[name] for name in TWELVE if name in signals} | signals
     if tuple(ordered) == recording.leads:
         return recording

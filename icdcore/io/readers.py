@@ -41,7 +41,7 @@ from icdcore.io.formats import (
     unsupported,
     wfdb_record,
 )
-from icdcore.io.upload import Upload
+from icdcore.io.upload import Upload, whole
 from icdcore.leads import listed
 from icdcore.notice import caution
 from icdcore.printout.paper import Paper
@@ -86,6 +86,7 @@ READERS: tuple[Reader, ...] = (
     matlab,
     delimited,
 )
+_READ_IN_STRETCHES: tuple[Reader, ...] = (ishne, edf)
 _HEADERS = {".hea": wfdb_record, ".inf": prucka, ".INF": prucka}
 
 
@@ -102,6 +103,7 @@ def read(
     override_rate_hz: float | None = None,
     gain_factor: float | None = None,
     paper: Paper | None = None,
+    streamed: bool = False,
 ) -> Recording:
     """Open a recording. Its format is told from its content.
 
@@ -118,6 +120,8 @@ def read(
         override_rate_hz: The rate to use whatever the file states, with a warning.
         gain_factor: Multiplies every amplitude, with a warning.
         paper: For a picture or a PDF: its speed, gain, layout and pages, as far as you know them.
+        streamed: Leave a recording of over an hour in its file, which must then stay in place, and read a
+            stretch at a time. One that is too large for memory always is.
 
     Returns:
         The recording, in mV. Its `warnings` say what reading had to assume.
@@ -139,6 +143,7 @@ def read(
         end_s=end_s,
         override_rate_hz=override_rate_hz,
         gain_factor=gain_factor,
+        streamed=streamed,
     )
 
 
@@ -162,7 +167,7 @@ def header_of(upload: Upload) -> Upload | None:
     """The header beside a signal file, if it names that file."""
     for suffix, reader in _HEADERS.items():
         name = PurePath(upload.name).stem + suffix
-        if name != upload.name and (content := upload.companion(name)) and reader.recognises(content):
+        if name != upload.name and reader.recognises(content := whole(upload.companion(name))):
             header = Upload(name, content, upload.companion)
             if upload.name in reader.signal_files(header):
                 return header
@@ -194,8 +199,10 @@ def read_draft(
 
 
 def _read_one(upload: Upload) -> Draft:
-    upload = replace(upload, content=unwrapped(upload.content))
-    if reader := reader_of(upload.content):
+    reader = next((one for one in _READ_IN_STRETCHES if one.recognises(upload.head)), None)
+    if reader is None:
+        upload = replace(upload, data=unwrapped(upload.content))
+    if reader := reader or reader_of(upload.content):
         with guarded(reader.FORMAT):
             return reader.read(upload)
     if not archive.is_zip(upload.content):
@@ -210,7 +217,7 @@ def _read_among(files: Mapping[str, bytes], like: Upload, in_zip: bool = False) 
     described = signal_files(files)
     own = {name: content for name, content in files.items() if name not in described} or files
     found = {name: reader for name, content in own.items() if (reader := reader_of(content))}
-    uploads = {name: replace(like, name=name, content=files[name], companion=files.get) for name in found}
+    uploads = {name: replace(like, name=name, data=files[name], companion=files.get) for name in found}
     if pictures := sorted(name for name in found if found[name] is picture):
         found = {name: reader for name, reader in found.items() if reader is not picture}
         if not found:

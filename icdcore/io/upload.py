@@ -1,13 +1,45 @@
 """What a reader is handed: one file's bytes, and a way to ask for the files beside it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from icdcore import limits
 from icdcore.errors import NO_MEMORY, ReadError
 from icdcore.printout.paper import Paper
+
+# The longest header of a format that is read in stretches: EDF's, with every channel that is allowed.
+_HEAD_BYTES = 256 * (limits.CHANNELS + 1)
+
+
+class OnDisk:
+    """A file's bytes, which are read when they are sliced."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path.absolute()
+        with _opening(path):
+            self._size, self._changed_ns = self._state()
+
+    def _state(self) -> tuple[int, int]:
+        found = self._path.stat()
+        return found.st_size, found.st_mtime_ns
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, part: slice) -> bytes:
+        first, last, _ = part.indices(self._size)
+        with _opening(self._path), self._path.open("rb") as file:
+            if self._state() != (self._size, self._changed_ns):
+                raise ReadError(f"{self._path.name} was changed while it was being read. Open it again.")
+            file.seek(first)
+            return file.read(max(last - first, 0))
+
+
+Data = bytes | OnDisk
 
 
 @dataclass(frozen=True)
@@ -17,26 +49,46 @@ class Upload:
     """
 
     name: str
-    content: bytes
-    companion: Callable[[str], bytes | None]
+    data: Data
+    companion: Callable[[str], Data | None]
     paper: Paper = field(default_factory=Paper)
     traces_pictures: bool = True
     progress: Callable[[float], None] = lambda _: None
 
     @classmethod
     def from_path(cls, path: Path) -> Self:
-        def beside(name: str) -> bytes | None:
+        def beside(name: str) -> Data | None:
             # The name comes from inside a file, so one with a folder or a drive in it is not followed.
             plain = name == PureWindowsPath(name).name and "\0" not in name and len(name.encode()) < 256
-            return read_bytes(path.parent / name) if plain and (path.parent / name).is_file() else None
+            return OnDisk(path.parent / name) if plain and (path.parent / name).is_file() else None
 
-        return cls(path.name, read_bytes(path), beside)
+        # A pipe can be read only once.
+        return cls(path.name, OnDisk(path) if path.is_file() else read_bytes(path), beside)
+
+    @cached_property
+    def head(self) -> bytes:
+        return self.data[:_HEAD_BYTES]
+
+    @cached_property
+    def content(self) -> bytes:
+        return whole(self.data)
+
+
+def whole(data: Data | None) -> bytes:
+    limits.check_bytes(len(data or b""))
+    return (data or b"")[:]
 
 
 def read_bytes(path: Path) -> bytes:
-    try:
+    with _opening(path):
         limits.check_bytes(path.stat().st_size)
         return path.read_bytes()
+
+
+@contextmanager
+def _opening(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise ReadError(f"{path.name} cannot be opened: {error.strerror}. Check the path.") from error
     except MemoryError as error:

@@ -23,7 +23,11 @@ _HIGHEST_RATIO, _FEW_STRIPS, _GAP = 1.2, 200, 0.075
 def time_unit(screening: Screening) -> tuple[int, str]:
     """The seconds in a unit of the time axis, and its name."""
     assert screening.over_time is not None
-    return next((size, name) for over, size, name in _UNITS if screening.over_time.strips[-1].end_s > over)
+    return time_unit_of(screening.over_time.strips[-1].end_s)
+
+
+def time_unit_of(duration_s: float) -> tuple[int, str]:
+    return next((size, name) for over, size, name in _UNITS if duration_s > over)
 
 
 def timeline_figure(screening: Screening, side: str, shown_s: float | None = None) -> go.Figure:

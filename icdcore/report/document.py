@@ -13,6 +13,7 @@ from reportlab.platypus import Flowable, KeepTogether, PageBreak, SimpleDocTempl
 from icdcore import __version__
 from icdcore.case import Analysis
 from icdcore.case.headlines import headline
+from icdcore.case.timeline import wording as timeline_wording
 from icdcore.case.trust import in_order
 from icdcore.episodes.programming.wording import replay_sentences
 from icdcore.notice import as_notices
@@ -92,6 +93,8 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
             lines = base_rate(found.screening), *time_sentences(found.screening)
             parts += [text.paragraph(line) for line in lines]
             parts += [text.paragraph(line, "Caution") for line in found.screening.cautions]
+    if found.timeline:
+        parts.append(text.paragraph(timeline_wording.headline(found.timeline), "Timeline", 10))
     parts += text.bullets("To review", found.review.review_reasons if found.review else ())
     parts += text.bullets(
         "Under other programming, emulated", replay_sentences(found.review) if found.review else ()
@@ -105,7 +108,8 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
 
 
 def _evidence(found: Findings) -> list[Flowable]:
-    parts = episode(found.recording, found.review) if found.review else []
+    parts = sections.timeline(found.timeline) if found.timeline else []
+    parts += episode(found.recording, found.review) if found.review else []
     if found.measured and found.recording:
         parts += [
             *sections.traces(found.recording),

@@ -13,7 +13,7 @@ from icdcore.report import marks
 from icdcore.report.text import load_fonts
 
 MM_A_S, MM_A_MV = 25, 10
-_NARROW_MM = 70
+_NARROW_MM, _IN_A_ROW = 70, 4
 _TALLEST_MM, _TITLE, _LEGEND_ROW = 150, 13, 11
 
 
@@ -31,14 +31,16 @@ class Figure(Flowable):
         load_fonts()
         self.traces, self.layout, self.on_paper = figure.data, figure.layout, size_mm is None
         self.named = [trace for trace in self.traces if trace.name and trace.showlegend is not False]
-        self.ranges = {axis: self._range(axis) for axis in {"x", "y", *(t.yaxis or "y" for t in self.traces)}}
+        axes = {"x", "y", *(trace.yaxis or "y" for trace in self.traces)}
+        axes |= {note.yref for note in self.layout.annotations if note.yref in ("y2", "y3")}
+        self.ranges = {axis: self._range(axis) for axis in axes}
         if size_mm is None:
             low, high = self.ranges["y"]
             spare = max(high - low - _TALLEST_MM / MM_A_MV, 0) / 2  # cut off, never shrunk
             self.ranges["y"] = low + spare, high - spare
             size_mm = MM_A_S * np.ptp(self.ranges["x"]), MM_A_MV * np.ptp(self.ranges["y"])
         self.left = 0 if self.on_paper else 36
-        rows = bool(self.named) + (len(self.named) > 4 and not self.on_paper)
+        rows = bool(self.named) + (len(self.named) > _IN_A_ROW and not self.on_paper)
         self.bottom = rows * _LEGEND_ROW + (12 if self.on_paper else 24)
         self.width = self.left + size_mm[0] * mm
         self.top = self.bottom + size_mm[1] * mm
@@ -72,7 +74,7 @@ class Figure(Flowable):
         shares = _scale((0, 1), self.left, self.width), _scale((0, 1), self.bottom, self.top)
         for note in self.layout.annotations:
             x = (shares[0] if note.xref == "x domain" else to_x)(note.x)
-            y = (shares[1] if note.yref in ("y domain", "paper") else to_ys["y"])(note.y)
+            y = (shares[1] if note.yref in ("y domain", "paper") else to_ys[note.yref or "y"])(note.y)
             size = note.font.size * (0.85 if self.on_paper else 1)  # paper is smaller than on a screen
             font = {"color": note.font.color, "size": size, "backing": note.bgcolor and "white"}
             marks.write(
@@ -90,7 +92,7 @@ class Figure(Flowable):
     def _legend(self) -> None:
         x, y = float(self.left), self.bottom - (18 if self.on_paper else 30)
         for n, trace in enumerate(self.named):
-            x, y = (self.left, y - _LEGEND_ROW) if n == 4 and not self.on_paper else (x, y)
+            x, y = (self.left, y - _LEGEND_ROW) if n == _IN_A_ROW and not self.on_paper else (x, y)
             x += marks.legend_entry(self.canv, trace, x, y)
 
     def _panel(self, name: str, to_x: marks.Scale, to_y: marks.Scale) -> None:

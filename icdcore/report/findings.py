@@ -9,6 +9,8 @@ from icdcore import alternans, ecg, episodes, sicd
 from icdcore import case as cases
 from icdcore.case import Analysis, Case
 from icdcore.case.applying import check_choices
+from icdcore.case.timeline import LongTimeline, timeline
+from icdcore.case.timeline.building import so_far, too_short
 from icdcore.errors import AnalysisError, IcdError
 from icdcore.models.model_file import Prediction, TrainedModel
 from icdcore.notice import Notice
@@ -36,6 +38,7 @@ class Findings:
     skipped: dict[str, str]
     warnings: tuple[Notice, ...]
     case: Case = field(default_factory=Case)
+    timeline: LongTimeline | None = None
 
     def __post_init__(self) -> None:
         if self.case.is_empty and self.recording:
@@ -91,6 +94,14 @@ def of_case(case: Case, *, forgiving: bool = False) -> Findings:
     for task, result in (("eligibility", eligibility), ("alternans", waves)):
         with suppress(IcdError):  # the warnings say why
             predictions += case.predictions(task) if result else []
+    over_time = None
+    if case.whole:  # a day takes minutes, so its page does the work
+        over_time = so_far(case)
+        if over_time is None and too_short(case) is None:
+            skipped["Timeline"] = "Open the Timeline page first, to have the whole file read."
+    elif too_short(case) is None:
+        with suppress(*[IcdError] * forgiving):
+            over_time = timeline(case)
     return Findings(
         case.rewired(),
         Choices(case.choices.corrections, case.choices.device_values),
@@ -103,4 +114,5 @@ def of_case(case: Case, *, forgiving: bool = False) -> Findings:
         skipped,
         cases.notices(case),
         case.copy(),
+        over_time,
     )

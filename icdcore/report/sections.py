@@ -8,22 +8,26 @@ from reportlab.platypus import Flowable
 from icdcore.alternans import Alternans
 from icdcore.alternans import wording as alternans_wording
 from icdcore.alternans.sections import WAVES
+from icdcore.case.timeline import LongTimeline
+from icdcore.case.timeline import wording as timeline_wording
 from icdcore.ecg.caveats import value_text
 from icdcore.ecg.quantities import quantity
 from icdcore.ecg.results import GLOBAL_VALUES, Measurements
 from icdcore.leads import TWELVE
 from icdcore.models import wording as model_wording
 from icdcore.plots import alternans_beats, alternans_time
+from icdcore.plots.long_timeline import long_timeline_figure
 from icdcore.plots.screening import HOW_TO_READ, profiles_figure
 from icdcore.plots.traces import ecg_figure
 from icdcore.recording import Recording
 from icdcore.report.figures import Figure
 from icdcore.report.findings import Findings
-from icdcore.report.text import heading, paragraph, side_by_side, table
+from icdcore.report.text import bullets, heading, paragraph, side_by_side, table
 from icdcore.sicd import Screening, wording
 from icdcore.sicd.scores import input_quantity
 
 _PITCH_MV = 3.5
+_MOST_RUNS = 20
 
 
 def number(value: float | None, decimals: int) -> str | None:
@@ -40,6 +44,19 @@ def traces(recording: Recording) -> list[Flowable]:
         ecg_figure(recording.only(rest[n : n + 3]), widest_pitch_mv=_PITCH_MV) for n in range(0, len(rest), 3)
     ]
     return [heading("The ECG" + ", first 10 s" * (recording.duration_s > 10.1)), *map(Figure, figures)]
+
+
+def timeline(found: LongTimeline) -> list[Flowable]:
+    unfinished = f", stopped at {found.done:.0%}" * (found.done < 1)
+    runs = timeline_wording.by_urgency(found)
+    title = f"The {_MOST_RUNS} most urgent runs" if len(runs) > _MOST_RUNS else "Runs"
+    return [
+        heading(f"Timeline of {timeline_wording.length(found.duration_s)}{unfinished}"),
+        Figure(long_timeline_figure(found), (250, 110 if found.screening else 70)),
+        *(paragraph(text, title) for title, text in timeline_wording.sentences(found).items()),
+        *bullets(title, map(timeline_wording.run_text, runs[:_MOST_RUNS])),
+        paragraph(timeline_wording.LIMITS, size=8),
+    ]
 
 
 def measurements(recording: Recording, measured: Measurements) -> list[Flowable]:

@@ -1,8 +1,10 @@
 """Template screening of every vector, posture and side (after Wang et al. 2019, doi 10.1101/19009175)."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
+from math import ceil
 from typing import Self
 
 from icdcore.ecg.measurement import aligned
@@ -10,15 +12,16 @@ from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import INDEPENDENT, OTHER_CHEST, VECTORS, listed
 from icdcore.notice import Notice, caution, doubt, note
-from icdcore.recording import Origin, Recording, Source
+from icdcore.recording import Origin, Part, Recording, Source
 from icdcore.sicd import cautions, predictors
 from icdcore.sicd.complexes import same_shape
 from icdcore.sicd.settings import ScreeningSettings
-from icdcore.sicd.strips import Beats, Plan, Pool, cut_strips
+from icdcore.sicd.strips import PART_S, Beats, Plan, Pool, cut_strips
 from icdcore.sicd.template import fit
 from icdcore.sicd.timeline import STRIP_S, Strip, Timeline
 from icdcore.sicd.transforms import POSTURES, SIDES, check_position, recorded_vectors
 from icdcore.sicd.verdicts import Cell, Outlook, Position, SideResult, VectorResult, sides_of
+from icdcore.workers import Spread
 
 __all__ = ["Cell", "Position", "Screening", "SideResult", "VectorResult", "screen"]
 
@@ -29,6 +32,7 @@ PRE_SCREEN = note(
 SIDE_ASSUMED = caution(
     "screening.side_assumed", "The side of the recorded vectors was not given, so they are reported as left."
 )
+_MOST_FOR_SIGNS = 1000  # strips
 UNVALIDATED = "This automatic reading of the screening tool has not been compared with clinic screenings."
 
 
@@ -82,6 +86,8 @@ def screen(
     settings: ScreeningSettings | None = None,
     measured: Measurements | None = None,
     progress: Callable[[float], None] = lambda _: None,
+    on_strips: Callable[[Sequence[Strip]], None] = lambda _: None,
+    spread: Spread = map,
 ) -> Screening:
     """Lay the screening tool's profiles on every vector, posture and side.
 
@@ -94,6 +100,9 @@ def screen(
         settings: The profile, gain, alignment and filter.
         measured: The supine recording's measurements, to pass on the user's corrections.
         progress: Called with the share that is done, from 0 to 1, for a recording of 20 s or more.
+        on_strips: Called with the strips that are done.
+        spread: Does the work on a long recording's parts, as `map` does; `icdcore.workers.Pool().map` uses
+            every core.
 
     Returns:
         A cell for each side, posture and vector, with its margin in mV; `sides` has the verdict and
@@ -110,21 +119,19 @@ def screen(
     recording, standing = aligned(recording), standing and aligned(standing)
     plan = _plan(recording, side, derived, settings, predict_standing=standing is None)
 
-    pool, strips, noted, seen = Pool(recording.duration_s), [], [], []
-    for cut in cut_strips(recording, plan, measured, progress):
-        pool.offer(cut)
-        if cut.measured is None:
-            strips.append(Strip(cut.start_s, cut.end_s, problem=cut.problem))
-            continue
-        cells = _cells(cut.beats, {}, plan, settings)
-        strips.append(Strip(cut.start_s, cut.end_s, cut.measured.hr_bpm, sides_of(cells)))
-        noted.append(cautions.of_strip(cut.measured))
-        seen.append(predictors.signs(cut.measured, settings.patient))
-    if standing or len(strips) > 1:
-        cells = _cells(pool.beats(), _standing_beats(standing, plan) if standing else {}, plan, settings)
+    whole_s, seen = recording.duration_s, _Seen(Pool(recording.duration_s))
+    look = partial(_seen_in, plan=plan, settings=settings, whole=measured, duration_s=whole_s)
+    for later in spread(look, recording.parts(PART_S)):
+        seen.join(later)
+        if len(seen.strips) > 1:
+            on_strips(seen.strips)
+            progress(min(seen.strips[-1].end_s / whole_s, 1.0))
+    strips, cells = seen.strips, seen.cells
+    if standing or not cells:
+        cells = _cells(seen.pool.beats(), _standing_beats(standing, plan) if standing else {}, plan, settings)
 
     cells = _allowing_for_tracing(cells, {"supine": recording, "standing": standing or recording}, settings)
-    signs = predictors.usual(seen)
+    signs = predictors.usual(seen.signs)
     cells, contradictions = _allowing_for_signs(cells, signs)
     warnings = [PRE_SCREEN] if plan.derived else [SIDE_ASSUMED] * (side is None)
     return Screening(
@@ -133,10 +140,47 @@ def screen(
         Source.DERIVED if plan.derived else recording.source,
         any(one.simulated for one in (recording, standing) if one),
         (*contradictions, *warnings, *_notes(cells), *_unjudged(strips)),
-        cautions=cautions.gathered(noted),
+        cautions=cautions.gathered(seen.noted),
         over_time=Timeline.of(strips) if len(strips) > 1 else None,
         signs=signs,
     )
+
+
+@dataclass(eq=False)
+class _Seen:
+    """In some of a recording's strips. `cells` are kept only if there is no other strip."""
+
+    pool: Pool
+    strips: list[Strip] = field(default_factory=list)
+    noted: list[cautions.Cautions] = field(default_factory=list)
+    signs: list[Sequence[predictors.Sign]] = field(default_factory=list)
+    cells: tuple[Cell, ...] = ()
+
+    def join(self, later: "_Seen") -> None:
+        self.pool.join(later.pool)
+        self.strips += later.strips
+        self.noted += later.noted
+        self.signs += later.signs
+        self.cells = later.cells
+
+
+def _seen_in(
+    part: Part, plan: Plan, settings: ScreeningSettings, whole: Measurements | None, duration_s: float
+) -> _Seen:
+    seen, every = _Seen(Pool(duration_s)), ceil(duration_s / STRIP_S / _MOST_FOR_SIGNS)
+    for cut in cut_strips(part, plan, whole):
+        seen.pool.offer(cut)
+        if cut.measured is None:
+            seen.strips.append(Strip(cut.start_s, cut.end_s, problem=cut.problem))
+            continue
+        seen.cells = _cells(cut.beats, {}, plan, settings)
+        seen.strips.append(Strip(cut.start_s, cut.end_s, cut.measured.hr_bpm, sides_of(seen.cells)))
+        seen.noted.append(cautions.of_strip(cut.measured))
+        if round(cut.start_s / STRIP_S) % every == 0:
+            seen.signs.append(predictors.signs(cut.measured, settings.patient))
+    if duration_s >= 2 * STRIP_S:
+        seen.cells = ()  # they hold every beat, and the pool stands for them
+    return seen
 
 
 def _allowing_for_tracing(
@@ -210,8 +254,9 @@ def _standing_beats(standing: Recording, supine: Plan) -> Beats:
         Pool(standing.duration_s),
         replace(supine, places=[(s, "standing") for s, _ in supine.places]),
     )
-    for cut in cut_strips(standing, plan, None, lambda _: None):
-        pool.offer(cut)
+    for part in standing.parts(PART_S):
+        for cut in cut_strips(part, plan, None):
+            pool.offer(cut)
     return pool.beats()
 
 

@@ -1,6 +1,6 @@
 """Measure each strip of a recording, and cut the beats of every vector that is to be screened."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -9,14 +9,15 @@ from icdcore.ecg.measurement import measure
 from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import VECTORS
-from icdcore.recording import Floats, Recording
+from icdcore.recording import Floats, Part, Recording
 from icdcore.sicd.complexes import Complexes, cut_complexes, pooled
-from icdcore.sicd.timeline import strip_spans
+from icdcore.sicd.timeline import STRIP_S, strip_spans
 from icdcore.sicd.transforms import recorded_vectors, to_sicd
 from icdcore.sicd.verdicts import Position
 
 Beats = dict[Position, Complexes]
 _MOST_POOLED = 24
+PART_S = 10 * STRIP_S
 
 
 @dataclass(frozen=True)
@@ -52,26 +53,20 @@ def measure_strip(strip: Recording, whole: Measurements | None) -> Measurements:
     return measured
 
 
-def cut_strips(
-    recording: Recording, plan: Plan, whole: Measurements | None, progress: Callable[[float], None]
-) -> Iterator[Cut]:
-    """Raises the first strip's AnalysisError if none can be screened."""
-    spans, problems = strip_spans(recording.duration_s), []
-    for n, (start_s, end_s) in enumerate(spans):
+def cut_strips(part: Part, plan: Plan, whole: Measurements | None) -> Iterator[Cut]:
+    """With times in the whole recording. If that is one strip, `whole` is its measurement."""
+    spans = strip_spans(part.end_s - part.start_s)
+    for first_s, last_s in spans:
+        start_s, end_s = part.start_s + first_s, part.start_s + last_s
         try:
-            strip = recording.between(start_s, end_s)
+            strip = part.recording.between(first_s, last_s)
             measured = whole.require_sound() if whole and len(spans) == 1 else measure_strip(strip, whole)
             beats = _beats(strip, measured, plan)
         except AnalysisError as error:
-            problems.append(str(error))
             yield Cut(start_s, end_s, None, {}, str(error))
         else:
             shifted = {at: replace(one, onsets_s=one.onsets_s + start_s) for at, one in beats.items()}
             yield Cut(start_s, end_s, measured, shifted)
-        if len(spans) > 1 and (n % 10 == 0 or n + 1 == len(spans)):
-            progress((n + 1) / len(spans))
-    if len(problems) == len(spans):
-        raise AnalysisError(problems[0])
 
 
 def _beats(strip: Recording, measured: Measurements, plan: Plan) -> Beats:
@@ -91,11 +86,19 @@ class Pool:
     def __init__(self, duration_s: float) -> None:
         self._part_s = duration_s / _MOST_POOLED
         self._kept: dict[int, Beats] = {}
+        self._problem: str | None = None
 
     def offer(self, cut: Cut) -> None:
+        self._problem = self._problem or cut.problem
         if cut.beats:
             self._kept.setdefault(int(cut.start_s / self._part_s + 1e-9), cut.beats)
 
+    def join(self, later: "Pool") -> None:
+        self._kept |= {n: beats for n, beats in later._kept.items() if n not in self._kept}
+        self._problem = self._problem or later._problem
+
     def beats(self) -> Beats:
-        strips = list(self._kept.values())
+        """Raises the first strip's AnalysisError if none could be screened."""
+        if not (strips := list(self._kept.values())):
+            raise AnalysisError(self._problem)
         return {position: pooled([strip[position] for strip in strips]) for position in strips[0]}

@@ -1,6 +1,6 @@
 """A longer recording, screened 10 s at a time (eligible vector time: Wiles et al. 2022, PMID 34881431)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from icdcore.sicd.verdicts import SideResult, VectorResult, Why
@@ -14,7 +14,7 @@ def strip_spans(duration_s: float) -> list[tuple[float, float]]:
     return list(zip(starts_s, [*starts_s[1:], duration_s], strict=True))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Strip:
     """Without `sides` it could not be screened, and `problem` says why."""
 
@@ -38,7 +38,7 @@ class Timeline:
     shares: Mapping[str, Mapping[str, float | None]]
 
     @classmethod
-    def of(cls, strips: list[Strip]) -> "Timeline":
+    def of(cls, strips: Sequence[Strip]) -> "Timeline":
         def share(side: str, vector: str) -> float | None:
             passed = [found.passed for strip in strips if (found := strip.judged(side, vector))]
             return sum(passed) / len(passed) if passed else None

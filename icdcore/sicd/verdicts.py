@@ -111,7 +111,7 @@ class Cell:
         return outlook, Why.NARROW if outlook == Outlook.BORDERLINE else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class VectorResult:
     """A vector over its postures. `margin_mv` is the smallest that was measured, overruled or not.
 

@@ -51,7 +51,7 @@ def test_philips_loses_its_eleventh_second_only_with_a_pulse_in_it(sinus):
 def test_a_calibration_pulse_is_not_a_beat(sinus, leads, height_mv):
     led_in = replace(sinus, signals_mv=np.pad(sinus.signals_mv, ((0, 0), (900, 0)))).only(leads)
     recording = opened(files.text_files(with_pulse(with_pulse(led_in, 0.2, height_mv), 1.1, height_mv)))
-    assert "Calibration pulses were left out as gaps: 2" in recording.warnings[0]
+    assert "Calibration pulses were left out as gaps, the first at 0.2 s" in recording.warnings[0]
     assert ecg.measure(recording).beats.times_s == pytest.approx(
         ecg.measure(sinus).beats.times_s + 1.8, abs=0.02
     )

@@ -1,6 +1,6 @@
 """Can this patient have a subcutaneous ICD? The scores, the screening and the lead transform."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -88,10 +88,14 @@ def ridges_apply(self: "Case") -> bool:
     return False
 
 
-def screening(self: "Case", progress: Callable[[float], None] = lambda _: None) -> sicd.Screening:
+def screening(
+    self: "Case",
+    progress: Callable[[float], None] = lambda _: None,
+    on_strips: Callable[[Sequence[Strip]], None] = lambda _: None,
+) -> sicd.Screening:
     """With the verdicts that the user overruled. A long recording is screened whole."""
     chosen, measured = self.choices.screening, _for_screening(self)
-    standing = self.standing_case().rewired()
+    standing, notices = self.standing_case().rewired(), self._notices()
     result = self._memo.get(
         "screening",
         (self.rewired(), measured, standing, replace(chosen, overruled=())),
@@ -103,10 +107,12 @@ def screening(self: "Case", progress: Callable[[float], None] = lambda _: None) 
             settings=chosen.settings,
             measured=measured,
             progress=progress,
+            on_strips=on_strips,
+            spread=self.spread_over(self.signal()),
         ),
     )
     screened = {(result.source, cell.position) for cell in result.cells}
-    return trust.screening(result, self._notices(), self.standing_quality()).overrule(
+    return trust.screening(result, notices, self.standing_quality()).overrule(
         {o.position: o.passed for o in chosen.overruled if not o.source or (o.source, o.position) in screened}
     )
 

@@ -117,8 +117,9 @@ def prepare(
 def live_until_s(recording: Recording, channel: str) -> float:
     """The end, or where the channel went flat or began to step between its rails, never to come back."""
     step = max(int(recording.rate_hz / _TAIL_HZ), 1)
-    rate_hz, raw = recording.rate_hz / step, recording.signals_mv[recording.leads.index(channel), ::step]
-    raw = raw[-round(_TAIL_S * rate_hz) :]
+    rate_hz, kept = recording.rate_hz / step, range(0, recording.samples, step)
+    first = kept[-round(_TAIL_S * rate_hz) :][0]
+    raw = recording.signals_mv[recording.leads.index(channel), first::step]
     if not np.isfinite(raw).any():
         return recording.duration_s
     raw = filters.bridge_gaps(raw[None])[0]

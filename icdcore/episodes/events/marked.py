@@ -10,10 +10,10 @@ from icdcore.episodes.channels.names import Role, named_role, pick_channel
 from icdcore.episodes.channels.network import Network
 from icdcore.episodes.channels.strip import strip_of
 from icdcore.episodes.channels.views import sensed
-from icdcore.episodes.events import runs
+from icdcore.episodes.events import long, runs
 from icdcore.episodes.events.printed import fitted
 from icdcore.episodes.events.runs import Ending, Tachycardia
-from icdcore.recording import Recording
+from icdcore.recording import LONG_S, Recording
 
 _ENDINGS = {Therapy.PACING: Ending.PACING, Therapy.SHOCK: Ending.SHOCK}
 _CLEARLY = 1.25
@@ -50,7 +50,7 @@ def sensing_channel(recording: Recording, channel: str | int | None, atrial: str
 def find(recording: Recording, channels: Sequence[str], network: Network) -> tuple[Tachycardia, ...]:
     """As `runs.find`, in each stretch by itself."""
     if (account := recording.account) is None:
-        return runs.find(recording, channels, network)
+        return (long if recording.duration_s > LONG_S else runs).find(recording, channels, network)
     found = []
     for start_s, end_s in stretches_s(recording):
         marks = [

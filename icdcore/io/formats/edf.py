@@ -1,22 +1,26 @@
 """EDF, EDF+ and BDF. In a discontinuous file, the time between records becomes a gap."""
 
 import re
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from icdcore import limits
 from icdcore.errors import ReadError
+from icdcore.io import frames
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft, cut_short
 from icdcore.io.units import is_other_unit, mv_per_unit
-from icdcore.io.upload import Upload
+from icdcore.io.upload import Data, Upload
 from icdcore.recording import Floats
+from icdcore.stream import streamed
 
 FORMAT = "EDF or BDF"
 
 _BDF = b"\xffBIOSEMI"
 _GAP = -(2**31)
+_STAMP, _STAMP_BYTES = re.compile(rb"[-+]\d+(?:\.\d*)?(?=\x14)"), 64
 
 
 def recognises(content: bytes) -> bool:
@@ -28,36 +32,40 @@ def recognises(content: bytes) -> bool:
 
 
 def read(upload: Upload) -> Draft:
+    """edfio reads the header. It would hold all of the samples, and does not give the records' times."""
     import edfio
 
-    content, is_bdf = upload.content, upload.content.startswith(_BDF)
-    limits.check_samples(int(content[252:256]), 0)
-    limits.check_samples(1, len(content) / (2 + is_bdf))
-    file = (edfio.read_bdf if is_bdf else edfio.read_edf)(content, header_encoding="latin-1")
-    records, record_s = file.num_data_records, file.data_record_duration
-    if not records or not file.signals:
+    head, is_bdf = upload.head, upload.head.startswith(_BDF)
+    limits.check_samples(count := int(head[252:256]), 0)
+    start, sample_bytes = 256 * (count + 1), 2 + is_bdf
+    widths = [int(head[256 + 216 * count + 8 * n :][:8]) for n in range(count)]
+    rows = list(accumulate(widths, initial=0))
+    is_text = [
+        head[256 + 16 * n :][:16].strip() == f"{'EB'[is_bdf]}DF Annotations".encode() for n in range(count)
+    ]
+    if min(widths, default=0) < 0:
+        raise ValueError("header")
+    if all(is_text) or not 0 < rows[-1] * sample_bytes <= len(upload.data) - start:
         raise ReadError("The EDF file holds no signal. Export the recording again, with its waveforms.")
-    announced = int(content[236:244])
+    stored = frames.frames(upload.data, 8 * sample_bytes, start, widths)
+    first_record = upload.data[: start + rows[-1] * sample_bytes]
+    file = (edfio.read_bdf if is_bdf else edfio.read_edf)(first_record, header_encoding="latin-1")
+
+    records, record_s, announced = stored.shape[1], file.data_record_duration, int(head[236:244])
     warnings = [cut_short(records * record_s, announced * record_s)] * (announced > records)
-    onsets_s = _onsets_s(content, records, 2 + is_bdf) if file.reserved[3:5] == "+D" else None
-    if onsets_s is not None:
-        per_second = sum(signal.sampling_frequency for signal in file.signals)
-        limits.check_samples(1, per_second * (onsets_s[-1] + record_s))
-    channels = [_channel(signal, onsets_s) for signal in file.signals]
+    onsets_s = None
+    if file.reserved[3:5] == "+D":
+        first, step = start + rows[is_text.index(True)] * sample_bytes, rows[-1] * sample_bytes
+        onsets_s = _onsets_s(upload.data, range(first, first + records * step, step))
+    signals = (frames.signal(stored, rows[n], widths[n]) for n in range(count) if not is_text[n])
+    channels = [_channel(*pair, onsets_s) for pair in zip(file.signals, signals, strict=True)]
     return Draft.of(channels, upload.name, "BDF" if is_bdf else "EDF", warnings, by_name=True)
 
 
-def _channel(signal: Any, onsets_s: Floats | None) -> Channel:
-    stored, unit = signal.digital, signal.physical_dimension.replace("Âµ", "µ")
+def _channel(signal: Any, stored: frames.Integers, onsets_s: Floats | None) -> Channel:
+    unit = signal.physical_dimension.replace("Âµ", "µ")
     if onsets_s is not None:
-        records = stored.reshape(len(onsets_s), -1)
-        starts = np.round(onsets_s * signal.sampling_frequency).astype(int)
-        if np.any(np.diff(starts) < records.shape[1] - 1):
-            raise ReadError("Records in the discontinuous EDF file overlap. Export it as continuous EDF.")
-        stored = np.full(starts[-1] + records.shape[1], _GAP, np.int32)
-        for start, record in zip(starts, records, strict=True):
-            stored[start : start + len(record)] = record
-
+        stored = _at_their_times(stored, np.round(onsets_s * signal.sampling_frequency).astype(int))
     steps, span = signal.digital_max - signal.digital_min, signal.physical_max - signal.physical_min
     gain = span / steps if steps and span else 1.0
     return Channel(
@@ -72,17 +80,26 @@ def _channel(signal: Any, onsets_s: Floats | None) -> Channel:
     )
 
 
-def _onsets_s(content: bytes, records: int, sample_bytes: int) -> Floats:
-    """Each record's start, from its annotation channel; edfio does not give these."""
-    count = int(content[252:256])
-    labels = [content[256 + 16 * n : 272 + 16 * n] for n in range(count)]
-    at = 256 + 216 * count
-    sizes = [sample_bytes * int(content[at + 8 * n : at + 8 * n + 8]) for n in range(count)]
-    clock = next(n for n, label in enumerate(labels) if b"DF Annotations" in label)
-    first = 256 * (count + 1) + sum(sizes[:clock])
-    stamp = re.compile(rb"[-+]\d+(?:\.\d*)?(?=\x14)")
-    found = [stamp.match(content, first + n * sum(sizes)) for n in range(records)]
-    if not all(found):
+def _at_their_times(stored: frames.Integers, starts: frames.Integers) -> frames.Integers:
+    """Each record from its own first sample, with gaps between."""
+    width = len(stored) // len(starts)
+    if np.any(np.diff(starts) < width - 1):
+        raise ReadError("Records in the discontinuous EDF file overlap. Export it as continuous EDF.")
+
+    def read(first: int, last: int) -> frames.Integers:
+        low, high = np.searchsorted(starts, [first - width + 1, last])
+        places = (starts[low:high, None] + np.arange(width) - first).ravel()
+        inside, values = (places >= 0) & (places < last - first), np.full(last - first, _GAP, np.int32)
+        values[places[inside]] = stored[low * width : high * width][inside]
+        return values
+
+    return streamed((int(starts[-1]) + width,), read)
+
+
+def _onsets_s(data: Data, places: range) -> Floats:
+    """Each record's start, from the stamp at its place in the annotation channel."""
+    found = (_STAMP.match(data[at : at + _STAMP_BYTES]) for at in places)
+    onsets_s = np.array([float(match[0]) if match else np.nan for match in found])
+    if np.isnan(onsets_s).any():
         raise ReadError("The discontinuous EDF file does not time its records. Export it as continuous EDF.")
-    onsets_s = np.array([float(match[0]) for match in found if match])
-    return onsets_s - onsets_s[0]
+    return np.asarray(onsets_s - onsets_s[0])

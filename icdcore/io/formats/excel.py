@@ -36,7 +36,7 @@ def _is_opendocument(content: bytes) -> bool:
 
 def read(upload: Upload) -> Draft:
     table, warnings = as_text(upload.content)
-    draft = delimited.read(replace(upload, content=table.encode()), separator="\t")
+    draft = delimited.read(replace(upload, data=table.encode()), separator="\t")
     name = "OpenDocument" if _is_opendocument(upload.content) else FORMAT
     return replace(draft, file_format=name, warnings=(*warnings, *draft.warnings))
 

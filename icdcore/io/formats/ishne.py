@@ -2,9 +2,7 @@
 
 import struct
 
-import numpy as np
-
-from icdcore import limits
+from icdcore.io import frames
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft, cut_short
 from icdcore.io.upload import Upload
@@ -21,22 +19,21 @@ def recognises(content: bytes) -> bool:
 
 
 def read(upload: Upload) -> Draft:
-    content = upload.content
+    content = upload.head
     announced, start = struct.unpack_from("<i4xi", content, 14)
     count, *codes = struct.unpack_from("<13h", content, 156)
     nanovolts, (rate_hz,) = struct.unpack_from("<12h", content, 206), struct.unpack_from("<h", content, 272)
-    if not 1 <= count <= 12 or not _HEADER <= start <= len(content):
+    if not 1 <= count <= 12 or not _HEADER <= start <= len(upload.data):
         raise ValueError("header")
-    held = (len(content) - start) // (2 * count)
-    limits.check_samples(count, held)
+    rows = frames.frames(upload.data, 16, start, [1] * count)
+    held = rows.shape[1]
     # Writers disagree on whether the header counts samples in one lead or in all.
     whole = announced <= held or announced == held * count
     warnings = [] if whole or rate_hz <= 0 else [cut_short(held / rate_hz, announced / rate_hz)]
-    rows = np.frombuffer(content, "<i2", held * count, start).reshape(held, count).T
     channels = [
         Channel(
             _LEADS.get(codes[n], f"Channel {n + 1}"),
-            rows[n].copy(),  # a view would keep the header, and the patient's name in it
+            rows[n],
             rate_hz if rate_hz > 0 else None,
             nanovolts[n] * 1e-6 if nanovolts[n] > 0 else None,
             gap=-32768,

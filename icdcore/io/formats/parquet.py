@@ -21,4 +21,4 @@ def read(upload: Upload) -> Draft:
     room = min(_MOST_CELLS, limits.unpacked_limit(len(upload.content)))
     if (text := isolated.run("parquet_table", upload.content, room)) is None:
         raise ReadError(f"The Parquet table has more than {room:,} cells. Save it as EDF or WFDB.")
-    return replace(delimited.read(replace(upload, content=text), separator="\t"), file_format=FORMAT)
+    return replace(delimited.read(replace(upload, data=text), separator="\t"), file_format=FORMAT)

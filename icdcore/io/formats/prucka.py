@@ -8,7 +8,7 @@ from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft, cut_short
 from icdcore.io.text import table
 from icdcore.io.text.encoding import decode
-from icdcore.io.upload import Upload
+from icdcore.io.upload import Upload, whole
 
 FORMAT = "Prucka CardioLab"
 
@@ -26,8 +26,8 @@ def signal_files(upload: Upload) -> list[str]:
 
 def read(upload: Upload) -> Draft:
     names = signal_files(upload)
-    data = next(filter(None, map(upload.companion, names)), None)
-    if data is None:
+    data = whole(next(filter(None, map(upload.companion, names)), None))
+    if not data:
         raise ReadError(
             f"The Prucka description needs its signal file {names[0]}. Keep the two together: "
             "drop both at once, or put them in one folder."

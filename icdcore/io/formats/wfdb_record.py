@@ -8,14 +8,15 @@ import numpy as np
 
 from icdcore import limits
 from icdcore.errors import ReadError
+from icdcore.io import frames
 from icdcore.io.blocks import Piece, on_one_clock
 from icdcore.io.channels import Channel, distinct
 from icdcore.io.draft import Draft
-from icdcore.io.formats import wfdb_samples
 from icdcore.io.units import mv_per_unit
-from icdcore.io.upload import Upload
+from icdcore.io.upload import Data, Upload, whole
 from icdcore.leads import listed
 from icdcore.notice import Notice, caution
+from icdcore.stream import blocks
 
 FORMAT = "WFDB"
 
@@ -52,6 +53,19 @@ class _Signal:
     checksum: int
 
 
+@dataclass(frozen=True, eq=False)
+class _Stored:
+    signal: _Signal
+    samples: np.ndarray
+    total: int
+
+    @property
+    def fails_checksum(self) -> bool:
+        """Writers that compute none put 0. A skewed signal's sum is of samples that we have dropped."""
+        signal = self.signal
+        return bool(signal.checksum and not signal.skew and (self.total - signal.checksum) % 2**16)
+
+
 def recognises(content: bytes) -> bool:
     if b"\0" in content[:512]:
         return False
@@ -68,7 +82,7 @@ def signal_files(upload: Upload) -> list[str]:
     if "/" not in first.split()[0]:
         return names
     headers = [f"{name}.hea" for name in dict.fromkeys(names)]
-    inner = (line.split()[0] for name in headers for line in _lines(upload.companion(name) or b"")[1:])
+    inner = (line.split()[0] for name in headers for line in _lines(whole(upload.companion(name)))[1:])
     return [*headers, *(name for name in inner if name != _NOTHING)]
 
 
@@ -85,7 +99,7 @@ def _header(content: bytes) -> tuple[re.Match[str], list[str]]:
     return record, rest
 
 
-def _needed(upload: Upload, name: str, what: str) -> bytes:
+def _needed(upload: Upload, name: str, what: str) -> Data:
     if (content := upload.companion(name)) is None:
         raise ReadError(
             f"The WFDB header needs its {what} {name}. Keep them together: "
@@ -104,32 +118,34 @@ def _from_segments(
         raise ReadError(
             f"The WFDB header announces {count} segments but lists {len(segments)}. Copy it again."
         )
-    limits.check_samples(int(record["signals"]), sum(int(segment["samples"]) for segment in segments))
+    announced = sum(int(segment["samples"]) for segment in segments)
+    limits.check_samples(int(record["signals"]), announced, limits.STREAMED_SAMPLES)
     by_rate: dict[float | None, list[Piece]] = {}
-    frames, held, warnings = 0, 0, []
+    done, held, warnings = 0, 0, []
     for name, samples in ((segment["name"], int(segment["samples"])) for segment in segments):
         if samples and name != _NOTHING:
-            own, described = _header(_needed(upload, f"{name}.hea", "segment"))
+            own, described = _header(whole(_needed(upload, f"{name}.hea", "segment")))
             if own["segments"] or int(own["samples"] or 0) != samples:
                 raise ReadError(_MISMATCH)
             if float(own["rate"] or 0) != float(record["rate"] or 0):
                 raise ReadError(
                     "The WFDB record's segments differ in sampling rate. Open one segment by itself."
                 )
-            channels, notes = _from_files(upload, own, described)
-            limits.check_samples(1, held := held + sum(len(channel.stored) for channel in channels))
+            channels, notes = _from_files(upload, own, described, hold=False)
+            held += sum(channel.stored.size for channel in channels if isinstance(channel.stored, np.ndarray))
+            limits.check_samples(1, held)
             warnings += notes
             labels = distinct([channel.label for channel in channels])
             for label, channel in zip(labels, channels, strict=True):
-                piece = Piece(replace(channel, label=label), frames / float(record["rate"] or 1))
+                piece = Piece(replace(channel, label=label), done / float(record["rate"] or 1))
                 by_rate.setdefault(channel.rate_hz, []).append(piece)
-        frames += samples
-    whole_s = frames / float(record["rate"] or 1)
+        done += samples
+    whole_s = done / float(record["rate"] or 1)
     return [channel for some in by_rate.values() for channel in on_one_clock(some, whole_s=whole_s)], warnings
 
 
 def _from_files(
-    upload: Upload, record: re.Match[str], lines: list[str]
+    upload: Upload, record: re.Match[str], lines: list[str], hold: bool = True
 ) -> tuple[list[Channel], list[Notice]]:
     count, frame_count = int(record["signals"]), int(record["samples"] or 0)
     signals = [_signal(line, n) for n, line in enumerate(lines[:count], 1) if _SIGNAL_LINE.fullmatch(line)]
@@ -137,7 +153,7 @@ def _from_files(
         raise ReadError(
             f"The WFDB header announces {count} signals but describes {len(signals)}. Copy it again."
         )
-    limits.check_samples(count, frame_count)
+    limits.check_samples(count, frame_count, limits.STREAMED_SAMPLES)
     warnings = []
     if empty := [signal for signal in signals if signal.file == _NOTHING or not signal.storage]:
         warnings.append(
@@ -146,7 +162,7 @@ def _from_files(
             )
         )
         signals = [signal for signal in signals if signal not in empty]
-    stored = list(zip(signals, _stored(upload, signals, frame_count), strict=True))
+    stored = _stored(upload, signals, frame_count, hold)
     if uncalibrated := [s.label for s in signals if mv_per_unit(s.unit) and not s.gain]:
         warnings.append(
             caution(
@@ -156,7 +172,7 @@ def _from_files(
                 uncalibrated,
             )
         )
-    if frame_count and (changed := [signal.label for signal, row in stored if _fails_checksum(signal, row)]):
+    if frame_count and (changed := [one.signal.label for one in stored if one.fails_checksum]):
         warnings.append(
             caution(
                 "file.checksum",
@@ -165,14 +181,7 @@ def _from_files(
                 changed,
             )
         )
-    return [_channel(signal, row, float(record["rate"] or 0)) for signal, row in stored], warnings
-
-
-def _fails_checksum(signal: _Signal, samples: np.ndarray) -> bool:
-    """Writers that compute none put 0. A skewed signal's sum is of samples that we have dropped."""
-    return bool(
-        signal.checksum and not signal.skew and (samples.sum(dtype=np.int64) - signal.checksum) % 2**16
-    )
+    return [_channel(one.signal, one.samples, float(record["rate"] or 0)) for one in stored], warnings
 
 
 def _lines(content: bytes) -> list[str]:
@@ -204,29 +213,30 @@ def _signal(line: str, number: int) -> _Signal:
     )
 
 
-def _stored(upload: Upload, signals: list[_Signal], frame_count: int) -> list[np.ndarray]:
-    """Each signal's samples. A count of 0 means all that the file holds."""
+def _stored(upload: Upload, signals: list[_Signal], count: int, hold: bool) -> list[_Stored]:
+    """Over `count` frames, where 0 means all that the file holds."""
     found = {}
     for file in dict.fromkeys(signal.file for signal in signals):
-        content = _needed(upload, file, "signal file")
-        held = {n: signal for n, signal in enumerate(signals) if signal.file == file}
-        first, widths = held[min(held)], [signal.per_frame for signal in held.values()]
-        frames = wfdb_samples.frames(content, first.storage, first.offset, widths)
-        frame_count = frame_count or len(frames)
-        if len(frames) < frame_count or any(signal.skew >= frame_count for signal in held.values()):
+        own = {n: signal for n, signal in enumerate(signals) if signal.file == file}
+        first, widths = own[min(own)], [signal.per_frame for signal in own.values()]
+        held = frames.frames(_needed(upload, file, "signal file"), first.storage, first.offset, widths, hold)
+        count = count or held.shape[1]
+        if held.shape[1] < count or any(signal.skew >= count for signal in own.values()):
             raise ReadError(_MISMATCH)
-        for n, columns in zip(held, np.split(frames, np.cumsum(widths)[:-1], axis=1), strict=True):
-            found[n] = _in_time(held[n], columns, frame_count)
+        rows = np.cumsum([0, *widths[:-1]]).tolist()
+        totals = np.add.reduceat(sum(one.sum(axis=1, dtype=np.int64) for one in blocks(held, count)), rows)
+        for (n, signal), row, total in zip(own.items(), rows, totals, strict=True):
+            samples = frames.signal(held, row, signal.per_frame, count, signal.skew)
+            if signal.storage == frames.DIFFERENCES:
+                steps = frames.signal(held, row, signal.per_frame)[:]
+                levels = signal.first_value + np.cumsum(steps, dtype=np.int32)
+                in_frames = levels.reshape(-1, signal.per_frame).T
+                samples = frames.signal(in_frames, 0, signal.per_frame, count, signal.skew)[:]
+                total = levels[: len(samples)].sum(dtype=np.int64)
+            elif isinstance(held, np.ndarray):
+                samples = samples[:]
+            found[n] = _Stored(signal, samples, int(total))
     return [found[n] for n in range(len(signals))]
-
-
-def _in_time(signal: _Signal, columns: np.ndarray, frame_count: int) -> np.ndarray:
-    """A skewed signal is stored late, so its end may be missing."""
-    samples, count = columns.reshape(-1), frame_count * signal.per_frame
-    if signal.storage == wfdb_samples.DIFFERENCES:
-        samples = signal.first_value + np.cumsum(samples, dtype=np.int32)
-    samples = samples[signal.skew * signal.per_frame :][:count]
-    return samples if len(samples) == count else np.append(samples, np.full(count - len(samples), np.nan))
 
 
 def _channel(signal: _Signal, stored: np.ndarray, frames_hz: float) -> Channel:
@@ -238,6 +248,6 @@ def _channel(signal: _Signal, stored: np.ndarray, frames_hz: float) -> Channel:
         factor,
         gain=1 / gain,
         offset=-signal.baseline / gain,
-        gap=wfdb_samples.gap_code(signal.storage),
+        gap=frames.gap_code(signal.storage),
         voltage=factor is not None,
     )

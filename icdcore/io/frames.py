@@ -1,4 +1,7 @@
-"""The samples in a WFDB signal file. The wfdb library reads only from disk, where no upload may go."""
+"""Samples that are stored a frame after another, as in WFDB, EDF and ISHNE, read a stretch at a time.
+
+A way of storing them goes by its number in WFDB. That library reads only from disk, where no upload may go.
+"""
 
 from io import BytesIO
 
@@ -7,6 +10,8 @@ from numpy.typing import NDArray
 
 from icdcore import limits
 from icdcore.errors import ReadError
+from icdcore.io.upload import Data, whole
+from icdcore.stream import held_if_short, streamed
 
 Integers = NDArray[np.signedinteger]
 
@@ -14,6 +19,8 @@ DIFFERENCES = 8
 _PLAIN = {DIFFERENCES: "i1", 16: "<i2", 32: "<i4", 61: ">i2"}
 _FLAC_BITS = {508: 8, 516: 16, 524: 24}
 _BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 310: 10, 311: 10} | _FLAC_BITS
+# The samples in a group, and its bytes.
+_PACKED = {212: (2, 3), 310: (3, 4), 311: (3, 4)}
 
 
 def gap_code(storage: int) -> int | None:
@@ -21,17 +28,45 @@ def gap_code(storage: int) -> int | None:
     return None if storage == DIFFERENCES else -(2 ** (_BITS[storage] - 1))
 
 
-def frames(content: bytes, storage: int, offset: int, per_frame: list[int]) -> Integers:
-    """A row a frame, holding each signal's `per_frame` samples in turn."""
+def frames(data: Data, storage: int, offset: int, per_frame: list[int], hold: bool = True) -> Integers:
+    """A column a frame, holding each signal's `per_frame` samples in turn. With `hold`, a short file is read
+    at once.
+    """
     if storage not in _BITS and storage != DIFFERENCES:
         raise ReadError(
             f"WFDB's signal format {storage} does not open here. Convert the record to format 16."
         )
     if storage in _FLAC_BITS:
-        return _flac_frames(content, _FLAC_BITS[storage], offset, per_frame)
-    limits.check_samples(1, 8 * len(content) / _BITS.get(storage, 8))
-    samples = _unpacked(np.frombuffer(content, np.uint8)[offset:], storage)
-    return _rows(samples, sum(per_frame))
+        return _flac_frames(whole(data), _FLAC_BITS[storage], offset, per_frame).T
+    width, (in_group, group_bytes) = sum(per_frame), _PACKED.get(storage, (1, _BITS.get(storage, 8) // 8))
+    count = max(len(data) - offset, 0) * in_group // group_bytes // width
+    limits.check_samples(1, count * width, None if storage == DIFFERENCES else limits.STREAMED_SAMPLES)
+
+    def read(first: int, last: int) -> Integers:
+        group, skipped = divmod(first * width, in_group)
+        end_group = -(-last * width // in_group)
+        stored = np.frombuffer(
+            data[offset + group * group_bytes : offset + end_group * group_bytes], np.uint8
+        )
+        return _unpacked(stored, storage)[skipped:][: (last - first) * width].reshape(-1, width).T
+
+    found = streamed((width, count), read)
+    return held_if_short(found) if hold else found
+
+
+def signal(frames: Integers, row: int, per_frame: int, count: int | None = None, skew: int = 0) -> Integers:
+    """The one that starts at this row, over `count` frames. A skewed one is stored that many frames late, so
+    its end may be missing.
+    """
+
+    def read(first: int, last: int) -> np.ndarray:
+        frame, skipped = divmod(first, per_frame)
+        held = frames[row : row + per_frame, frame + skew : -(-last // per_frame) + skew]
+        samples = held.T.reshape(-1)[skipped:][: last - first]
+        missing = last - first - len(samples)
+        return np.append(samples, np.full(missing, np.nan)) if missing else samples
+
+    return streamed(((frames.shape[1] if count is None else count) * per_frame,), read)
 
 
 def _rows(values: np.ndarray, width: int) -> np.ndarray:

@@ -1,0 +1,161 @@
+"""A long recording on one time axis: heart rate with its tachycardias, alternans, and each vector's screening."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+import plotly.graph_objects as go
+
+from icdcore.alternans.clinical import MMA_UV, Outcome
+from icdcore.case.timeline.results import Call, LongTimeline
+from icdcore.case.timeline.wording import clock, run_text
+from icdcore.plots import style
+from icdcore.plots.timeline import OUTLOOK_COLOURS, time_unit_of
+from icdcore.sicd.timeline import STRIP_S, Strip
+from icdcore.sicd.verdicts import Outlook
+from icdcore.sicd.wording import share_text
+
+# More marks in a row could not be told apart, or clicked.
+_MOST_MARKS = 240
+_CALLS = {
+    Call.OTHER: (style.GREEN, "triangle-up"),
+    Call.NOISE: (style.GREY, "x"),
+    Call.NEEDS_REVIEW: (style.PURPLE, "diamond"),
+    Call.VENTRICULAR: (style.ORANGE, "star"),
+}
+_OUTCOMES = {
+    Outcome.NEGATIVE: (style.BLUE, "circle", "no alternans"),
+    Outcome.INDETERMINATE: (style.GREY, "circle-open", "noise leaves it open"),
+    Outcome.POSITIVE: (style.ORANGE, "triangle-down", "alternans"),
+}
+_OUTLOOKS = {Outlook.LIKELY: "square", Outlook.BORDERLINE: "diamond-open", Outlook.UNLIKELY: "x"}
+_DOMAINS = {"y": (0.66, 0.97), "y2": (0.46, 0.61), "y3": (0.0, 0.42)}
+_DOMAINS_UNSCREENED = {"y": (0.42, 0.95), "y2": (0.0, 0.34)}
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A click on it opens the stretch from `start_s` to `end_s` on the `page`."""
+
+    page: str
+    start_s: float
+    end_s: float
+    height: float
+    text: str
+
+
+def long_timeline_figure(timeline: LongTimeline, span_s: tuple[float, float] | None = None) -> go.Figure:
+    """Each mark has its page, start and end as its custom data. Where strips are too many, a mark is several."""
+    first_s, last_s = span_s or (0.0, timeline.duration_s)
+    unit_s, unit = time_unit_of(timeline.duration_s)
+    strips = range(int(first_s // STRIP_S), ceil(last_s / STRIP_S))
+    step = ceil(len(strips) / _MOST_MARKS)
+    groups = [slice(n, n + step) for n in strips[::step]]
+    traces = [_rate_range(timeline, groups, unit_s)]
+
+    def add(marks: Sequence[Mark], axis: str, colour: str, symbol: str, size: int, name: str | None) -> None:
+        if marks := [one for one in marks if one.end_s > first_s and one.start_s < last_s]:
+            middles = [(max(one.start_s, first_s) + min(one.end_s, last_s)) / 2 / unit_s for one in marks]
+            data = {
+                "customdata": [[one.page, one.start_s, one.end_s] for one in marks],
+                "hovertext": [one.text for one in marks],
+                "hoverinfo": "text",
+                "yaxis": axis,
+            }
+            heights = [one.height for one in marks]
+            traces.append(
+                style.markers(middles, heights, colour, symbol, size, **data | ({"name": name} if name else {}))
+            )
+
+    rates = list(_rates(timeline, groups))
+    add(rates, "y", style.INK, "circle", 4, None)
+    for call, (colour, symbol) in _CALLS.items():
+        runs = [run for run in timeline.runs if run.call == call]
+        marks = [Mark("episode", run.onset_s, run.end_s, run.rate_bpm or 0, run_text(run)) for run in runs]
+        spans = style.strokes([run.onset_s / unit_s, run.end_s / unit_s] for run in runs)
+        traces.append(style.line(spans, style.strokes([m.height] * 2 for m in marks), colour, 2, hoverinfo="skip"))
+        add(marks, "y", colour, symbol, 14 if call == Call.VENTRICULAR else 10, str(call))
+    ends = np.array([first_s, last_s]) / unit_s
+    traces.append(style.line(ends, [MMA_UV] * 2, style.GREY, 1, "dot", yaxis="y2", hoverinfo="skip"))
+    for outcome, (colour, symbol, name) in _OUTCOMES.items():
+        add(list(_alternans(timeline, outcome)), "y2", colour, symbol, 9 if outcome == Outcome.POSITIVE else 6, name)
+
+    screening = timeline.screening
+    rows = [(side, *one) for side, of in (screening.shares if screening else {}).items() for one in of.items()]
+    marked = [one for n, row in enumerate(rows) for one in _outlooks(timeline.strips, groups, n, *row[:2])]
+    for outlook, symbol in _OUTLOOKS.items():
+        own = [mark for mark, of in marked if of == outlook]
+        add(own, "y3", OUTLOOK_COLOURS[outlook], symbol, 7, f"{outlook} to pass" if outlook != Outlook.BORDERLINE else str(outlook))
+    labels = [
+        style.label(ends[0], 0.42 - n, f"{side.capitalize()} {vector} {share_text(share)}", size=11, yref="y3")
+        for n, (side, vector, share) in enumerate(rows)
+    ]
+    origin = style.provenance(timeline.source, timeline.simulated)
+    origin += "; vectors derived" * bool(rows and timeline.derived)
+    tops = (
+        max([120, *(rate or 0 for rate in timeline.hr_bpm), *(run.rate_bpm or 0 for run in timeline.runs)]),
+        max([MMA_UV, *(one.value_uv for one in timeline.alternans)]),
+    )
+    return go.Figure(traces, _layout(len(rows), tops, ends.tolist(), f"Time ({unit}) · {origin}", labels))
+
+
+def _known_rates(timeline: LongTimeline, groups: Sequence[slice]) -> Iterator[tuple[float, float, list[float]]]:
+    for group in groups:
+        if rates := [rate for rate in timeline.hr_bpm[group] if rate]:
+            yield group.start * STRIP_S, min(group.stop * STRIP_S, timeline.duration_s), rates
+
+
+def _rates(timeline: LongTimeline, groups: Sequence[slice]) -> Iterator[Mark]:
+    for start_s, end_s, rates in _known_rates(timeline, groups):
+        usual = float(np.median(rates))
+        yield Mark("home", start_s, end_s, usual, f"{clock(start_s)}: {usual:.0f} bpm")
+
+
+def _rate_range(timeline: LongTimeline, groups: Sequence[slice], unit_s: int) -> go.Scatter:
+    known = list(_known_rates(timeline, groups))
+    times = style.strokes([(start_s + end_s) / 2 / unit_s] * 2 for start_s, end_s, _ in known)
+    return style.line(times, style.strokes([min(r), max(r)] for *_, r in known), style.SKY, 2, hoverinfo="skip")
+
+
+def _alternans(timeline: LongTimeline, outcome: Outcome) -> Iterator[Mark]:
+    for one in timeline.alternans:
+        if one.outcome == outcome:
+            text = f"{clock(one.start_s)}: {one.value_uv:.0f} µV, with noise of {one.noise_uv:.0f}"
+            yield Mark("alternans", one.start_s, one.end_s, one.value_uv, text)
+
+
+def _outlooks(
+    strips: Sequence[Strip], groups: Sequence[slice], row: int, side: str, vector: str
+) -> Iterator[tuple[Mark, Outlook]]:
+    """Each group's commonest outlook, on the middle one of the strips that have it."""
+    for group in groups:
+        if judged := [(strip, found.outlook) for strip in strips[group] if (found := strip.judged(side, vector))]:
+            outlook, count = Counter(of for _, of in judged).most_common(1)[0]
+            strip = [strip for strip, of in judged if of == outlook][count // 2]
+            text = f"{clock(strip.start_s)}: {outlook}" + f" in {count} of {len(judged)} strips" * (len(judged) > 1)
+            yield Mark("screening", strip.start_s, strip.end_s, -row, text), outlook
+
+
+def _layout(
+    rows: int, tops: tuple[float, float], ends: list[float], title: str, labels: list[style.Item]
+) -> style.Item:
+    domains = _DOMAINS if rows else _DOMAINS_UNSCREENED
+    axes: dict[str, style.Item] = {
+        "y": {"title": "Heart rate (bpm)", "range": [20, 1.1 * tops[0]]},
+        "y2": {"title": "T alternans (µV)", "range": [0, 1.2 * tops[1]]},
+        "y3": {"title": "Screening", "range": [0.6 - rows, 0.8], "tickvals": [], "zeroline": False},
+    }
+    return {
+        "template": "none",
+        "height": 560 if rows else 400,
+        "margin": {"l": 55, "r": 10, "t": 30, "b": 45},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "font": {"color": style.INK},
+        "xaxis": {"title": title, "anchor": list(domains)[-1], "range": ends, "zeroline": False, "fixedrange": True},
+        "legend": {"orientation": "h", "x": 0, "y": 0.98, "yanchor": "bottom"},
+        "annotations": labels,
+        "hovermode": "closest",
+    } | {f"yaxis{on[1:]}": axes[on] | {"domain": at, "fixedrange": True} for on, at in domains.items()}

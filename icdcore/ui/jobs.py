@@ -1,0 +1,83 @@
+"""Long work for a page: it runs in the server's worker processes, with progress, and can be cancelled."""
+
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Event, Thread
+from typing import Generic, TypeVar
+
+import streamlit as st
+
+from icdcore.errors import IcdError, WorkerError
+from icdcore.workers import Pool, Task
+
+_T = TypeVar("_T")
+_LOOK_S = 0.25
+POOL = Pool()
+
+
+class CancelledError(WorkerError):
+    """By the visitor."""
+
+
+class Job(Generic[_T]):
+    """One task. It is cancelled when nothing holds it any more, as when its visitor clears the session."""
+
+    def __init__(self, work: Callable[[], _T]) -> None:
+        self.task: Task[_T] = POOL.submit(work)
+        weakref.finalize(self, self.task.cancel)
+
+    def awaited(self, text: str, progress: Callable[[float], float] = lambda share: share) -> _T:
+        """With a bar and a button. Any click stops the script, and the next run waits on."""
+        task, place = self.task, st.empty()
+        if not task.future.done():
+            with place.container(horizontal=True, vertical_alignment="center"):
+                bar = st.container(width="stretch").empty()
+                st.button("Cancel", key=f"cancel-{id(task)}", on_click=task.cancel)
+            while not task.future.done():
+                waiting = task.share is None
+                bar.progress(progress(task.share or 0.0), "Waiting for other jobs to end" if waiting else text)
+                task.wait(_LOOK_S)
+            place.empty()
+        if task.future.cancelled():
+            raise CancelledError("You cancelled it.")
+        return task.result()
+
+
+class Background:
+    """Work of many tasks, which goes on while the visitor is on other pages. It must not refer to its holder."""
+
+    def __init__(self, work: Callable[[Callable[[], None]], object]) -> None:
+        """`work` gets a function to call between its steps, which raises if it was cancelled."""
+        stop, errors = Event(), list[str]()
+
+        def check() -> None:
+            if stop.is_set():
+                raise CancelledError
+
+        def run() -> None:
+            try:
+                with suppress(CancelledError):
+                    work(check)
+            except IcdError as error:
+                errors.append(str(error))
+            except Exception as error:  # a traceback in the log could quote the patient's data
+                errors.append(f"The work failed ({type(error).__name__}). Please report it as a bug.")
+
+        self._stop, self._errors, self._thread = stop, errors, Thread(target=run, daemon=True)
+        self._thread.start()
+        weakref.finalize(self, stop.set)
+
+    def cancel(self) -> None:
+        self._stop.set()
+
+    def wait(self, timeout_s: float) -> None:
+        self._thread.join(timeout_s)
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive() and not self._stop.is_set()
+
+    @property
+    def error(self) -> str | None:
+        return next(iter(self._errors), None)

@@ -1,0 +1,107 @@
+"""The timeline as it fills in, and the way from a mark to its page."""
+
+from math import ceil
+
+import streamlit as st
+
+from icdcore import IcdError
+from icdcore.case import Case
+from icdcore.case.timeline import LongTimeline, timeline, wording
+from icdcore.case.timeline.building import so_far, timeline_inputs, too_short
+from icdcore.case.timeline.moving import go_to
+from icdcore.plots.long_timeline import long_timeline_figure
+from icdcore.ui import jobs, show
+from icdcore.ui.desk import Desk
+from icdcore.ui.navigation import script
+
+_REDRAW_S = 2.0
+_ZOOM_FROM_MIN, _WORTH_A_LINK_S = 40, 300
+_TARGET = "timeline-target"
+
+
+def link(case: Case) -> None:
+    """For Home."""
+    recording = timeline_inputs(case)[0]
+    if recording and too_short(case) is None and (case.whole or recording.duration_s >= _WORTH_A_LINK_S):
+        label = f"Timeline of the whole {wording.length(recording.duration_s)}"
+        st.page_link(script("timeline"), label=label, icon=":material/timeline:")
+
+
+def panel(desk: Desk) -> None:
+    job = _job(desk)
+    st.fragment(_progressing, run_every=_REDRAW_S if job.running else None)(desk, job, job.running)
+
+
+def _job(desk: Desk) -> jobs.Background:
+    """One for each set of choices. A cancelled one stays so until the visitor starts it again."""
+
+    def start() -> jobs.Background:
+        case = desk.case.sharing_findings()
+        case.spread = jobs.POOL.map
+        job = jobs.Background(lambda check: timeline(case, lambda _: check()))
+        job.wait(_REDRAW_S)  # a short recording is then drawn once
+        return job
+
+    return desk.memo.get("timeline job", (timeline_inputs(desk.case), desk.texts.get("timeline round")), start)
+
+
+def _progressing(desk: Desk, job: jobs.Background, was_running: bool) -> None:
+    if target := st.session_state.pop(_TARGET, None):
+        try:
+            go_to(desk.case, *target)
+        except IcdError as error:
+            show.error(error)
+        else:
+            st.switch_page(script(target[0]))
+    if was_running and not job.running:
+        st.rerun()  # which stops the redrawing
+    found = so_far(desk.case)
+    if found:
+        show.answer(wording.headline(found))
+    if found is None or found.done < 1:
+        _state(desk, job, found.done if found else 0.0)
+    if found and found.followed_s:
+        _results(desk, found)
+
+
+def _state(desk: Desk, job: jobs.Background, done: float) -> None:
+    def again() -> None:
+        desk.texts["timeline round"] = desk.texts.get("timeline round", "") + "+"
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if job.running:
+            st.progress(done, f"{done:.0%} done. The work goes on while you use other pages.")
+            st.button("Cancel", on_click=job.cancel)
+            return
+        st.markdown(show.plain(job.error or f"Cancelled at {done:.0%}. What was found until then is below."))
+        if st.button("Start again", on_click=again):
+            st.rerun()
+
+
+def _results(desk: Desk, found: LongTimeline) -> None:
+    chart, span_s = st.container(), None
+    if (minutes := ceil(found.duration_s / 60)) >= _ZOOM_FROM_MIN:
+        first, last = st.slider("Show from minute, to minute", 0, minutes, (0, minutes), **desk.kept("timeline-span"))
+        first = min(first, minutes - 1)
+        span_s = 60.0 * first, min(60.0 * max(last, first + 1), found.duration_s)
+    with chart:
+        show.chart_of_marks(long_timeline_figure(found, span_s), "long-timeline", _aim)
+        st.caption("Click a mark to open that moment: its ECG, its episode, its alternans or its screening.")
+    st.markdown("\n".join(f"- **{title}:** {show.plain(text)}" for title, text in wording.sentences(found).items()))
+    if runs := wording.by_urgency(found):
+        key = desk.key("timeline-run")
+
+        def picked() -> None:
+            if (run := st.session_state[key]) is not None:
+                _aim(["episode", run.onset_s, run.end_s])
+
+        st.selectbox(
+            "Review a run", runs, None, wording.run_text, key, on_change=picked, placeholder="The most urgent come first"
+        )
+    moved = " Opening a moment outside the open stretch drops the beats and verdicts that you marked in it."
+    st.caption(wording.LIMITS + moved * (desk.case.whole is not None))
+
+
+def _aim(target: list[object]) -> None:
+    """A callback cannot change the page."""
+    st.session_state[_TARGET] = target
