@@ -8,7 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,12 @@ LOST = "A worker process was ended, most often for lack of memory."
 _AHEAD_A_WORKER = 3
 _REUSED_BYTES = 8_000_000
 _may_fork = False
+
+
+class Spread(Protocol):
+    """As the built-in `map`."""
+
+    def __call__(self, work: Callable[[_Item], _Result], items: Iterable[_Item], /) -> Iterator[_Result]: ...
 
 
 def own_this_process() -> None:

@@ -16,7 +16,7 @@ class ReadError(IcdError):
 
 
 class MissingDetailsError(ReadError):
-    """A file leaves its `rate_hz`, `unit` or `channels` open; `missing` names which."""
+    """A file leaves its `rate_hz`, `unit`, `channels` or `part` open; `missing` names which."""
 
     def __init__(self, message: str, missing: tuple[str, ...] = ()) -> None:
         super().__init__(message)

@@ -1,4 +1,4 @@
-"""Long jobs in processes of their own, so that they use every core, can be cancelled, and crash nothing else.
+"""A server's long jobs, in processes of their own: they wait their turn, can be cancelled, and crash alone.
 
 A job and its answer go through pipes, and never to disk.
 """
@@ -14,7 +14,7 @@ from contextlib import suppress
 from copy import copy
 from functools import partial
 from threading import Lock, Semaphore, Thread, Timer
-from typing import IO, Any, Generic, Protocol, TypeVar
+from typing import IO, Any, Generic, TypeVar
 
 from icdcore.errors import WorkerError
 
@@ -29,16 +29,6 @@ _LOST = (
     "again, or with a smaller file."
 )
 _BUSY = "The server is busy with other long jobs. Try again in a few minutes."
-
-
-class Spread(Protocol):
-    """As the built-in `map`."""
-
-    def __call__(self, function: Callable[[_Item], _T], items: Iterable[_Item], /) -> Iterator[_T]: ...
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Task(Generic[_T]):
@@ -69,8 +59,8 @@ class Task(Generic[_T]):
 class Pool:
     """Up to `size` processes, which start when needed and end when idle. At most `queue` jobs wait."""
 
-    def __init__(self, size: int | None = None, queue: int = 16) -> None:
-        self.size = size or cores()
+    def __init__(self, size: int, queue: int = 16) -> None:
+        self.size = size
         self._turns, self._places = Semaphore(self.size), Semaphore(self.size + queue)
         self._idle: dict[_Worker, Timer] = {}
         self._lock = Lock()

@@ -12,6 +12,7 @@ from icdcore.ui.frame import begin_page
 from icdcore.ui.home import corrections, examples, overview
 from icdcore.ui.keeping import tabs
 from icdcore.ui.opening.box import UPLOAD_LABEL, opener
+from icdcore.ui.timeline.link import timeline_link
 
 desk = begin_page("ICD Workbench", "Open an ECG once, and every page uses it.")
 box, case = opener("home", make_current), desk.case
@@ -64,6 +65,7 @@ with paper:
     )
 # After the ECG is drawn, because a long recording's answers take seconds.
 with cards:
+    timeline_link(case)
     overview.analysis_cards(case)
 with sheet:
     show.caveats(wiring.others(notices(case)))

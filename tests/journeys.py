@@ -16,6 +16,7 @@ FIRST_EXAMPLE = defaultdict(
     cohorts="Run a simulated cohort",
     trace="Simulated printout",
     alternans="Simulated: T-wave alternans",
+    timeline="Simulated: T-wave alternans",
 )
 # The pages that work on the open recording.
 CASE_PAGES = [page for page in PAGES if page not in ("trace", "cohorts", "evidence")]

@@ -36,6 +36,7 @@ class Reading:
     layout: str | None = None
     pages: tuple[int, ...] | None = None
     episode: int | None = None
+    part: int | None = None
 
     @property
     def paper(self) -> Paper:
@@ -120,14 +121,17 @@ def from_path(
     if names_a_saved_case(path):
         return _read_anew(file.load(read_bytes(path), path.name), reading)
     return case_of(
-        open_draft(path, reading.paper, traces_pictures=traces_pictures, progress=progress), reading
+        open_draft(
+            path, reading.paper, traces_pictures=traces_pictures, progress=progress, part=reading.part
+        ),
+        reading,
     )
 
 
 def from_files(files: Mapping[str, bytes], reading: Reading) -> Case:
     """Files by name, which together hold one recording or one case."""
     if not any(is_saved(*item) for item in files.items()):
-        return case_of(io.read_draft(files, reading.paper), reading)
+        return case_of(io.read_draft(files, reading.paper, part=reading.part), reading)
     if len(files) > 1:
         raise ReadError("A saved case opens by itself. Leave out the other files.")
     ((name, content),) = files.items()

@@ -61,6 +61,13 @@ def reading(parser: ArgumentParser) -> None:
         metavar="A,B,...",
         help="those to open, by name or position from 0; default: the ECG",
     )
+    part(parser)
+
+
+def part(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--part", type=int, metavar="N", help="which recording of an HL7 batch or a FHIR bundle"
+    )
 
 
 def rewire(parser: ArgumentParser) -> None:

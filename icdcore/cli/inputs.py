@@ -1,12 +1,15 @@
 """Open a command's file as a case, with the command's flags over the case's own choices."""
 
+import multiprocessing
 from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from icdcore import io
+from icdcore import cores, io
 from icdcore.case import Case, ModelChoice, editing, opening, rewire
 from icdcore.case.choices import BeatEdits, EpisodeChoices, overlaid
 from icdcore.cli.models import read_model
@@ -16,14 +19,13 @@ from icdcore.episodes.programming.makers import RULES
 from icdcore.episodes.scores.model import BUNDLED
 from icdcore.errors import IcdError, InputError, MissingDetailsError, PictureError
 from icdcore.sicd import scores
-from icdcore.workers import Pool, cores
 
 # The task of the model that each command takes. The others take any.
 _TASKS = {"score": "eligibility", "transform": "transforms", "episode": "episodes", "alternans": "alternans"}
-_OVERRIDES = ("override_rate_hz", "gain_factor", "speed_mm_s", "layout", "pages", "episode")
+_OVERRIDES = ("override_rate_hz", "gain_factor", "speed_mm_s", "layout", "pages", "episode", "part")
 _OF_EVERY_EPISODE = ("model", "miss_cost", "zones", "maker", "discriminators")
-# Each takes some 100 MB, so a machine with many cores does not use them all.
-_POOL = Pool(min(cores(), 3))
+# Each process takes over 100 MB, and two keep a day's Holter within 600.
+_WORKERS_A_RECORDING = 2
 
 
 def open_case(options: Namespace, file: str | None) -> Case:
@@ -48,9 +50,15 @@ def open_case(options: Namespace, file: str | None) -> Case:
             other.choices = replace(
                 other.choices, models=case.choices.models, episode=EpisodeChoices(**shared)
             )
-    case.spread = _POOL.map if _POOL.size > 1 else None
+    case.spread = partial(_spread, getattr(options, "workers", None))
     options.opened.append(case)
     return case
+
+
+def _spread(jobs: int | None, work: Callable[[Any], Any], parts: Iterable[Any]) -> Iterator[Any]:
+    """Among the cores, unless this is already one of several files' processes."""
+    workers = 1 if multiprocessing.parent_process() else jobs or min(cores.count(), _WORKERS_A_RECORDING)
+    return cores.in_order(work, parts, workers)
 
 
 def _opened(path: Path, options: Namespace) -> tuple[Case, Namespace]:

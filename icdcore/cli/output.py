@@ -15,7 +15,7 @@ from icdcore.errors import NO_MEMORY, IcdError, MissingDetailsError
 from icdcore.notice import Notice
 
 _WORKER_LOST = f"{cores.LOST} Use fewer --jobs."
-_FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit", "channels": "--channels"}
+_FLAGS = {"rate_hz": "--rate-hz", "unit": "--unit", "channels": "--channels", "part": "--part"}
 _HINTS = {
     "as a screening ECG": "--screening-ecg",
     "Choose the layout": "--layout",
@@ -132,6 +132,8 @@ def _message(error: Exception) -> str:
         return f"{error} Add {' and '.join(_FLAGS[detail] for detail in error.missing)}."
     if isinstance(error, IcdError):
         return _with_flags(str(error))
+    if isinstance(error, BrokenExecutor):
+        return _WORKER_LOST
     if isinstance(error, MemoryError):
         return NO_MEMORY
     return f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."

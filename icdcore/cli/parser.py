@@ -30,7 +30,7 @@ def build_parser() -> ArgumentParser:
         )
         sub.add_argument("--json", action="store_true", help="print one JSON object a line")
         if files != 1 and name != "save":
-            text = "processes; default: one a core, for many files"
+            text = "processes; default: one a core, for many files or a long one"
             sub.add_argument("--jobs", dest="workers", type=_count, metavar="N", help=text)
         for add in (flags.reading, flags.rewire, *groups):
             add(sub)
@@ -99,6 +99,7 @@ def build_parser() -> ArgumentParser:
     trace.add_argument("--seconds", type=flags.number, help="each box's length in time, in place of the grid")
     flags.paper(trace, "--gain-mm-per-mv")
     flags.rewire(trace)
+    flags.part(trace)
     trace.add_argument("--name", help="the channels' names from the top, such as A,V")
     trace.add_argument("--out", required=True, metavar="F.csv")
     return parser

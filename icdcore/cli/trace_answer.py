@@ -15,6 +15,7 @@ from icdcore.case.wiring import wiring_notices
 from icdcore.cli.output import Answer, show_progress
 from icdcore.cli.writing import write_out
 from icdcore.errors import IcdError, InputError, PictureError
+from icdcore.io import containers
 from icdcore.io.formats import picture
 from icdcore.io.upload import read_bytes
 from icdcore.printout.rows import STEPS_A_MM
@@ -29,7 +30,7 @@ Traced = tuple[Recording, dict[str, Any]]
 
 
 def trace(options: Namespace, file: str) -> Answer:
-    content = read_bytes(Path(file))
+    content = containers.chosen(read_bytes(Path(file)), options.part)
     if is_saved(file, content):
         case, found = load(content), dict[str, Any]()
     else:

@@ -3,14 +3,16 @@
 import os
 import zipfile
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import Self
 
 from icdcore.case.opening import is_saved
 from icdcore.errors import ReadError
-from icdcore.io import archive
+from icdcore.io import archive, containers
 from icdcore.io.formats import excel
 from icdcore.io.readers import signal_files
 from icdcore.io.upload import read_bytes
@@ -55,7 +57,28 @@ class Collected:
         recordings = {name: headers.get(name, ()) for name in sorted(own)}
         if not recordings:
             raise ReadError("No files were found. Give a folder or a zip with recordings in it.")
-        return cls(recordings, read)
+        return cls(recordings, read)._with_containers_divided()
+
+    def _with_containers_divided(self) -> Self:
+        """Each recording of an HL7 batch or a FHIR bundle gets a name of its own, such as `batch.hl7#2`."""
+
+        @lru_cache(1)
+        def parts(name: str) -> list[bytes]:
+            with suppress(ReadError):  # reported when its turn comes
+                return containers.parts_of(self.read(name))
+            return []
+
+        recordings, places = dict[str, tuple[str, ...]](), dict[str, tuple[str, int]]()
+        for name, signals in self.recordings.items():
+            count = len(parts(name)) if name.lower().endswith(containers.SUFFIXES) else 0
+            own = {f"{name}#{n + 1}": (name, n) for n in range(count)}
+            recordings |= dict.fromkeys(own or [name], signals)
+            places |= own
+
+        def read(name: str) -> bytes:
+            return parts(places[name][0])[places[name][1]] if name in places else self.read(name)
+
+        return replace(self, recordings=recordings, read=read)
 
     def files(self, name: str) -> dict[str, bytes]:
         """What `icdcore.io.read_draft` needs for one recording."""

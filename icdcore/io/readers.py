@@ -12,7 +12,7 @@ import numpy as np
 
 from icdcore import limits
 from icdcore.errors import NO_MEMORY, IcdError, ReadError
-from icdcore.io import archive
+from icdcore.io import archive, containers
 from icdcore.io.draft import Draft
 from icdcore.io.formats import (
     aecg,
@@ -103,6 +103,7 @@ def read(
     override_rate_hz: float | None = None,
     gain_factor: float | None = None,
     paper: Paper | None = None,
+    part: int | None = None,
     streamed: bool = False,
 ) -> Recording:
     """Open a recording. Its format is told from its content.
@@ -120,6 +121,7 @@ def read(
         override_rate_hz: The rate to use whatever the file states, with a warning.
         gain_factor: Multiplies every amplitude, with a warning.
         paper: For a picture or a PDF: its speed, gain, layout and pages, as far as you know them.
+        part: Which of the recordings in an HL7 batch or a FHIR bundle, from 1.
         streamed: Leave a recording of over an hour in its file, which must then stay in place, and read a
             stretch at a time. One that is too large for memory always is.
 
@@ -128,11 +130,11 @@ def read(
 
     Raises:
         MissingDetailsError: The file states no rate or unit, or two, and none was given; or no channel seems
-            to be an ECG. `missing` says which.
+            to be an ECG; or it holds several recordings. `missing` says which.
         ReadError: The file is absent, damaged, too large, or in a format that does not open.
         InputError: An argument does not fit the file.
     """
-    draft = open_draft(path, paper)
+    draft = open_draft(path, paper, part=part)
     draft = draft if channels is None else draft.pick(channels)
     return draft.complete(
         rate_hz=rate_hz,
@@ -153,12 +155,14 @@ def open_draft(
     *,
     traces_pictures: bool = True,
     progress: Callable[[float], None] = lambda _: None,
+    part: int | None = None,
 ) -> Draft:
     upload = replace(
         Upload.from_path(Path(path)),
         paper=paper or Paper(),
         traces_pictures=traces_pictures,
         progress=progress,
+        part=part,
     )
     return _read_one(header_of(upload) or upload)
 
@@ -175,7 +179,11 @@ def header_of(upload: Upload) -> Upload | None:
 
 
 def read_draft(
-    files: Mapping[str, bytes], paper: Paper | None = None, *, traces_pictures: bool = True
+    files: Mapping[str, bytes],
+    paper: Paper | None = None,
+    *,
+    traces_pictures: bool = True,
+    part: int | None = None,
 ) -> Draft:
     """Open a recording from memory, before supplying what its file leaves out.
 
@@ -184,6 +192,7 @@ def read_draft(
             signal file, or one zip. Several pictures are the pages of one printout.
         paper: For a picture or a PDF: its speed, gain, layout and pages, as far as you know them.
         traces_pictures: If false, a picture raises PictureError in place of being traced.
+        part: Which of the recordings in an HL7 batch or a FHIR bundle, from 1.
 
     Returns:
         A draft: `missing` says what is not stated, and `complete` gives the recording.
@@ -194,14 +203,14 @@ def read_draft(
     if not files:
         raise ReadError("No file was given. Choose a recording.")
     limits.check_bytes(sum(map(len, files.values())))
-    first = Upload(*next(iter(files.items())), files.get, paper or Paper(), traces_pictures)
+    first = Upload(*next(iter(files.items())), files.get, paper or Paper(), traces_pictures, part=part)
     return _read_one(first) if len(files) == 1 else _read_among(files, first)
 
 
 def _read_one(upload: Upload) -> Draft:
     reader = next((one for one in _READ_IN_STRETCHES if one.recognises(upload.head)), None)
     if reader is None:
-        upload = replace(upload, data=unwrapped(upload.content))
+        upload = replace(upload, data=unwrapped(_chosen(upload)))
     if reader := reader or reader_of(upload.content):
         with guarded(reader.FORMAT):
             return reader.read(upload)
@@ -210,6 +219,13 @@ def _read_one(upload: Upload) -> Draft:
     unsupported.check(upload.content)
     # The names inside may be a patient's.
     return replace(_read_among(archive.unpack(upload.content), upload, in_zip=True), name=upload.name)
+
+
+def _chosen(upload: Upload) -> bytes:
+    """In a zip, the choice is for the file inside."""
+    return (
+        upload.content if archive.is_zip(upload.content) else containers.chosen(upload.content, upload.part)
+    )
 
 
 def _read_among(files: Mapping[str, bytes], like: Upload, in_zip: bool = False) -> Draft:

@@ -45,7 +45,8 @@ Data = bytes | OnDisk
 @dataclass(frozen=True)
 class Upload:
     """`paper` is what the user says of a printout. Without `traces_pictures`, a picture raises
-    PictureError. `progress` is told the share of a printout that is traced.
+    PictureError. `progress` is told the share of a printout that is traced. `part` chooses among the
+    recordings of a container.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Upload:
     paper: Paper = field(default_factory=Paper)
     traces_pictures: bool = True
     progress: Callable[[float], None] = lambda _: None
+    part: int | None = None
 
     @classmethod
     def from_path(cls, path: Path) -> Self:

@@ -1,4 +1,4 @@
-"""A long recording on one time axis: heart rate with its tachycardias, alternans, and each vector's screening."""
+"""A long recording on one time axis: heart rate and tachycardias, alternans, and each vector's screening."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -47,7 +47,7 @@ class Mark:
 
 
 def long_timeline_figure(timeline: LongTimeline, span_s: tuple[float, float] | None = None) -> go.Figure:
-    """Each mark has its page, start and end as its custom data. Where strips are too many, a mark is several."""
+    """Each mark has its page, start and end as its custom data. One may stand for several strips."""
     first_s, last_s = span_s or (0.0, timeline.duration_s)
     unit_s, unit = time_unit_of(timeline.duration_s)
     strips = range(int(first_s // STRIP_S), ceil(last_s / STRIP_S))
@@ -66,7 +66,9 @@ def long_timeline_figure(timeline: LongTimeline, span_s: tuple[float, float] | N
             }
             heights = [one.height for one in marks]
             traces.append(
-                style.markers(middles, heights, colour, symbol, size, **data | ({"name": name} if name else {}))
+                style.markers(
+                    middles, heights, colour, symbol, size, **data | ({"name": name} if name else {})
+                )
             )
 
     rates = list(_rates(timeline, groups))
@@ -75,21 +77,41 @@ def long_timeline_figure(timeline: LongTimeline, span_s: tuple[float, float] | N
         runs = [run for run in timeline.runs if run.call == call]
         marks = [Mark("episode", run.onset_s, run.end_s, run.rate_bpm or 0, run_text(run)) for run in runs]
         spans = style.strokes([run.onset_s / unit_s, run.end_s / unit_s] for run in runs)
-        traces.append(style.line(spans, style.strokes([m.height] * 2 for m in marks), colour, 2, hoverinfo="skip"))
+        traces.append(
+            style.line(spans, style.strokes([m.height] * 2 for m in marks), colour, 2, hoverinfo="skip")
+        )
         add(marks, "y", colour, symbol, 14 if call == Call.VENTRICULAR else 10, str(call))
     ends = np.array([first_s, last_s]) / unit_s
     traces.append(style.line(ends, [MMA_UV] * 2, style.GREY, 1, "dot", yaxis="y2", hoverinfo="skip"))
     for outcome, (colour, symbol, name) in _OUTCOMES.items():
-        add(list(_alternans(timeline, outcome)), "y2", colour, symbol, 9 if outcome == Outcome.POSITIVE else 6, name)
+        add(
+            list(_alternans(timeline, outcome)),
+            "y2",
+            colour,
+            symbol,
+            9 if outcome == Outcome.POSITIVE else 6,
+            name,
+        )
 
     screening = timeline.screening
-    rows = [(side, *one) for side, of in (screening.shares if screening else {}).items() for one in of.items()]
+    rows = [
+        (side, *one) for side, of in (screening.shares if screening else {}).items() for one in of.items()
+    ]
     marked = [one for n, row in enumerate(rows) for one in _outlooks(timeline.strips, groups, n, *row[:2])]
     for outlook, symbol in _OUTLOOKS.items():
         own = [mark for mark, of in marked if of == outlook]
-        add(own, "y3", OUTLOOK_COLOURS[outlook], symbol, 7, f"{outlook} to pass" if outlook != Outlook.BORDERLINE else str(outlook))
+        add(
+            own,
+            "y3",
+            OUTLOOK_COLOURS[outlook],
+            symbol,
+            7,
+            f"{outlook} to pass" if outlook != Outlook.BORDERLINE else str(outlook),
+        )
     labels = [
-        style.label(ends[0], 0.42 - n, f"{side.capitalize()} {vector} {share_text(share)}", size=11, yref="y3")
+        style.label(
+            ends[0], 0.42 - n, f"{side.capitalize()} {vector} {share_text(share)}", size=11, yref="y3"
+        )
         for n, (side, vector, share) in enumerate(rows)
     ]
     origin = style.provenance(timeline.source, timeline.simulated)
@@ -101,7 +123,9 @@ def long_timeline_figure(timeline: LongTimeline, span_s: tuple[float, float] | N
     return go.Figure(traces, _layout(len(rows), tops, ends.tolist(), f"Time ({unit}) · {origin}", labels))
 
 
-def _known_rates(timeline: LongTimeline, groups: Sequence[slice]) -> Iterator[tuple[float, float, list[float]]]:
+def _known_rates(
+    timeline: LongTimeline, groups: Sequence[slice]
+) -> Iterator[tuple[float, float, list[float]]]:
     for group in groups:
         if rates := [rate for rate in timeline.hr_bpm[group] if rate]:
             yield group.start * STRIP_S, min(group.stop * STRIP_S, timeline.duration_s), rates
@@ -116,7 +140,9 @@ def _rates(timeline: LongTimeline, groups: Sequence[slice]) -> Iterator[Mark]:
 def _rate_range(timeline: LongTimeline, groups: Sequence[slice], unit_s: int) -> go.Scatter:
     known = list(_known_rates(timeline, groups))
     times = style.strokes([(start_s + end_s) / 2 / unit_s] * 2 for start_s, end_s, _ in known)
-    return style.line(times, style.strokes([min(r), max(r)] for *_, r in known), style.SKY, 2, hoverinfo="skip")
+    return style.line(
+        times, style.strokes([min(r), max(r)] for *_, r in known), style.SKY, 2, hoverinfo="skip"
+    )
 
 
 def _alternans(timeline: LongTimeline, outcome: Outcome) -> Iterator[Mark]:
@@ -131,10 +157,14 @@ def _outlooks(
 ) -> Iterator[tuple[Mark, Outlook]]:
     """Each group's commonest outlook, on the middle one of the strips that have it."""
     for group in groups:
-        if judged := [(strip, found.outlook) for strip in strips[group] if (found := strip.judged(side, vector))]:
+        if judged := [
+            (strip, found.outlook) for strip in strips[group] if (found := strip.judged(side, vector))
+        ]:
             outlook, count = Counter(of for _, of in judged).most_common(1)[0]
             strip = [strip for strip, of in judged if of == outlook][count // 2]
-            text = f"{clock(strip.start_s)}: {outlook}" + f" in {count} of {len(judged)} strips" * (len(judged) > 1)
+            text = f"{clock(strip.start_s)}: {outlook}" + f" in {count} of {len(judged)} strips" * (
+                len(judged) > 1
+            )
             yield Mark("screening", strip.start_s, strip.end_s, -row, text), outlook
 
 
@@ -154,7 +184,13 @@ def _layout(
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "font": {"color": style.INK},
-        "xaxis": {"title": title, "anchor": list(domains)[-1], "range": ends, "zeroline": False, "fixedrange": True},
+        "xaxis": {
+            "title": title,
+            "anchor": list(domains)[-1],
+            "range": ends,
+            "zeroline": False,
+            "fixedrange": True,
+        },
         "legend": {"orientation": "h", "x": 0, "y": 0.98, "yanchor": "bottom"},
         "annotations": labels,
         "hovermode": "closest",

@@ -10,6 +10,7 @@ import numpy as np
 from icdcore.errors import AnalysisError, InputError
 from icdcore.notice import caution, note
 from icdcore.printout import device_report, twelve_lead
+from icdcore.printout.device_report.identity import differ
 from icdcore.printout.document import MOST_UNASKED, Document
 from icdcore.printout.paper import REPORT, Box, Paper
 from icdcore.printout.result import Tracing
@@ -88,6 +89,9 @@ def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
     laid = {} if is_report else {n: twelve_lead.lay_out(p, paper.layout) for n, p in pages.items()}
     ecgs = {number: one for number, one in laid.items() if one and _is_ecg(one, paper, is_told)}
     if ecgs:
+        named = [stated[number].identity for number in ecgs]
+        if any(differ(named[:n], later) for n, later in enumerate(named)):
+            raise InputError("These pages name different patients. Choose the pages of one ECG.")
         for lead, number, box in paper.boxes:
             if number in ecgs:
                 ecgs[number] = _redone(ecgs[number], scans[number], lead, box, paper)

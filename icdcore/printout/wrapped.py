@@ -60,25 +60,38 @@ def unwrapped(content: bytes) -> bytes:
     return document if pages.is_pdf(document) else content
 
 
-def _hl7_documents(content: bytes) -> list[bytes]:
-    """A long document may go on in the next segments."""
-    encoded, owners, owner = list[bytes](), set[int](), 0
+def hl7_parts(content: bytes) -> list[bytes]:
+    """A message for each of its messages and patients that has a PDF."""
+    groups: list[list[bytes]] = [[]]
     for segment in content.splitlines():
+        if segment.strip(b"\x0b\x1c ").startswith((b"MSH|", b"PID|")):
+            groups.append([])
+        groups[-1].append(segment)
+    messages = (b"\r".join([b"MSH|^~\\&", *segments]) for segments in groups)
+    return [one for one in messages if _encoded(one)]
+
+
+def _encoded(message: bytes) -> list[bytes]:
+    """Each PDF in base 64. A long one may go on in the next segments."""
+    encoded: list[bytes] = []
+    for segment in message.splitlines():
         fields = segment.strip(b"\x0b\x1c ").split(b"|", 6)
-        owner += fields[0] in (b"MSH", b"PID")
         if len(fields) > 5 and fields[0] == b"OBX" and fields[2] == b"ED":
             data = re.sub(rb"\\(?:\.br|X[0-9A-F]+)\\", b"", fields[5].rpartition(b"^")[2])
             if data.startswith(b"JVBER"):  # %PDF
                 encoded.append(data)
-                owners |= {owner} if len(data) > _EMPTY_PDF else set()
             elif encoded and b"pdf" in fields[5][:80].lower():
                 encoded[-1] += data
-    if len(owners) > 1:
+    return [data for data in encoded if len(data) > _EMPTY_PDF]
+
+
+def _hl7_documents(content: bytes) -> list[bytes]:
+    if (count := len(hl7_parts(content))) > 1:
         raise ReadError(
-            f"The HL7 file holds the documents of {len(owners)} messages or patients, which are never "
-            "joined. Export each message as a file of its own."
+            f"The HL7 file holds the documents of {count} messages or patients, which are never joined. "
+            "Open it by itself, and choose one."
         )
-    if not (encoded := [data for data in encoded if len(data) > _EMPTY_PDF]):
+    if not (encoded := _encoded(content)):
         raise ReadError(
             "The file is an HL7 device message that holds no signal and no PDF. Export the report with its "
             "electrograms as a PDF."

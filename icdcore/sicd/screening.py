@@ -7,6 +7,7 @@ from itertools import product
 from math import ceil
 from typing import Self
 
+from icdcore.cores import Spread
 from icdcore.ecg.measurement import aligned
 from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError, InputError
@@ -21,7 +22,6 @@ from icdcore.sicd.template import fit
 from icdcore.sicd.timeline import STRIP_S, Strip, Timeline
 from icdcore.sicd.transforms import POSTURES, SIDES, check_position, recorded_vectors
 from icdcore.sicd.verdicts import Cell, Outlook, Position, SideResult, VectorResult, sides_of
-from icdcore.workers import Spread
 
 __all__ = ["Cell", "Position", "Screening", "SideResult", "VectorResult", "screen"]
 
@@ -101,8 +101,7 @@ def screen(
         measured: The supine recording's measurements, to pass on the user's corrections.
         progress: Called with the share that is done, from 0 to 1, for a recording of 20 s or more.
         on_strips: Called with the strips that are done.
-        spread: Does the work on a long recording's parts, as `map` does; `icdcore.workers.Pool().map` uses
-            every core.
+        spread: Does the work on a long recording's parts, as `map` does, and perhaps in other processes.
 
     Returns:
         A cell for each side, posture and vector, with its margin in mV; `sides` has the verdict and

@@ -3,17 +3,24 @@
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from threading import Event, Thread
 from typing import Generic, TypeVar
 
 import streamlit as st
 
+from icdcore import cores
 from icdcore.errors import IcdError, WorkerError
 from icdcore.workers import Pool, Task
 
 _T = TypeVar("_T")
 _LOOK_S = 0.25
-POOL = Pool()
+
+
+@cache
+def pool() -> Pool:
+    """One for all visitors."""
+    return Pool(cores.count())
 
 
 class CancelledError(WorkerError):
@@ -24,7 +31,7 @@ class Job(Generic[_T]):
     """One task. It is cancelled when nothing holds it any more, as when its visitor clears the session."""
 
     def __init__(self, work: Callable[[], _T]) -> None:
-        self.task: Task[_T] = POOL.submit(work)
+        self.task: Task[_T] = pool().submit(work)
         weakref.finalize(self, self.task.cancel)
 
     def awaited(self, text: str, progress: Callable[[float], float] = lambda share: share) -> _T:
@@ -36,7 +43,9 @@ class Job(Generic[_T]):
                 st.button("Cancel", key=f"cancel-{id(task)}", on_click=task.cancel)
             while not task.future.done():
                 waiting = task.share is None
-                bar.progress(progress(task.share or 0.0), "Waiting for other jobs to end" if waiting else text)
+                bar.progress(
+                    progress(task.share or 0.0), "Waiting for other jobs to end" if waiting else text
+                )
                 task.wait(_LOOK_S)
             place.empty()
         if task.future.cancelled():
@@ -45,7 +54,7 @@ class Job(Generic[_T]):
 
 
 class Background:
-    """Work of many tasks, which goes on while the visitor is on other pages. It must not refer to its holder."""
+    """Work of many tasks, which goes on beside other pages until nothing holds it any more."""
 
     def __init__(self, work: Callable[[Callable[[], None]], object]) -> None:
         """`work` gets a function to call between its steps, which raises if it was cancelled."""

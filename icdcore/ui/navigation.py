@@ -8,6 +8,7 @@ from icdcore.ui import libraries, server
 PAGES = {
     "home": "Home",
     "trace": "Trace a printout",
+    "timeline": "Timeline",
     "screening": "S-ICD screening",
     "calculator": "Eligibility calculator",
     "transform": "Lead transform",
@@ -18,7 +19,7 @@ PAGES = {
     "evidence": "Evidence",
 }
 _GROUPS = {
-    "": ("home", "trace"),
+    "": ("home", "trace", "timeline"),
     "A subcutaneous ICD?": ("screening", "calculator", "transform"),
     "An appropriate shock?": ("episode", "score_space"),
     "Alternans?": ("alternans",),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -120,13 +121,18 @@ def charts(*figures: go.Figure, on_paper: bool = False) -> None:
 
 
 def clickable_chart(figure: go.Figure, key: str, on_click: Callable[[float], None]) -> None:
-    """`on_click` gets the x of the click. Each click renews the widget, so that the same spot works twice."""
+    """`on_click` gets the x of the click."""
+    chart_of_points(figure, key, lambda point: on_click(float(point["x"])))
+
+
+def chart_of_points(figure: go.Figure, key: str, on_click: Callable[[Mapping[str, Any]], None]) -> None:
+    """Each click renews the widget, so that the same point works twice."""
     clicks = st.session_state.setdefault(f"{key}-clicks", 0)
 
     def clicked() -> None:
         if points := st.session_state[f"{key}-{clicks}"].selection.points:
             st.session_state[f"{key}-clicks"] += 1
-            on_click(float(points[0]["x"]))
+            on_click(points[0])
 
     st.plotly_chart(
         figure, theme=None, config=_CHART, key=f"{key}-{clicks}", on_select=clicked, selection_mode="points"

@@ -10,6 +10,8 @@ import pytest
 from icdcore import ReadError, ecg, io
 from icdcore.cli.commands import _matching
 from icdcore.cohorts import discovery, joining
+from icdcore.cohorts.discovery import Collected
+from icdcore.errors import InputError, MissingDetailsError
 from icdcore.io import naming
 from icdcore.io.readers import open_draft
 from validation.writers import files, registry_files
@@ -29,23 +31,33 @@ def arrays(**variables):
 @pytest.mark.parametrize("between", [b"MSH|^~\\&|A", b"PID|2||2"])
 def test_an_hl7_file_never_joins_two_messages_or_patients(sinus, between):
     (message,) = registry_files.in_hl7(files.pdf_files(sinus.between(0, 2).only(["II"]))["ecg.pdf"]).values()
-    with pytest.raises(ReadError, match="2 messages or patients"):
-        draft(b"\r".join([message, between, message[message.index(b"OBX") :]]))
+    (other,) = registry_files.in_hl7(files.pdf_files(sinus.between(0, 3).only(["II"]))["ecg.pdf"]).values()
+    batch = {"batch.hl7": b"\r".join([message, between, other[other.index(b"OBX") :]])}
+    for given in (batch, files.zipped(batch)):
+        with pytest.raises(MissingDetailsError, match="2 recordings"):
+            io.read_draft(given)
+        assert [round(io.read_draft(given, part=n).complete().duration_s) for n in (1, 2)] == [2, 3]
+    with pytest.raises(InputError, match="no recording 3"):
+        io.read_draft(batch, part=3)
+    collected = Collected.of(batch, batch.get)
+    assert list(collected.recordings) == ["batch.hl7#1", "batch.hl7#2"]
+    assert round(io.read_draft(collected.files("batch.hl7#2")).complete().duration_s) == 3
 
 
 def test_a_fhir_bundle_joins_the_leads_of_one_ecg_and_never_two_patients(sinus):
-    def bundle(*leads_and_patients):
+    def bundle(*leads_and_patients, part=None):
         observations = (
             registry_files.fhir_observation(sinus.only([lead]), who) for lead, who in leads_and_patients
         )
-        return draft(
-            json.dumps({"resourceType": "Bundle", "entry": [{"resource": one} for one in observations]})
-        )
+        content = json.dumps({"resourceType": "Bundle", "entry": [{"resource": one} for one in observations]})
+        return io.read_draft({"bundle.json": content.encode()}, part=part)
 
     assert bundle(("I", "A"), ("II", "A")).labels == ("I", "II")
     for others in (("II", "B"), ("I", "A")):
         with pytest.raises(ReadError, match="2 recordings"):
             bundle(("I", "A"), others)
+    mixed = ("I", "A"), ("V1", "B"), ("II", "A")
+    assert [bundle(*mixed, part=n).labels for n in (1, 2)] == [("I", "II"), ("V1",)]
 
 
 @pytest.mark.parametrize(

@@ -1,47 +1,32 @@
-"""A day's 12-lead Holter through `icdcore screen`, against real time and the size of its file."""
+"""A 12-lead Holter at 500 Hz through `icdcore screen`: a day, and a tenth of one."""
 
-import json
-import subprocess
 import sys
-import time
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from icdcore.ecg.filters import resample
-from icdcore.limits import MB
 from validation.data.datasets import twadb
-from validation.speed.timing import machine
+from validation.speed.timing import machine, watched
 from validation.writers import files
 
-RECORD, RATE_HZ, HOURS = "twa56", 250, 24
-_PIECE_S = 100
+RECORD, HOURS = "twa56", 24
+_PIECE_S = 96
 
 
-def _write_day(path: Path) -> None:
+def write_holter(path: Path, hours: float) -> None:
     """A real recording, repeated."""
-    real = twadb(RECORD).between(0, _PIECE_S)
-    piece = replace(real, signals_mv=resample(real.signals_mv, real.rate_hz, RATE_HZ), rate_hz=RATE_HZ)
+    piece, count = twadb(RECORD).between(0, _PIECE_S), round(hours * 3600 / _PIECE_S)
     samples = files.microvolts(piece).T.astype("<i2").tobytes()
     with path.open("wb") as file:
-        file.write(files.ishne_header(piece.leads, HOURS * 3600 * RATE_HZ, RATE_HZ))
-        for _ in range(HOURS * 3600 // _PIECE_S):
+        file.write(files.ishne_header(piece.leads, count * piece.samples, piece.rate_hz))
+        for _ in range(count):
             file.write(samples)
 
 
 def run() -> dict[str, Any]:
-    import resource  # Windows has none, and the tests import this module
-
+    found = {}
     with TemporaryDirectory() as folder:
-        _write_day(path := Path(folder) / "day.ecg")
-        began = time.perf_counter()
-        command = [sys.executable, "-m", "icdcore", "screen", str(path), "--json"]
-        answer = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-        return {
-            "seconds": time.perf_counter() - began,
-            "strips": len(answer["over_time"]["start_s"]),
-            "file_mb": path.stat().st_size / MB,
-            "peak_mb": resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024,
-            "machine": machine(),
-        }
+        for name, hours in (("tenth", HOURS / 10), ("day", HOURS)):
+            write_holter(path := Path(folder) / "holter.ecg", hours)
+            found[name] = watched([sys.executable, "-m", "icdcore", "screen", str(path), "--json"])
+    return found | {"machine": machine()}

@@ -41,19 +41,17 @@ def timeline(case: Case, on_progress: OnProgress = lambda _: None) -> LongTimeli
     whole = case if case.whole is None else Case(*inputs, spread=case.spread)
 
     def tell(so_far: LongTimeline) -> None:
-        case._memo.keep("timeline so far", inputs, so_far)
+        case._memo.keep("timeline", inputs, so_far)
         on_progress(so_far)
 
-    def build() -> LongTimeline:
+    if (result := so_far(case)) is None or result.done < 1:
         tell(result := replace(_screened(whole, _followed(whole, tell), tell), done=1.0))
-        return result
-
-    return case._memo.get("timeline", inputs, build)
+    return result
 
 
 def so_far(case: Case) -> LongTimeline | None:
     """What `timeline` has found with these choices, even if it was cancelled."""
-    found: LongTimeline | None = case._memo.peek("timeline so far", timeline_inputs(case))
+    found: LongTimeline | None = case._memo.peek("timeline", timeline_inputs(case))
     return found
 
 
@@ -91,9 +89,7 @@ def _followed(case: Case, tell: OnProgress) -> LongTimeline:
         partial(rhythm.follow, choices=case.choices), long.parts(recording)
     ):
         seen = part.seen.after(seen)
-        runs = [
-            run for pair in zip(seen.ended, part.reviews, strict=True) if (run := rhythm.run_of(*pair))
-        ]
+        runs = [run for pair in zip(seen.ended, part.reviews, strict=True) if (run := rhythm.run_of(*pair))]
         result = replace(
             result,
             done=_RHYTHM_SHARE * part.end_s / result.duration_s,

@@ -27,7 +27,10 @@ def reach(case: Case, start_s: float, end_s: float) -> float:
     # On the timeline's own strips, so that the page screens the very same ones.
     own_s = max((first_s + last_s - _STRETCH_S) / 2, 0) // STRIP_S * STRIP_S
     stretch = whole.between(own_s, min(own_s + _STRETCH_S, whole.duration_s))
-    case.recording, case.whole = stretch.as_stretch_of(whole.duration_s, own_s), replace(case.whole, start_s=own_s)
+    case.recording, case.whole = (
+        stretch.as_stretch_of(whole.duration_s, own_s),
+        replace(case.whole, start_s=own_s),
+    )
     case.choices, case.view = case.choices.from_time(own_s), {}
     editing.choose(case, replace(case.choices.episode, therapy_s=None, edits={}))
     editing.choose(case, replace(case.choices.screening, overruled=()))
@@ -46,4 +49,7 @@ def go_to(case: Case, page: str, start_s: float, end_s: float) -> None:
         case "screening":
             case.view = {**case.view, "strip": round(first_s)}
         case _:
-            case.view = {**case.view, "start": max(min(int(first_s), int(case.signal().duration_s - STRIP_S)), 0)}
+            case.view = {
+                **case.view,
+                "start": max(min(int(first_s), int(case.signal().duration_s - STRIP_S)), 0),
+            }

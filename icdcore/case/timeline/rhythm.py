@@ -99,7 +99,9 @@ def _reviewed(recording: Recording, end_s: float, choices: Choices) -> Reviewed:
         therapy_s=end_s,
     )
     review = episodes.review(episode)
-    return Reviewed(review.rhythm, review.needs_review, episode.criteria.rate_bpm if episode.criteria else None)
+    return Reviewed(
+        review.rhythm, review.needs_review, episode.criteria.rate_bpm if episode.criteria else None
+    )
 
 
 def run_of(found: episodes.Tachycardia, read: Reviewed) -> Run | None:

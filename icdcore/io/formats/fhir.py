@@ -29,23 +29,42 @@ def recognises(content: bytes) -> bool:
 
 
 def read(upload: Upload) -> Draft:
-    limits.check_bytes(len(upload.content), limits.XML_BYTES, "The FHIR file")
-    observations = [one for one in _resources(json.loads(decode(upload.content))) if any(_sampled(one))]
-    if not observations:
+    if not (recordings := _recordings(upload.content)):
         raise ReadError(
             "The FHIR file holds no Observation with SampledData. Export the ECG with its waveforms."
         )
-    # Several may each hold a lead of one ECG, if they say that they do.
-    owners = {json.dumps([one.get("subject"), _start(one)], sort_keys=True) for one in observations}
-    channels = [channel for one in observations for part in _sampled(one) for channel in _channels(part)]
-    leads = [channel.label for channel in channels if channel.named]
-    is_one = len(owners) == 1 and observations[0].get("subject") and _start(observations[0])
-    if len(observations) > 1 and not (is_one and len(set(leads)) == len(channels)):
-        raise ReadError(
-            f"The FHIR file holds {len(observations)} recordings, which may be of other patients or times. "
-            "Export each Observation as a file of its own."
-        )
-    return Draft.of(channels, upload.name, FORMAT)
+    (observations,) = recordings
+    return Draft.of(_channels_of(observations), upload.name, FORMAT)
+
+
+def parts(content: bytes) -> list[bytes]:
+    """A bundle for each recording."""
+    try:
+        recordings = _recordings(content)
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        return []  # reading it names the damage
+    bundles = ([{"resource": one | {"contained": []}} for one in some] for some in recordings)
+    return [json.dumps({"resourceType": "Bundle", "entry": entries}).encode() for entries in bundles]
+
+
+def _recordings(content: bytes) -> list[list[dict[str, Any]]]:
+    """Observations are one ECG only if they state one subject and one time, and each has other leads."""
+    limits.check_bytes(len(content), limits.XML_BYTES, "The FHIR file")
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for n, one in enumerate(_resources(json.loads(decode(content)))):
+        if any(_sampled(one)):
+            owner = [one.get("subject"), _start(one)]
+            groups.setdefault(json.dumps(owner if all(owner) else n, sort_keys=True), []).append(one)
+    recordings = []
+    for some in groups.values():
+        leads = [_lead(part.get("code", {})) for one in some for part in _sampled(one)]
+        is_one = None not in leads and len(set(leads)) == len(leads)
+        recordings += [some] if is_one else [[one] for one in some]
+    return recordings
+
+
+def _channels_of(observations: list[dict[str, Any]]) -> list[Channel]:
+    return [channel for one in observations for part in _sampled(one) for channel in _channels(part)]
 
 
 def _resources(resource: dict[str, Any]) -> Iterator[dict[str, Any]]:

@@ -7,9 +7,10 @@ import streamlit as st
 
 from icdcore import io
 from icdcore.case import Case
-from icdcore.case.opening import Reading, case_of, from_files, is_saved
+from icdcore.case.opening import Reading, from_files, is_saved, with_whole
 from icdcore.case.trust import in_order
-from icdcore.errors import IcdError, InputError, PictureError, ReadError
+from icdcore.errors import IcdError, InputError, MissingDetailsError, PictureError, ReadError
+from icdcore.io.containers import parts_of
 from icdcore.io.readers import are_a_pair
 from icdcore.leads import CHEST
 from icdcore.plots.traces import ecg_figure
@@ -39,6 +40,7 @@ class Opener:
     problem: str | None = None
     is_picture: bool = False
     unused: dict[str, bytes] = field(default_factory=dict)
+    parts: list[dict[str, bytes]] = field(default_factory=list)
 
     def key(self, widget: str) -> str:
         return f"{self.name}-{widget}-{self.round}"
@@ -67,11 +69,22 @@ class Opener:
             st.switch_page(script("trace"))
         if self.problem:
             show.error(self.problem)
+        if self.parts:
+            st.selectbox(
+                f"The file holds {len(self.parts)} recordings, perhaps of different patients. Open which?",
+                range(len(self.parts)),
+                None,
+                lambda n: f"Recording {n + 1}",
+                self.key("part"),
+                on_change=lambda: self._open(self.parts[st.session_state[self.key("part")]]),
+            )
 
     def _receive(self) -> None:
-        files = session.taken(st.session_state.get(self.key("files")) or [])
-        if not files:
-            return
+        if files := session.taken(st.session_state.get(self.key("files")) or []):
+            self._open(files)
+
+    def _open(self, files: dict[str, bytes]) -> None:
+        self.parts = []
         self.ask(None)
         libraries.load()
         try:
@@ -83,6 +96,10 @@ class Opener:
                 self.ask(draft)
             else:
                 self.accept(desk)
+        except MissingDetailsError as error:
+            name, content = min(files.items())
+            self.parts = [{f"{name}#{n}": part} for n, part in enumerate(parts_of(content), 1)]
+            self.problem = None if self.parts else f"{error} Unpack it, and drop it by itself."
         except (PictureError, InputError) as error:
             self._hand_over(files, error)
         except IcdError as error:
@@ -184,7 +201,7 @@ def opener(
 
 
 def _desk(draft: io.Draft, reading: Reading) -> Desk:
-    case = case_of(draft, reading)
+    case = with_whole(draft, reading)
     if not any(case.signal().peak_to_peak_mv().values()):
         raise ReadError("Every lead is flat or empty. Check the electrodes or the export, and try again.")
     return Desk(case, draft, reading)

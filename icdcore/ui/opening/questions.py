@@ -117,12 +117,14 @@ class Questions:
                     1.0,
                     "%g",
                     self.key(name),
-                    help="Only this stretch is analysed and drawn.",
+                    help="The pages analyse and draw this stretch. The Timeline covers the whole file.",
                     width=190,
                     persist_state="session",
                 )
             st.markdown(
-                f"The file lasts {whole:.4g} minutes" + f" ({whole / 60:.1f} hours)" * (whole > 120) + "."
+                f"The file lasts {whole:.4g} minutes"
+                + f" ({whole / 60:.1f} hours)" * (whole > 120)
+                + ". The Timeline page reads all of it."
             )
 
     def reading(self) -> Reading:

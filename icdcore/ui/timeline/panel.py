@@ -5,9 +5,8 @@ from math import ceil
 import streamlit as st
 
 from icdcore import IcdError
-from icdcore.case import Case
 from icdcore.case.timeline import LongTimeline, timeline, wording
-from icdcore.case.timeline.building import so_far, timeline_inputs, too_short
+from icdcore.case.timeline.building import so_far, timeline_inputs
 from icdcore.case.timeline.moving import go_to
 from icdcore.plots.long_timeline import long_timeline_figure
 from icdcore.ui import jobs, show
@@ -15,16 +14,8 @@ from icdcore.ui.desk import Desk
 from icdcore.ui.navigation import script
 
 _REDRAW_S = 2.0
-_ZOOM_FROM_MIN, _WORTH_A_LINK_S = 40, 300
+_ZOOM_FROM_MIN = 40
 _TARGET = "timeline-target"
-
-
-def link(case: Case) -> None:
-    """For Home."""
-    recording = timeline_inputs(case)[0]
-    if recording and too_short(case) is None and (case.whole or recording.duration_s >= _WORTH_A_LINK_S):
-        label = f"Timeline of the whole {wording.length(recording.duration_s)}"
-        st.page_link(script("timeline"), label=label, icon=":material/timeline:")
 
 
 def panel(desk: Desk) -> None:
@@ -37,12 +28,14 @@ def _job(desk: Desk) -> jobs.Background:
 
     def start() -> jobs.Background:
         case = desk.case.sharing_findings()
-        case.spread = jobs.POOL.map
+        case.spread = jobs.pool().map
         job = jobs.Background(lambda check: timeline(case, lambda _: check()))
         job.wait(_REDRAW_S)  # a short recording is then drawn once
         return job
 
-    return desk.memo.get("timeline job", (timeline_inputs(desk.case), desk.texts.get("timeline round")), start)
+    return desk.memo.get(
+        "timeline job", (timeline_inputs(desk.case), desk.texts.get("timeline round")), start
+    )
 
 
 def _progressing(desk: Desk, job: jobs.Background, was_running: bool) -> None:
@@ -81,13 +74,20 @@ def _state(desk: Desk, job: jobs.Background, done: float) -> None:
 def _results(desk: Desk, found: LongTimeline) -> None:
     chart, span_s = st.container(), None
     if (minutes := ceil(found.duration_s / 60)) >= _ZOOM_FROM_MIN:
-        first, last = st.slider("Show from minute, to minute", 0, minutes, (0, minutes), **desk.kept("timeline-span"))
+        first, last = st.slider(
+            "Show from minute, to minute", 0, minutes, (0, minutes), **desk.kept("timeline-span")
+        )
         first = min(first, minutes - 1)
         span_s = 60.0 * first, min(60.0 * max(last, first + 1), found.duration_s)
     with chart:
-        show.chart_of_marks(long_timeline_figure(found, span_s), "long-timeline", _aim)
+        figure = desk.memo.get(
+            "timeline figure", (found, span_s), lambda: long_timeline_figure(found, span_s)
+        )
+        show.chart_of_points(figure, "long-timeline", lambda point: _aim(point.get("customdata")))
         st.caption("Click a mark to open that moment: its ECG, its episode, its alternans or its screening.")
-    st.markdown("\n".join(f"- **{title}:** {show.plain(text)}" for title, text in wording.sentences(found).items()))
+    st.markdown(
+        "\n".join(f"- **{title}:** {show.plain(text)}" for title, text in wording.sentences(found).items())
+    )
     if runs := wording.by_urgency(found):
         key = desk.key("timeline-run")
 
@@ -96,12 +96,18 @@ def _results(desk: Desk, found: LongTimeline) -> None:
                 _aim(["episode", run.onset_s, run.end_s])
 
         st.selectbox(
-            "Review a run", runs, None, wording.run_text, key, on_change=picked, placeholder="The most urgent come first"
+            "Review a run",
+            runs,
+            None,
+            wording.run_text,
+            key,
+            on_change=picked,
+            placeholder="The most urgent come first",
         )
     moved = " Opening a moment outside the open stretch drops the beats and verdicts that you marked in it."
     st.caption(wording.LIMITS + moved * (desk.case.whole is not None))
 
 
-def _aim(target: list[object]) -> None:
+def _aim(target: object) -> None:
     """A callback cannot change the page."""
     st.session_state[_TARGET] = target

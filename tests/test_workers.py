@@ -1,0 +1,50 @@
+import operator
+import os
+import time
+from concurrent.futures import CancelledError
+from functools import partial
+
+import pytest
+
+from icdcore import InputError
+from icdcore.errors import WorkerError
+from icdcore.recording import check_rate
+from icdcore.workers import Pool, report
+
+
+@pytest.fixture
+def pool():
+    yield (pool := Pool(1, queue=1))
+    pool.close()
+
+
+def test_answers_come_in_order_from_another_process_with_their_errors(pool):
+    assert list(pool.map(operator.neg, range(9))) == [-n for n in range(9)]
+    assert pool.submit(os.getpid).result() != os.getpid()
+    assert pool.submit(partial(print, "stray")).result() is None
+    with pytest.raises(InputError, match="sampling rate of 1 Hz"):
+        pool.submit(partial(check_rate, 1)).result()
+    task = pool.submit(partial(report, 0.4))
+    task.result()
+    assert task.share == 0.4
+
+
+def test_a_worker_that_dies_costs_one_job(pool):
+    dying, next_one = pool.submit(partial(os._exit, 1)), pool.submit(partial(abs, -2))
+    with pytest.raises(WorkerError, match="was ended"):
+        dying.result()
+    assert next_one.result() == 2
+
+
+def test_the_queue_is_bounded_and_cancelling_frees_the_worker(pool):
+    endless = pool.submit(partial(time.sleep, 3600))
+    while endless.share is None:
+        time.sleep(0.01)
+    waiting = pool.submit(partial(abs, -2))
+    with pytest.raises(WorkerError, match="busy"):
+        pool.submit(os.getpid)
+    assert waiting.share is None
+    endless.cancel()
+    assert waiting.result() == 2
+    with pytest.raises(CancelledError):
+        endless.result()
