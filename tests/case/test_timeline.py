@@ -15,6 +15,7 @@ from icdcore.case.timeline.moving import go_to
 from icdcore.case.timeline.results import Call
 from icdcore.episodes.events.long import Seen
 from icdcore.episodes.events.runs import Ending, Tachycardia
+from icdcore.episodes.wording import rhythm_name
 from icdcore.examples import Heart, simulate_ecg
 from icdcore.workers import Pool
 
@@ -98,5 +99,5 @@ def test_ventricular_flutter_is_found_where_it_was_annotated_and_a_click_reviews
 
     go_to(case, "episode", runs[-1].onset_s, runs[-1].end_s)
     assert case.whole.start_s + case.episode().therapy_s == pytest.approx(runs[-1].end_s)
-    assert case.review().rhythm == runs[-1].rhythm
+    assert rhythm_name(case.review()) == runs[-1].rhythm
     assert so_far(case) is result

@@ -12,6 +12,7 @@ from icdcore.case.timeline.results import Call, MovingAverage, Run
 from icdcore.ecg import Measurements, measure
 from icdcore.episodes.events import long
 from icdcore.episodes.evidence.clue import VENTRICULAR, Rhythm
+from icdcore.episodes.wording import rhythm_name
 from icdcore.errors import AnalysisError
 from icdcore.recording import Part, Recording
 from icdcore.sicd.timeline import strip_spans
@@ -29,6 +30,7 @@ _CLEARED_S = 30.0
 @dataclass(frozen=True)
 class Reviewed:
     rhythm: Rhythm | None
+    name: str
     needs_review: bool
     rate_bpm: float | None
 
@@ -100,7 +102,10 @@ def _reviewed(recording: Recording, end_s: float, choices: Choices) -> Reviewed:
     )
     review = episodes.review(episode)
     return Reviewed(
-        review.rhythm, review.needs_review, episode.criteria.rate_bpm if episode.criteria else None
+        review.rhythm,
+        rhythm_name(review),
+        review.needs_review,
+        episode.criteria.rate_bpm if episode.criteria else None,
     )
 
 
@@ -118,4 +123,4 @@ def run_of(found: episodes.Tachycardia, read: Reviewed) -> Run | None:
         call = Call.NOISE
     else:
         call = Call.VENTRICULAR if rhythm in VENTRICULAR else Call.OTHER
-    return Run(found.onset_s, found.end_s, rate_bpm, call, rhythm and str(rhythm))
+    return Run(found.onset_s, found.end_s, rate_bpm, call, rhythm and read.name)

@@ -81,7 +81,7 @@ def _rate(timeline: LongTimeline) -> str:
 def _tachycardias(timeline: LongTimeline) -> str:
     if not (runs := by_urgency(timeline)):
         return "None found."
-    counts = [f"{call} {count}" for call in Call if (count := sum(run.call == call for run in runs))]
+    counts = [f"{call}, {count}" for call in Call if (count := sum(run.call == call for run in runs))]
     return f"{_runs(len(runs))}: {'; '.join(counts)}. Look first at {run_text(runs[0])}."
 
 
