@@ -146,7 +146,7 @@ class Recording:
             computed_leads=tuple(name for name in self.computed_leads if name in signals_mv),
         )
 
-    def only(self, leads: Sequence[str]) -> Self:
+    def only(self, leads: Sequence[str]) -> "Recording":
         """The same recording, cut down to these leads in this order."""
         return self.each_stretch(
             lambda part: part.with_leads(dict(zip(leads, part.take(leads), strict=True)))
@@ -156,14 +156,14 @@ class Recording:
         """In memory. Raises AnalysisError if it is streamed, and too long for that."""
         return replace(self, signals_mv=_frozen(np.asarray(self.signals_mv))) if self.streamed else self
 
-    def each_stretch(self, change: Callable[[Self], Self]) -> Self:
+    def each_stretch(self, change: Callable[["Recording"], "Recording"]) -> "Recording":
         """After a change that keeps its times. If it is streamed, each stretch is changed as it is read, and
         the first minutes settle the leads' names and the warnings.
         """
         if not self.streamed:
             return change(self)
 
-        def changed(first: int, last: int) -> Self:
+        def changed(first: int, last: int) -> Recording:
             return change(replace(self, signals_mv=self.signals_mv[:, first:last]))
 
         start = changed(0, round(_PROBE_S * self.rate_hz))

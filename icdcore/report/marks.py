@@ -46,7 +46,7 @@ def stroke(canvas: Canvas, x: Floats, y: Floats, line: dict[str, Any], fill: str
 
 def marker(canvas: Canvas, x: float, y: float, style: dict[str, Any]) -> None:
     symbol, colour = style.get("symbol", "circle"), style["color"]
-    corners, first, inner = _SHAPES.get(symbol, (20, 0, 1))
+    corners, first, inner = _SHAPES.get(symbol.removesuffix("-open"), (20, 0, 1))
     turn = np.arange(corners + 1)
     outline = (
         PT_A_PX

@@ -43,7 +43,7 @@ def parts(content: bytes) -> list[bytes]:
         recordings = _recordings(content)
     except (ValueError, TypeError, AttributeError, RecursionError):
         return []  # reading it names the damage
-    bundles = ([{"resource": one | {"contained": []}} for one in some] for some in recordings)
+    bundles = ([{"resource": {**one, "contained": None}} for one in some] for some in recordings)
     return [json.dumps({"resourceType": "Bundle", "entry": entries}).encode() for entries in bundles]
 
 
@@ -69,8 +69,8 @@ def _channels_of(observations: list[dict[str, Any]]) -> list[Channel]:
 
 def _resources(resource: dict[str, Any]) -> Iterator[dict[str, Any]]:
     yield resource
-    for inner in [entry.get("resource", {}) for entry in resource.get("entry", ())] + resource.get(
-        "contained", []
+    for inner in [entry.get("resource", {}) for entry in resource.get("entry", ())] + (
+        resource.get("contained") or []
     ):
         yield from _resources(inner)
 
