@@ -20,7 +20,7 @@ from icdcore.errors import WorkerError
 
 _T = TypeVar("_T")
 _Item = TypeVar("_Item")
-_IDLE_S = 30.0
+_IDLE_S = 60.0
 _NICENESS = 10
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SHARE, _ANSWER, _ERROR = range(3)

@@ -41,6 +41,15 @@ def chromium():
 
 
 @pytest.fixture(scope="session")
+def nginx():
+    return (
+        shutil.which("nginx")
+        or shutil.which("nginx", path="/usr/sbin")
+        or _unavailable("nginx is not installed")
+    )
+
+
+@pytest.fixture(scope="session")
 def paired(data):
     return io.read(data / "paired" / "15leads.txt", rate_hz=500, unit="uv")
 

@@ -32,6 +32,9 @@ class Memo:
         result: _T = kept[1]
         return result
 
+    def forget(self, slot: Hashable) -> None:
+        self._slots.pop(slot, None)
+
     def keep(self, slot: Hashable, inputs: object, result: object) -> None:
         self._slots[slot] = inputs, result
 

@@ -288,7 +288,12 @@ def analyse_job(analysis: str, job: Job) -> Row:
         row = {"error": NO_MEMORY}
     except Exception as error:  # even a fault of ours must not stop the other files
         row = {"error": f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."}
-    row |= {
+    return completed(analysis, job, row)
+
+
+def completed(analysis: str, job: Job, row: Row) -> Row:
+    """With every column, and what identifies its job."""
+    row = row | {
         "file": job.name,
         "settings": settings_text(job),
         CHECKSUM: job.checksum(),

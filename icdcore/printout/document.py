@@ -1,10 +1,11 @@
 """The pages of one printout, which may come in several files."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 from icdcore.errors import InputError
+from icdcore.printout.device_report import identity
 from icdcore.printout.device_report.drawing import drawn_page, is_device_report
 from icdcore.printout.rows import STEPS_A_MM
 from icdcore.printout.sheet import Sheet, count_pages, read_sheet
@@ -64,6 +65,21 @@ class Document:
             if may_be_report
             else scan(sheet, corners, turns, progress)
         )
-        if as_it_is and found.stated.of_a_device:
-            self._reports[file] = found
+        self.keep(number, found, as_it_is)
         return found
+
+    def keep(self, number: int, found: "Scan", as_it_is: bool) -> None:
+        """The later pages of a device's report are read as this one was."""
+        if as_it_is and found.stated.of_a_device:
+            self._reports[self._place(number)[0]] = found
+
+    def scanning(
+        self, number: int, progress: Callable[[float], None], corners: "Corners | None", turns: int | None
+    ) -> Callable[[], "Scan"]:
+        """`scan` as a job for another process. Pass its result to `keep`."""
+        return partial(_scan_with, identity.key, self, number, progress, corners, turns)
+
+
+def _scan_with(key: bytes, document: Document, *arguments: Any) -> "Scan":
+    identity.key = key
+    return document.scan(*arguments)

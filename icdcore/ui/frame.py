@@ -7,7 +7,7 @@ import streamlit as st
 
 from icdcore import IcdError
 from icdcore.case import file
-from icdcore.ui import gallery, hands, libraries, links, presenter, show, waiting
+from icdcore.ui import gallery, hands, libraries, links, presenter, server, show, waiting
 from icdcore.ui.desk import Desk, current
 from icdcore.ui.keeping import tabs
 from icdcore.ui.navigation import ensure_navigation, script
@@ -22,6 +22,8 @@ def begin_page(title: str, question: str) -> Desk:
         st.title(title, anchor=False, width="content")
         st.caption(f"{question} For research and teaching; not a medical device.", width="stretch")
         tools = st.container(horizontal=True, vertical_alignment="center", width="content")
+    if server.is_exposed():
+        st.warning(server.NO_LOGIN, icon=":material/lock_open:")
     links.follow()
     with tools:
         gallery.menu()

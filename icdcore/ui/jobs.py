@@ -14,7 +14,7 @@ from icdcore.errors import IcdError, WorkerError
 from icdcore.workers import Pool, Task
 
 _T = TypeVar("_T")
-_LOOK_S = 0.25
+LOOK_S = 0.25
 
 
 @cache
@@ -31,22 +31,21 @@ class Job(Generic[_T]):
     """One task. It is cancelled when nothing holds it any more, as when its visitor clears the session."""
 
     def __init__(self, work: Callable[[], _T]) -> None:
-        self.task: Task[_T] = pool().submit(work)
-        weakref.finalize(self, self.task.cancel)
+        """Raises WorkerError if the queue is full."""
+        self._task: Task[_T] = pool().submit(work)
+        weakref.finalize(self, self._task.cancel)
 
-    def awaited(self, text: str, progress: Callable[[float], float] = lambda share: share) -> _T:
-        """With a bar and a button. Any click stops the script, and the next run waits on."""
-        task, place = self.task, st.empty()
+    def awaited(self, progress: Callable[[float], None]) -> _T:
+        """With a button to cancel it. Any click stops the script, and the next run waits on."""
+        task = self._task
         if not task.future.done():
-            with place.container(horizontal=True, vertical_alignment="center"):
-                bar = st.container(width="stretch").empty()
+            with (place := st.empty()).container(horizontal=True, vertical_alignment="center"):
                 st.button("Cancel", key=f"cancel-{id(task)}", on_click=task.cancel)
+                waiting = st.empty()
             while not task.future.done():
-                waiting = task.share is None
-                bar.progress(
-                    progress(task.share or 0.0), "Waiting for other jobs to end" if waiting else text
-                )
-                task.wait(_LOOK_S)
+                waiting.caption("Waiting for other jobs to end." if task.share is None else "")
+                progress(task.share or 0.0)
+                task.wait(LOOK_S)
             place.empty()
         if task.future.cancelled():
             raise CancelledError("You cancelled it.")

@@ -1,9 +1,27 @@
 """Start Streamlit so that a visitor's data stays in memory, and the server asks nothing of the outside."""
 
 import runpy
+import sys
+from contextlib import suppress
+from ipaddress import ip_address
+from typing import Any
 
 from starlette.formparsers import MultiPartParser
-from streamlit import net_util
+from streamlit import config, net_util
+
+NO_LOGIN = (
+    "ICD Workbench has no login, and is listening beyond this computer: anyone who can reach it can use it, "
+    "and patient data crosses the network unprotected. Leave it on 127.0.0.1, behind a proxy with TLS and a "
+    "login."
+)
+
+
+def is_exposed() -> bool:
+    """Without an address, Streamlit listens on all."""
+    address = config.get_option("server.address") or ""
+    with suppress(ValueError):
+        return not ip_address(address).is_loopback
+    return address != "localhost" and not address.startswith("unix://")
 
 
 def keep_private() -> None:
@@ -18,6 +36,21 @@ def _not_known() -> str | None:
     return None
 
 
+def _warn_at_start() -> None:
+    """Once Streamlit has read its options."""
+    from streamlit.web import bootstrap
+
+    run = bootstrap.run
+
+    def warn_and_run(*arguments: Any, **options: Any) -> None:
+        if is_exposed():
+            print(f"Warning: {NO_LOGIN}", file=sys.stderr, flush=True)
+        run(*arguments, **options)
+
+    bootstrap.run = warn_and_run
+
+
 if __name__ == "__main__":
     keep_private()
+    _warn_at_start()
     runpy.run_module("streamlit", run_name="__main__")

@@ -8,10 +8,15 @@ import pytest
 from PIL import Image
 
 from icdcore import AnalysisError, case, io, printout
+from icdcore.errors import InputError
 from icdcore.examples.photographs import Print, print_page
 from icdcore.io.formats.picture import draft_of
+from icdcore.printout.device_report.identity import Print as Identifier
+from icdcore.printout.device_report.identity import differ
+from icdcore.printout.document import Document
 from icdcore.printout.picture.scanning import scan
 from icdcore.printout.reading import interpret
+from icdcore.workers import Pool, report
 from validation.accuracy import pictures
 
 
@@ -46,6 +51,20 @@ def test_what_is_no_ecg_is_refused_with_advice(what):
         pixels[::30] = pixels[:, ::30] = 0
     with pytest.raises(AnalysisError, match="straight above"):
         printout.read_printout(saved(Image.fromarray(pixels)))
+
+
+@pytest.mark.slow
+def test_pictures_that_name_two_patients_are_never_joined_even_if_another_process_read_one(sinus):
+    pages = [
+        saved(print_page(sinus, Print(title=f"Simulated   ID: {code}"), 6)) for code in ("471108", "902365")
+    ]
+    document, pool = Document(pages), Pool(1)
+    task = pool.submit(document.scanning(2, report, None, None))
+    first, second = document.scan(1, report), task.result()
+    pool.close()
+    with pytest.raises(InputError, match="different patients"):
+        interpret({1: first, 2: second}, printout.Paper())
+    assert not differ([second.stated.identity], {"record": [Identifier.of("902365", exact=True)]})
 
 
 @pytest.mark.slow

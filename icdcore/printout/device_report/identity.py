@@ -13,7 +13,8 @@ from icdcore.printout.device_report.phrases import START, Phrase, cells_of, loos
 from icdcore.printout.device_report.spelling import near_forms
 from icdcore.printout.words import search
 
-_KEY = secrets.token_bytes(32)
+# A worker that reads pages for another process is given that one's.
+key = secrets.token_bytes(32)
 _LEGIBLE, _FEWEST_LETTERS = 0.6, 4
 _CODE = r"\W*((?=[a-z-]{0,5}\d)[a-z\d-]{4,})"
 _IDENTIFIERS = {
@@ -39,9 +40,7 @@ class Print:
         plain = re.sub(r"[\W_]", "", text.lower())
         alike = plain.translate(_ALIKE)
         forms = {alike} if exact else near_forms(alike)
-        return cls(
-            frozenset(hashlib.blake2b(one.encode(), key=_KEY, digest_size=8).digest() for one in forms)
-        )
+        return cls(frozenset(hashlib.blake2b(one.encode(), key=key, digest_size=8).digest() for one in forms))
 
     def matches(self, other: "Print") -> bool:
         return not self.digests.isdisjoint(other.digests)

@@ -8,10 +8,10 @@ import streamlit as st
 from icdcore import IcdError
 from icdcore.case.rewiring import AUTO
 from icdcore.cohorts import summary
-from icdcore.cohorts.rows import ANALYSES, analyse_job
+from icdcore.cohorts.rows import ANALYSES
 from icdcore.plots.training import counts_figure
 from icdcore.spreadsheet import rows_xlsx
-from icdcore.ui import show
+from icdcore.ui import jobs, show
 from icdcore.ui.cohorts import checking, files
 from icdcore.ui.cohorts.state import Batch, Cohort
 from icdcore.ui.cohorts.tables import clickable, download
@@ -47,16 +47,28 @@ def panel(cohort: Cohort) -> None:
         st.button("Run a simulated cohort", on_click=cohort.simulate, args=(analysis,))
     if batch := cohort.batch:
         _finish(batch)
-        _results(cohort, batch)
+        if batch.rows:
+            _results(cohort, batch)
 
 
 def _finish(batch: Batch) -> None:
-    """A click elsewhere stops the script; the next run goes on from the same file."""
-    bar = st.empty()
-    for name in batch.names[len(batch.rows) :]:
-        bar.progress(len(batch.rows) / len(batch.names), f"{len(batch.rows)} of {len(batch.names)} done")
-        batch.rows.append(analyse_job(batch.analysis, batch.job(name)))
-    bar.empty()
+    """The work goes on while the visitor is on other pages."""
+    if batch.work is None:
+        batch.go_on()
+    assert batch.work is not None
+    if batch.work.running:
+        with (place := st.empty()).container(horizontal=True, vertical_alignment="center"):
+            bar = st.container(width="stretch").empty()
+            st.button("Cancel", on_click=batch.work.cancel)
+        while batch.work.running:
+            bar.progress(len(batch.rows) / len(batch.names), f"{len(batch.rows)} of {len(batch.names)} done")
+            batch.work.wait(jobs.LOOK_S)
+        place.empty()
+    if len(batch.rows) < len(batch.names):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            stopped = f"Stopped after {len(batch.rows)} of {len(batch.names)} files. {batch.work.error or ''}"
+            st.markdown(show.plain(stopped))
+            st.button("Go on", on_click=batch.go_on)
 
 
 def _results(cohort: Cohort, batch: Batch) -> None:

@@ -13,9 +13,11 @@ from icdcore.case.opening import Reading
 from icdcore.cohorts import Training
 from icdcore.cohorts.discovery import Collected
 from icdcore.cohorts.outcomes import Outcomes, joined_sentence
-from icdcore.cohorts.rows import Job, Row, columns
+from icdcore.cohorts.rows import Job, Row, analyse_job, columns, completed
 from icdcore.cohorts.running import make_job
 from icdcore.cohorts.simulated import simulated_jobs
+from icdcore.errors import WorkerError
+from icdcore.ui import jobs
 
 
 @dataclass(eq=False)
@@ -25,6 +27,27 @@ class Batch:
     job: Callable[[str], Job]
     simulated: bool = False
     rows: list[Row] = field(default_factory=list)
+    work: jobs.Background | None = None
+
+    def go_on(self) -> None:
+        """With the files that are not done yet."""
+        self.work = jobs.Background(partial(_analyse, self.analysis, self.names, self.job, self.rows))
+
+
+def _analyse(
+    analysis: str, names: list[str], job: Callable[[str], Job], rows: list[Row], check: Callable[[], None]
+) -> None:
+    """A worker that dies costs one file."""
+    left = names[len(rows) :]
+    for name, task in zip(
+        left, jobs.pool().each(partial(analyse_job, analysis), map(job, left)), strict=True
+    ):
+        try:
+            row = task.result()
+        except WorkerError as error:
+            row = completed(analysis, job(name), {"error": str(error)})
+        check()
+        rows.append(row)
 
 
 @dataclass(eq=False)
@@ -35,6 +58,7 @@ class Cohort:
     tables: dict[str, tuple[str, pd.DataFrame]] = field(default_factory=dict)
     batch: Batch | None = None
     trained: dict[str, Training] = field(default_factory=dict)
+    training: tuple[str, jobs.Job[Training]] | None = None
     rounds: Counter[str] = field(default_factory=Counter)
     join_on: str | None = None
 
@@ -52,8 +76,8 @@ class Cohort:
         self.batch = Batch(analysis, names, job)
 
     def simulate(self, analysis: str) -> None:
-        jobs = {job.name: job for job in simulated_jobs(analysis)}
-        self.batch = Batch(analysis, list(jobs), jobs.__getitem__, simulated=True)
+        made = {job.name: job for job in simulated_jobs(analysis)}
+        self.batch = Batch(analysis, list(made), made.__getitem__, simulated=True)
 
     def joined(self) -> tuple[list[Row], str | None, tuple[str, ...]]:
         """The batch's rows with their outcomes, how they were joined, and what did not match."""

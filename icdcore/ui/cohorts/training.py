@@ -1,6 +1,7 @@
 """The Cohorts page's second half: what to train on, and the training itself."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -19,7 +20,9 @@ from icdcore.ui import show
 from icdcore.ui.cohorts import files, training_results
 from icdcore.ui.cohorts.state import Cohort
 from icdcore.ui.desk import current
+from icdcore.ui.jobs import Job
 from icdcore.ui.position import position_fields
+from icdcore.workers import report
 
 _TITLES = {
     "eligibility": "Eligibility (Wang)",
@@ -28,7 +31,8 @@ _TITLES = {
     "transforms": "Transforms (Wilson, Wang)",
 }
 _POSITIVE = {"eligibility": "passing", "episodes": "an appropriate therapy", "alternans": "a case"}
-_Work = Callable[[Callable[[float], None]], Training]
+# Gathers the job for a worker, which may read every file.
+_Work = Callable[[], Callable[[], Training]]
 
 
 def panel(cohort: Cohort) -> None:
@@ -39,23 +43,27 @@ def panel(cohort: Cohort) -> None:
     with st.container(horizontal=True):
         clicked = st.button("Train", type="primary", disabled=work is None)
         if st.button("Train on a simulated cohort"):
-            clicked, work = True, lambda progress: train_simulated(task, progress)
+            clicked, work = True, lambda: partial(train_simulated, task, report)
         template = ",".join(TEMPLATES[task]) + "\n"
         st.download_button("Template table", template, f"{task}-template.csv", "text/csv", on_click="ignore")
-    if clicked and work:
-        _train(cohort, task, work)
+    _train(cohort, task, work if clicked else None)
     if task in cohort.trained:
         training_results.panel(cohort.trained[task])
 
 
-def _train(cohort: Cohort, task: str, work: _Work) -> None:
+def _train(cohort: Cohort, task: str, work: _Work | None) -> None:
+    """Start this work, or wait for what was started before a click or a visit to another page."""
     try:
-        with show.progress("Training and cross-validating") as progress:
-            progress(0)
-            cohort.trained[task] = work(progress)
-        editing.keep_model(current().case, cohort.trained[task].model)
+        if work:
+            cohort.training = task, Job(work())
+        if cohort.training:
+            task, job = cohort.training
+            with show.progress("Training and cross-validating") as progress:
+                cohort.trained[task] = job.awaited(progress)
+            editing.keep_model(current().case, cohort.trained[task].model)
     except IcdError as error:
         show.error(f"Not trained. {error}")
+    cohort.training = None
 
 
 def _table_fields(cohort: Cohort, task: str) -> _Work | None:
@@ -121,7 +129,7 @@ def _table_fields(cohort: Cohort, task: str) -> _Work | None:
             }
     if label is None:
         return None
-    return lambda progress: cohorts.train(task, table, label, group, positive, progress=progress, **options)
+    return lambda: partial(cohorts.train, task, table, label, group, positive, progress=report, **options)
 
 
 def _paired_fields(cohort: Cohort) -> _Work | None:
@@ -132,9 +140,11 @@ def _paired_fields(cohort: Cohort) -> _Work | None:
     if (collected := cohort.collected) is None:
         return None
 
-    def work(_: object) -> Training:
+    def work() -> Callable[[], Training]:
         outcomes = cohort.outcomes(list(collected.recordings))
-        jobs = (make_job("measure", collected, name, details, None) for name in collected.recordings)
-        return fit_jobs(jobs, patients=outcomes.patients() if outcomes else None, side=side, posture=posture)
+        jobs = [make_job("measure", collected, name, details, None) for name in collected.recordings]
+        return partial(
+            fit_jobs, jobs, patients=outcomes.patients() if outcomes else None, side=side, posture=posture
+        )
 
     return work

@@ -33,9 +33,7 @@ def _job(desk: Desk) -> jobs.Background:
         job.wait(_REDRAW_S)  # a short recording is then drawn once
         return job
 
-    return desk.memo.get(
-        "timeline job", (timeline_inputs(desk.case), desk.texts.get("timeline round")), start
-    )
+    return desk.memo.get("timeline job", timeline_inputs(desk.case), start)
 
 
 def _progressing(desk: Desk, job: jobs.Background, was_running: bool) -> None:
@@ -58,16 +56,14 @@ def _progressing(desk: Desk, job: jobs.Background, was_running: bool) -> None:
 
 
 def _state(desk: Desk, job: jobs.Background, done: float) -> None:
-    def again() -> None:
-        desk.texts["timeline round"] = desk.texts.get("timeline round", "") + "+"
-
     with st.container(horizontal=True, vertical_alignment="center"):
         if job.running:
             st.progress(done, f"{done:.0%} done. The work goes on while you use other pages.")
             st.button("Cancel", on_click=job.cancel)
             return
         st.markdown(show.plain(job.error or f"Cancelled at {done:.0%}. What was found until then is below."))
-        if st.button("Start again", on_click=again):
+        if st.button("Start again"):
+            desk.memo.forget("timeline job")
             st.rerun()
 
 

@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
+from icdcore.errors import WorkerError
 from icdcore.printout import Paper, Sheet, Tracing
 from icdcore.printout.document import Document
 from icdcore.printout.reading import interpret
 from icdcore.ui import session
 from icdcore.ui.desk import Desk, current, make_current
+from icdcore.ui.jobs import Job
 from icdcore.ui.navigation import script
 from icdcore.ui.work import Work
+from icdcore.workers import report
 
 if TYPE_CHECKING:
     from icdcore.printout.picture.scanning import Scan
@@ -54,8 +57,17 @@ class Printout(Work):
         return self.memo.get("sheet", page, lambda: self.document.sheet(page))
 
     def scan(self, page: int, progress: Callable[[float], None]) -> "Scan":
-        chosen = self.corners.get(page), self.turns.get(page)
-        return self.memo.get(f"scan {page}", chosen, lambda: self.document.scan(page, progress, *chosen))
+        """If the work is cancelled or lost, the page ends here, and offers to try again."""
+        chosen, slot = (self.corners.get(page), self.turns.get(page)), f"scan {page}"
+        try:
+            job = self.memo.get(slot, chosen, lambda: Job(self.document.scanning(page, report, *chosen)))
+            found = job.awaited(progress)
+        except WorkerError as error:
+            st.info(f"Page {page} was not traced. {error}")
+            st.button("Trace it again", on_click=self.memo.forget, args=(slot,))
+            st.stop()
+        self.document.keep(page, found, chosen == (None, None))
+        return found
 
     def traced(self, scans: Mapping[int, "Scan"]) -> Tracing:
         return self.memo.get(
