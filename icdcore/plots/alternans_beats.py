@@ -84,7 +84,7 @@ def even_odd_figure(result: Alternans, lead: str, wave: str) -> go.Figure:
         ],
         hovermode=False,
     )
-    return go.Figure(traces, layout)
+    return style.figure(traces, layout)
 
 
 def heat_map(result: Alternans, measure: str) -> go.Figure:

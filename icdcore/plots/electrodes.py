@@ -57,4 +57,4 @@ def electrodes_figure(side: str, result: SideResult) -> go.Figure:
         "annotations": labels,
         "hovermode": False,
     }
-    return go.Figure(traces, layout)
+    return style.figure(traces, layout)

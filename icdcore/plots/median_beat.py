@@ -69,6 +69,12 @@ def intervals_figure(measured: Measurements) -> go.Figure:
         text = f"or {BOUNDARY_LABELS[name]} here"
         labels.append(style.label(at_ms, low, text, colour=style.ORANGE, xanchor="center", yanchor="top"))
 
+    handles = [
+        {"name": name, "title": title, "x": at}
+        for name, title in BOUNDARY_LABELS.items()
+        if (at := getattr(bounds, name)) is not None
+    ]
+    plain = {"minor": {"showgrid": False}, "showticklabels": True}
     figure = style.paper(
         traces,
         labels,
@@ -76,25 +82,15 @@ def intervals_figure(measured: Measurements) -> go.Figure:
         (low - step, high + 3.4 * step),
         note=_note(measured),
         calipers={"ms": 1, "mv": 1 if measured.calibrated else None},
+        changes={
+            "meta": {"handles": handles},
+            "margin": {"l": 48, "b": 44},
+            "xaxis": plain | {"dtick": 40, "ticklabelstep": 2, "title": "ms"},
+            "yaxis": plain
+            | {"dtick": None, "scaleanchor": False, "title": "mV", "visible": measured.calibrated},
+        },
     )
-    handles = [
-        {"name": name, "title": title, "x": at}
-        for name, title in BOUNDARY_LABELS.items()
-        if (at := getattr(bounds, name)) is not None
-    ]
-    figure.update_layout(meta=figure.layout.meta | {"handles": handles})
-    figure.update_layout(height=430, margin={"l": 48, "b": 44})
-    figure.update_yaxes(visible=measured.calibrated)
-    figure.update_xaxes(
-        dtick=40, minor_showgrid=False, minor_dtick=40, showticklabels=True, ticklabelstep=2, title="ms"
-    )
-    figure.update_yaxes(
-        scaleanchor=False,
-        dtick=None,
-        minor={"showgrid": False, "dtick": None},
-        showticklabels=True,
-        title="mV",
-    )
+    figure.layout.height = 430
     return figure
 
 

@@ -1,6 +1,6 @@
 """Colours (after Okabe and Ito's for colour blindness, some darkened for text) and ECG paper."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Any
 
@@ -23,6 +23,22 @@ CHART = {
 Item = dict[str, Any]
 
 
+def scatter(**properties: Any) -> go.Scatter:
+    """Unchecked, since Plotly's checks take most of a page's time. The tests make them."""
+    trace = go.Scatter(_validate=False, **properties)
+    trace._validate = True  # for later changes
+    return trace
+
+
+def figure(traces: Iterable[go.Scatter], layout: Item) -> go.Figure:
+    """The traces are not checked again. The layout is, since that also expands its short forms."""
+    made = go.Figure(list(traces), _validate=False)
+    for part in (made, *made.data):
+        part._validate = True
+    made.layout = layout
+    return made
+
+
 def paper(
     traces: Iterable[go.Scatter],
     labels: Iterable[Item],
@@ -34,11 +50,12 @@ def paper(
     time_axis: bool = False,
     legend: bool = False,
     calipers: Item | None = None,
+    changes: Mapping[str, Item] | None = None,
 ) -> go.Figure:
     """Seconds across and mV up on a square millimetre grid; the height suits a plot `width_px` wide.
 
     `calipers` tells the browser's calipers the `ms` and `mv` in one unit, and the `zones` that have another
-    gain.
+    gain. `changes` go over parts of the layout.
     """
     grid = {
         "gridcolor": "#efb4b4",
@@ -55,7 +72,7 @@ def paper(
     aspect = (y_range[1] - y_range[0]) * MV_AS_SECONDS / (x_range[1] - x_range[0])
     caption = label(0, 1, note, xref="x domain", yref="y domain", yanchor="bottom", colour=GREY, size=11)
     bottom = 6 + 20 * time_axis + 30 * legend
-    layout = {
+    layout: Item = {
         "template": "none",
         "height": round(np.clip(width_px * aspect, 140, 2400)) + 24 + bottom,
         "margin": {"l": 4, "r": 4, "t": 24, "b": bottom},
@@ -70,7 +87,7 @@ def paper(
         "hovermode": False,
         "meta": {"calipers": {"ms": 1000, "mv": 1} | (calipers or {})},
     }
-    return go.Figure(list(traces), layout)
+    return figure(traces, layout | {part: layout[part] | more for part, more in (changes or {}).items()})
 
 
 def label(x: float, y: float, text: str, *, colour: str = INK, size: int = 13, **extra: Any) -> Item:
@@ -90,7 +107,7 @@ def line(
     x: ArrayLike, y: ArrayLike, colour: str, width: float = 1.2, dash: str = "solid", **extra: Any
 ) -> go.Scatter:
     """One trace; NaN lifts the pen, so many strokes cost no more than one."""
-    return go.Scatter(
+    return scatter(
         x=np.asarray(x, np.float32),
         y=np.asarray(y, np.float32),
         mode="lines",
@@ -100,7 +117,7 @@ def line(
 
 
 def markers(x: ArrayLike, y: ArrayLike, colour: str, symbol: str, size: int = 8, **extra: Any) -> go.Scatter:
-    return go.Scatter(
+    return scatter(
         x=np.asarray(x, np.float32),
         y=np.asarray(y, np.float32),
         mode="markers",

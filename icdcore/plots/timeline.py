@@ -111,4 +111,4 @@ def timeline_figure(screening: Screening, side: str, shown_s: float | None = Non
         "shapes": shapes,
         "hovermode": "closest",
     }
-    return go.Figure(traces, layout | axes)
+    return style.figure(traces, layout | axes)
