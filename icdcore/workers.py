@@ -1,4 +1,4 @@
-"""A server's long jobs, in processes of their own: they wait their turn, can be cancelled, and crash alone.
+"""Long jobs, in processes of their own: they wait their turn, can be cancelled, and crash alone.
 
 A job and its answer go through pipes, and never to disk.
 """

@@ -3,7 +3,7 @@
 import multiprocessing
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from icdcore.episodes.programming.makers import RULES
 from icdcore.episodes.scores.model import BUNDLED
 from icdcore.errors import IcdError, InputError, MissingDetailsError, PictureError
 from icdcore.sicd import scores
+from icdcore.workers import Pool
 
 # The task of the model that each command takes. The others take any.
 _TASKS = {"score": "eligibility", "transform": "transforms", "episode": "episodes", "alternans": "alternans"}
@@ -58,7 +59,12 @@ def open_case(options: Namespace, file: str | None) -> Case:
 def _spread(jobs: int | None, work: Callable[[Any], Any], parts: Iterable[Any]) -> Iterator[Any]:
     """Among the cores, unless this is already one of several files' processes."""
     workers = 1 if multiprocessing.parent_process() else jobs or min(cores.count(), _WORKERS_A_RECORDING)
-    return cores.in_order(work, parts, workers)
+    if workers == 1:
+        yield from map(work, parts)
+        return
+    # Not forked: each would count this process's memory as its own.
+    with closing(Pool(workers)) as pool:
+        yield from pool.map(work, parts)
 
 
 def _opened(path: Path, options: Namespace) -> tuple[Case, Namespace]:

@@ -132,8 +132,6 @@ def _message(error: Exception) -> str:
         return f"{error} Add {' and '.join(_FLAGS[detail] for detail in error.missing)}."
     if isinstance(error, IcdError):
         return _with_flags(str(error))
-    if isinstance(error, BrokenExecutor):
-        return _WORKER_LOST
     if isinstance(error, MemoryError):
         return NO_MEMORY
     return f"icdcore failed on this file ({type(error).__name__}). Please report it as a bug."

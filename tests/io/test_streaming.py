@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -77,6 +78,18 @@ def test_a_rewired_stream_is_screened_as_the_held_recording_is(sinus, tmp_path, 
     assert cases[1].signal().streamed
     held, long = (sicd.screening_csv(sicd.screen(case.signal())) for case in cases)
     assert held == long
+
+
+def test_a_holter_that_begins_with_calibration_is_examined_later(sinus, tmp_path, monkeypatch):
+    signals = np.tile(sinus.signals_mv, 24)
+    signals[:, :40_000] = np.arange(40_000) % 500 < 100
+    path = written(tmp_path, files.ishne_files(replace(sinus, signals_mv=signals)))
+    stream_everything(monkeypatch)
+    monkeypatch.setattr("icdcore.ecg.long._PART_MIN", 1)
+    case = Case(io.read(path, streamed=True))
+    assert [one.code for one in case.quality()] == ["signal.calibration_pulses", "signal.part_examined"]
+    assert "minutes 2 to 3" in case.quality()[-1]
+    assert case.measured().qt_ms == pytest.approx(390, abs=15)
 
 
 def sparse_holter(path, leads, days):
