@@ -8,6 +8,24 @@ from icdcore import io
 from icdcore.examples import simulate_ecg
 from tests.mirror import serving
 
+_LONGEST = [
+    f"test_{name}.py"
+    for name in (
+        "visitors",
+        "validation",
+        "hands",
+        "electrodes",
+        "case",
+        "pictures",
+        "training",
+        "episode",
+        "trace",
+        "docs",
+        "tracing",
+        "promises",
+    )
+]
+
 
 def _unavailable(reason):
     if os.environ.get("CI"):
@@ -21,7 +39,9 @@ def pytest_collection_modifyitems(items):
         if "chromium" in item.fixturenames:
             item.add_marker(pytest.mark.slow)
     # The longest files go first, so that no worker is left to finish alone.
-    items.sort(key=lambda item: item.path.name != "test_validation.py")
+    items.sort(
+        key=lambda item: _LONGEST.index(name) if (name := item.path.name) in _LONGEST else len(_LONGEST)
+    )
 
 
 @pytest.fixture(scope="session")

@@ -61,6 +61,7 @@ def any_episode(random):
     return reviewed(Recording(waves, 500, names), therapy_s=14), noisy
 
 
+@pytest.mark.slow
 def test_no_answer_contradicts_its_own_findings():
     random, named = np.random.default_rng(0), set()
     for _ in range(150):

@@ -76,6 +76,17 @@ def test_sample_entropy():
     assert metrics.multiscale_entropy(np.array([0.0, 1, 4, 9, 16]), 0) is None
 
 
+@pytest.mark.parametrize("length", [66, 130, 2200])
+def test_sample_entropy_counts_the_pairs_of_its_definition(length):
+    wave = np.sin(np.arange(length) / 3) + np.random.default_rng(0).normal(0, 0.1, length).round(1)
+    near = np.abs(wave[:, None] - wave) <= 0.2 * wave.std()
+    np.fill_diagonal(near, False)
+    pairs = near[:-2, :-2] & near[1:-1, 1:-1]
+    assert metrics.multiscale_entropy(wave, 0) == pytest.approx(
+        math.log(pairs.sum() / (pairs & near[2:, 2:]).sum())
+    )
+
+
 def test_the_moving_average_of_multiscale_entropy():
     noise = np.random.default_rng(1).normal(size=600)
     averaged = np.convolve(noise, np.ones(5) / 5, "valid")

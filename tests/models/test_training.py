@@ -21,6 +21,9 @@ from tests.stated import STATED
 from validation.accuracy import cohort_checks
 from validation.training import eligibility_models
 
+# The slow tests train for eligibility anyway.
+TASKS = [pytest.param(task, marks=[pytest.mark.slow] * (task == "eligibility")) for task in TEMPLATES]
+
 
 @cache
 def trained(task):
@@ -133,7 +136,7 @@ def test_too_few_cases_for_the_inputs_are_warned_of():
     assert any("for 31 inputs" in warning for warning in trained("eligibility").warnings)
 
 
-@pytest.mark.parametrize("task", TEMPLATES)
+@pytest.mark.parametrize("task", TASKS)
 def test_a_model_loads_again_whole_and_is_marked_simulated(task):
     model = trained(task).model
     loaded = cohorts.load_model(json.dumps(json.loads(model.to_json()), indent=4).encode("utf-16"))

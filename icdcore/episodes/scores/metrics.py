@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from icdcore.ecg import filters
-from icdcore.recording import Floats
+from icdcore.recording import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ NLD_WEIGHTS = {"msf_hz": 1, "se_bits": -1, "kurtosis": 1}
 
 _MSE_RATE_HZ, _MSE_SCALE = 125, 1
 _EDGE_SHARE = 0.1
+_BITS_AT_ONCE = 2048
 
 
 def rr_score(metrics: Mapping[str, float | None]) -> float | None:
@@ -134,6 +135,25 @@ def multiscale_entropy(wave: Floats, scale: int) -> float | None:
     """Sample entropy (m = 2, r = 0.2 SD) after a moving average of 2·scale + 1; None without a match."""
     averaged = filters.smooth(wave, 2 * scale + 1)[scale : len(wave) - scale]
     patterns = np.lib.stride_tricks.sliding_window_view(averaged, 3)
-    trees = (scipy.spatial.KDTree(patterns[:, :length], leafsize=16) for length in (2, 3))
-    pairs, triples = (t.count_neighbors(t, 0.2 * averaged.std(), np.inf) - len(patterns) for t in trees)
+    pairs, triples = _matches(patterns, 0.2 * averaged.std()) - len(patterns)
     return float(np.log(pairs / triples)) if triples else None
+
+
+def _matches(patterns: Floats, within: float) -> Ints:
+    """How many ordered pairs of patterns agree in their first two values, and in all three.
+
+    The patterns near a value are a range in sorted order. As sets of bits, 64 are compared at once.
+    """
+    counts = np.zeros(3, np.intp)
+    for first in range(0, len(patterns), _BITS_AT_ONCE):
+        some = patterns[first : first + _BITS_AT_ONCE]
+        agree = np.full((len(patterns), len(some) // 64 + 1), ~np.uint64(0))
+        for n, values in enumerate(patterns.T):
+            order = some[:, n].argsort()
+            ranked, lowest = some[order, n], np.zeros((len(some) + 1, agree.shape[1]), np.uint64)
+            lowest[np.arange(1, len(lowest)), order // 64] = np.uint64(1) << (order % 64).astype(np.uint64)
+            np.bitwise_or.accumulate(lowest, out=lowest)
+            low, high = ranked.searchsorted(values - within), ranked.searchsorted(values + within, "right")
+            agree &= lowest[high] ^ lowest[low]
+            counts[n] += np.bitwise_count(agree).sum(dtype=np.intp)
+    return counts[1:]
