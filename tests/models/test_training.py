@@ -150,7 +150,7 @@ def test_a_model_loads_again_whole_and_is_marked_simulated(task):
         ]
 
 
-@pytest.mark.parametrize("task", TEMPLATES)
+@pytest.mark.parametrize("task", TASKS)
 def test_a_damaged_model_is_refused_or_unchanged(task):
     text, random = trained(task).model.to_json(), np.random.default_rng(0)
     refused = 0
