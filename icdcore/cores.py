@@ -1,5 +1,6 @@
 """Do the same work on many items, on this computer's cores, and give the results in order."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -8,6 +9,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from importlib import import_module
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -64,6 +66,9 @@ def in_order(
 
 
 def _forked(work: Callable[[_Item], _Result], items: Iterable[_Item], workers: int) -> Iterator[_Result]:
+    # Once, and not in every worker. It takes as long as thirty files.
+    import_module("scipy.signal")
+    gc.freeze()
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _start_worker)
     waiting: deque[Future[_Result]] = deque()
     unfinished: set[Future[_Result]] = set()

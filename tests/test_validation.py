@@ -1,9 +1,10 @@
 """The targets hold on the public recordings, and the docs state what the code gives today."""
 
 from tests.stated import STATED, recomputed
-from validation.__main__ import PAGE, PARTS
+from validation.__main__ import PAGE, PARTS, README
 from validation.accuracy.intervals import SICK_TARGETS
 from validation.tables import page as tables
+from validation.tables.speed import with_headline
 
 
 def test_intervals(data):
@@ -70,6 +71,8 @@ def test_the_docs_show_the_results():
     page = PAGE.read_text("utf-8")
     assert [name for name in PARTS if f"`{name}`" not in page] == []
     assert tables.fill(page, STATED) == page
+    readme = README.read_text("utf-8")
+    assert "NeuroKit2" in readme and with_headline(readme, STATED["speed"]) == readme
 
 
 def test_a_missed_target_is_marked():

@@ -1,4 +1,4 @@
-"""`python -m validation [PART...]` recomputes results.json and the tables in docs/validation.md."""
+"""`python -m validation [PART...]` recomputes results.json, docs/validation.md and the README's speed."""
 
 import json
 import sys
@@ -6,11 +6,12 @@ from pathlib import Path
 
 from validation.accuracy.parts import PARTS as ACCURACY
 from validation.speed.parts import PARTS as SPEED
-from validation.tables import page
+from validation.tables import page, speed
 
 PARTS = ACCURACY | SPEED
 RESULTS = Path(__file__).parents[1] / "icdcore" / "evidence" / "results.json"
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
+README = Path(__file__).parents[1] / "README.md"
 
 
 def main(names: list[str]) -> None:
@@ -22,6 +23,7 @@ def main(names: list[str]) -> None:
         results[name] = json.loads(json.dumps(PARTS[name]()), parse_float=lambda text: round(float(text), 5))
     RESULTS.write_text(json.dumps(results, indent=1) + "\n", "utf-8")
     PAGE.write_text(page.fill(PAGE.read_text("utf-8"), results), "utf-8")
+    README.write_text(speed.with_headline(README.read_text("utf-8"), results["speed"]), "utf-8")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
-"""`icdcore batch screen` with one and two workers, on 200 and 2,000 files, start-up included."""
+"""`icdcore batch screen` with one and two workers, on 200 and 800 files, start-up included."""
 
+import shutil
 import subprocess
 import sys
 import tarfile
+from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 from itertools import cycle
 from pathlib import Path
@@ -10,9 +12,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from validation.data.datasets import folder
-from validation.speed.timing import machine, watched
+from validation.speed.timing import machine, took_s
 
 BASELINE = "9a07845"
+FILES = (200, 800)
 _PROJECT = Path(__file__).parents[2]
 
 
@@ -27,8 +30,17 @@ def _archive(root: Path, count: int) -> Path:
 
 def _timed(files: Path, jobs: int, source: Path = _PROJECT) -> dict[str, float]:
     out = files.with_name(f"{files.name}-{jobs}-{source.name}.csv")
-    arguments = ["batch", "screen", str(files), "--out", str(out), "--jobs", str(jobs)]
-    return watched([sys.executable, "-m", "icdcore", *arguments], source)
+    arguments = ["batch", "screen", files, "--out", out, "--jobs", jobs]
+    return {"seconds": took_s([sys.executable, "-m", "icdcore", *arguments], within=source)}
+
+
+def _side_by_side_s(files: Path) -> float:
+    """Two separate runs of one worker each, which show what this computer's second core can give at all."""
+    twin = shutil.copytree(files, files.with_name(f"{files.name}b"))
+    for out in files.parent.glob("*.csv"):
+        out.unlink()  # or it would resume
+    with ThreadPoolExecutor(2) as pool:
+        return max(one["seconds"] for one in pool.map(_timed, (files, twin), (1, 1)))
 
 
 def _baseline(root: Path) -> Path:
@@ -42,11 +54,11 @@ def _baseline(root: Path) -> Path:
 
 def run() -> dict[str, Any]:
     with TemporaryDirectory() as root:
-        archives = [_archive(Path(root), count) for count in (200, 2000)]
+        few, *archives = (_archive(Path(root), count) for count in (2, *FILES))
+        old = _baseline(Path(root))
+        for source in (_PROJECT, old):
+            _timed(few, 2, source)
         runs = {files.name: {str(jobs): _timed(files, jobs) for jobs in (1, 2)} for files in archives}
-        baseline = {
-            "commit": BASELINE,
-            "files": archives[-1].name,
-            **_timed(archives[-1], 1, _baseline(Path(root))),
-        }
-    return {"runs": runs, "baseline": baseline, "machine": machine()}
+        baseline = {"commit": BASELINE, "files": archives[-1].name, **_timed(archives[-1], 1, old)}
+        ceiling = 2 * runs[archives[0].name]["1"]["seconds"] / _side_by_side_s(archives[0])
+    return {"runs": runs, "ceiling": ceiling, "baseline": baseline, "machine": machine()}

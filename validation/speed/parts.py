@@ -1,6 +1,16 @@
 """Each benchmark, by its name in the results."""
 
-from validation.speed import alternans, batch, dashboard, episodes, holter, measuring, pictures, reading
+from validation.speed import (
+    alternans,
+    batch,
+    dashboard,
+    episodes,
+    holter,
+    measuring,
+    pictures,
+    reading,
+    scaling,
+)
 
 PARTS = {
     "speed": measuring.run,
@@ -10,5 +20,6 @@ PARTS = {
     "reading": reading.run,
     "picture_speed": pictures.run,
     "batch_speed": batch.run,
+    "scaling": scaling.run,
     "dashboard_speed": dashboard.run,
 }

@@ -3,9 +3,12 @@
 import os
 import platform
 import subprocess
+import sysconfig
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
 
 from threadpoolctl import threadpool_limits
@@ -27,6 +30,39 @@ def best_s(work: Callable[[], object], repeats: int = REPEATS) -> float:
 
     with threadpool_limits(1):
         return min(once() for _ in range(repeats))
+
+
+@cache
+def _bytecode() -> TemporaryDirectory[str]:
+    return TemporaryDirectory()
+
+
+def installed() -> str:
+    return str(Path(sysconfig.get_path("scripts")) / "icdcore")
+
+
+def took_s(command: Sequence[object], cores: int | None = None, within: Path | None = None) -> float:
+    """A command's time, on so many cores, as a user runs it: with no limit on threads, and with its bytecode
+    kept. So run each program once before it is timed.
+    """
+    settings = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.endswith("_NUM_THREADS") and name != "PYTHONDONTWRITEBYTECODE"
+    }
+
+    start = perf_counter()
+    subprocess.run(
+        list(map(str, command)),
+        stdout=subprocess.DEVNULL,
+        cwd=within,
+        env=settings | {"PYTHONPYCACHEPREFIX": _bytecode().name},
+        preexec_fn=(lambda: os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores]))
+        if cores
+        else None,
+        check=True,
+    )
+    return perf_counter() - start
 
 
 def watched(command: Sequence[str], within: Path | None = None) -> dict[str, float]:

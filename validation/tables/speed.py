@@ -1,10 +1,14 @@
 """Every benchmark in one table, each beside its baseline and target."""
 
+import re
 from typing import Any
 
 from validation.speed.holter import HOURS
 from validation.speed.parts import PARTS
 from validation.tables.markdown import judged, table
+
+# Tenfold, with room for a longer signal that no longer fits the cache.
+_LINEAR = 13
 
 
 def _faster(ratio: float, baseline: str, target: float) -> str:
@@ -17,9 +21,22 @@ def _memory(mb: float, target_gb: int, beyond: str = "") -> str:
 
 
 def _measuring(found: dict[str, Any]) -> tuple[str, str]:
-    peer = f"as fast as NeuroKit2 {found['neurokit_version']}"
-    ratio = found["neurokit_ms"] / found["ours_ms"]
-    return "10 s, 12 leads, WFDB to JSON", f"{found['ours_ms']:.0f} ms; {_faster(ratio, peer, 6)}"
+    peer = f"as fast as NeuroKit2 {found['neurokit_version']} on one"
+    whole, single = (found["neurokit_s"] / found[key] for key in ("all_cores_s", "one_core_s"))
+    return (
+        f"{found['files']} 12-lead files to JSON, with start-up",
+        f"{found['all_cores_s']:.1f} s on {found['cores']} cores, {_faster(whole, peer, 10)}; "
+        f"{_faster(single, 'with one core each', 10)}",
+    )
+
+
+def with_headline(readme: str, found: dict[str, Any]) -> str:
+    whole, single = (found["neurokit_s"] / found[key] for key in ("all_cores_s", "one_core_s"))
+    row = (
+        f"| Measuring 12-lead files on {found['cores']} cores: {whole:.1f}× as fast as NeuroKit2 on one; "
+        f"{single:.1f}× with one core each | One command on {found['files']} files, with start-up |"
+    )
+    return re.sub(r"(?m)^\| Measuring .*NeuroKit2.*$", row, readme)
 
 
 def _holter(found: dict[str, Any]) -> tuple[str, str]:
@@ -64,13 +81,24 @@ def _picture(found: dict[str, Any]) -> tuple[str, str]:
 
 def _batch(found: dict[str, Any]) -> tuple[str, str]:
     old = found["baseline"]
-    one, two = (found["runs"][old["files"]][workers]["seconds"] for workers in "12")
-    earlier = f"as fast as release {old['commit']}"
+    one, earlier = found["runs"][old["files"]]["1"]["seconds"], f"as fast as release {old['commit']}"
+    gains = (
+        _faster(by["1"]["seconds"] / by["2"]["seconds"], f"on {files} files", 1.8)
+        for files, by in found["runs"].items()
+    )
+    ceiling = f", where two separate runs give {found['ceiling']:.2f}×" if "ceiling" in found else ""
     return (
         f"screening {old['files']} files",
         f"{one:.0f} s; {_faster(old['seconds'] / one, earlier, 2)}; "
-        f"{_faster(one / two, 'from a second worker', 1.6)}",
+        f"from a second worker, {', '.join(gains)}{ceiling}",
     )
+
+
+def _scaling(found: dict[str, Any]) -> tuple[str, str]:
+    ratios = {task: by["seconds"][1] / by["seconds"][0] for task, by in found["tasks"].items()}
+    steepest = max(ratios, key=ratios.__getitem__)
+    figure = f"At most {ratios[steepest]:.1f}× the processor time, in {steepest} (≤{_LINEAR}×)"
+    return f"ten times the input, in {len(ratios)} tasks", judged(figure, ratios[steepest] <= _LINEAR)
 
 
 _ROWS = {
@@ -81,6 +109,7 @@ _ROWS = {
     "reading": _reading,
     "picture_speed": _picture,
     "batch_speed": _batch,
+    "scaling": _scaling,
 }
 
 
