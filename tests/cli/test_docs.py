@@ -38,6 +38,7 @@ def test_the_examples_run(run, sinus, mirror, tmp_path, monkeypatch):
         "clinic.csv": b"file,left\necg,pass\n",
         "cohort.csv": simulated_table("eligibility", 40).iloc[:, :10].to_csv(index=False).encode(),
     }
+    written["holter.edf"] = written["exercise.edf"]
     for name, content in written.items():
         (tmp_path / name).write_bytes(content)
     put_databases(mirror)
