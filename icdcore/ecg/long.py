@@ -22,7 +22,8 @@ def measurable(recording: Recording) -> tuple[Recording, tuple[Notice, ...]]:
         caution(
             "signal.part_examined",
             f"Of these {recording.duration_s / 3600:.1f} hours, {which} were examined for measurements and "
-            "signal quality. Choose a stretch of up to an hour to measure another part.",
+            "signal quality, whose times count from there. Choose a stretch of up to an hour to measure "
+            "another part.",
         ),
     )
 
