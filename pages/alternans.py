@@ -8,7 +8,7 @@ from icdcore.alternans.sections import WAVES
 from icdcore.alternans.table import windows_csv
 from icdcore.case import Analysis, notices
 from icdcore.case.headlines import headline
-from icdcore.case.sentences import sentence
+from icdcore.case.sentences import reason
 from icdcore.plots.alternans_beats import MEASURES, even_odd_figure, heat_map
 from icdcore.plots.alternans_time import enhanced_figure, spectrum_figure, trend_figure
 from icdcore.ui import models, show, wiring
@@ -44,7 +44,7 @@ with answer:
     found = wiring.others(
         one for one in notices(case, Analysis.ALTERNANS) if one.code != "alternans.unmeasurable"
     )
-    show.verdict(headline(case, Analysis.ALTERNANS), sentence(case, Analysis.ALTERNANS), found)
+    show.verdict(headline(case, Analysis.ALTERNANS), reason(case, Analysis.ALTERNANS), found)
     if result.problem:
         show.caveats(found)
         with st.container(horizontal=True):

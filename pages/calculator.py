@@ -1,12 +1,13 @@
 import streamlit as st
 
 from icdcore import AnalysisError, IcdError
-from icdcore.case import Analysis, notices
+from icdcore.case import Analysis, notices, typical
 from icdcore.case.gathering import about_the_ecg
-from icdcore.case.headlines import headline
-from icdcore.case.sentences import sentence
+from icdcore.case.headlines import NOT_SCORED, headline
+from icdcore.case.sentences import reason
+from icdcore.case.what_if import for_scores
 from icdcore.models.wording import cautions
-from icdcore.ui import models, show, wiring
+from icdcore.ui import hands, models, show, wiring
 from icdcore.ui.banner import banner, example_button
 from icdcore.ui.calculator import probability, what_if
 from icdcore.ui.calculator.fields import further_fields, input_fields
@@ -20,28 +21,34 @@ if case.recording:
     wiring.panel(desk, brief=True)
 if own_first := models.in_use(case, "eligibility") is not None:
     models.own_prediction(desk, "eligibility")
-answer = st.container()
+answer = st.container(key="answer")
 fields, picture = st.columns([6, 5], gap="large")
 with fields:
-    input_fields(desk)
+    sliders = input_fields(desk)
+if rules := for_scores(case):
+    hands.answer_live(rules, sliders)
 try:
     result = case.eligibility()
 except AnalysisError as error:
-    with picture:
+    with answer:
         st.info(show.plain(error))
         if case.recording is None:
-            example_button("real", "Try a real 12-lead ECG")
+            with st.container(horizontal=True):
+                st.button("Use typical values", help=typical.source(), on_click=typical.fill, args=(case,))
+                example_button("real", "Try a real 12-lead ECG")
     show.caveats(wiring.others(about_the_ecg(case)))
     st.stop()
 except IcdError as error:
+    with answer:
+        show.verdict(NOT_SCORED, str(error), live=True)
     with picture:
-        show.error(f"Not scored. {error}")
+        probability.pictures(None)
     further_fields(desk)
     st.stop()
 
 found = wiring.others(notices(case, Analysis.SCORES))
 with answer:
-    show.verdict(headline(case, Analysis.SCORES), sentence(case, Analysis.SCORES), found)
+    show.verdict(headline(case, Analysis.SCORES), reason(case, Analysis.SCORES), found, live=True)
 with picture:
     probability.pictures(result)
 show.caveats(found)

@@ -3,7 +3,7 @@ import streamlit as st
 from icdcore import IcdError
 from icdcore.case import Analysis, notices
 from icdcore.case.headlines import headline
-from icdcore.case.sentences import sentence
+from icdcore.case.sentences import reason
 from icdcore.episodes.programming.wording import waiting_sentence
 from icdcore.examples import EPISODES
 from icdcore.ui import show
@@ -54,7 +54,7 @@ if review:
     found = notices(case, Analysis.EPISODE)
     window, method = score_settings.chosen(desk, review.episode)
     with answer:
-        words = " ".join(filter(None, (sentence(case, Analysis.EPISODE), waiting_sentence(review))))
+        words = " ".join(filter(None, (reason(case, Analysis.EPISODE), waiting_sentence(review))))
         show.verdict(headline(case, Analysis.EPISODE), words, found)
         report.device_says(case)
     with strip:

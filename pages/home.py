@@ -64,7 +64,7 @@ with paper:
         ecg_figure(recording, start_s, three_by_four=three_by_four, beats=beats, width_px=820), key="sheet"
     )
 # After the ECG is drawn, because a long recording's answers take seconds.
-with cards:
+with cards, st.container(key="answers"):
     timeline_link(case)
     overview.analysis_cards(case)
 with sheet:

@@ -1,3 +1,5 @@
+from functools import partial
+
 import streamlit as st
 
 from icdcore import IcdError
@@ -5,7 +7,7 @@ from icdcore.case import Analysis, notices
 from icdcore.episodes.scores import wording
 from icdcore.episodes.scores.placing import place_scores
 from icdcore.plots.score_space import score_space_figure
-from icdcore.ui import hands, show
+from icdcore.ui import show
 from icdcore.ui.banner import example_button, name_and_origin
 from icdcore.ui.frame import begin_page
 from icdcore.ui.navigation import script
@@ -50,13 +52,10 @@ with st.container():
 picture, controls = st.columns([3, 2], gap="medium")
 with picture:
     figure = score_space_figure(model, window, method, miss_cost, episode, scores if place else None)
-    show.chart(figure, key="score-space")
+    show.draggable_chart(figure, "score-space", partial(what_if.move, desk))
 with controls:
     typed.fields(desk)
-    if scores:
-        hands.place_probe(None)
-    else:
-        what_if.panel(desk, model, window, method, miss_cost, episode)
+    what_if.panel(desk, window, method, episode, scores if place else None)
 st.caption(wording.WHAT_THE_SCORES_ARE)
 show.caveats(found)
 

@@ -4,10 +4,11 @@ from icdcore import IcdError, sicd
 from icdcore.case import Analysis, notices
 from icdcore.case.gathering import about_the_ecg
 from icdcore.case.headlines import headline
+from icdcore.case.sentences import reason
 from icdcore.plots.electrodes import electrodes_figure
 from icdcore.plots.screening import HOW_TO_READ, deciding_cell, deciding_figure
 from icdcore.sicd.screening import UNVALIDATED
-from icdcore.sicd.wording import base_rate, screening_sentence
+from icdcore.sicd.wording import base_rate
 from icdcore.ui import show, wiring
 from icdcore.ui.banner import require_recording
 from icdcore.ui.frame import begin_page
@@ -37,7 +38,7 @@ except IcdError as error:
 
 found = wiring.others(notices(case, Analysis.SCREENING))
 with answer:
-    show.verdict(headline(case, Analysis.SCREENING), screening_sentence(result), found)
+    show.verdict(headline(case, Analysis.SCREENING), reason(case, Analysis.SCREENING), found)
     show.cautions(result.cautions)
 with pictures:
     cell = deciding_cell(result)

@@ -7,7 +7,7 @@ import streamlit as st
 from icdcore import IcdError, Origin, io
 from icdcore.case import Analysis, notices
 from icdcore.case.headlines import headline
-from icdcore.case.sentences import sentence
+from icdcore.case.sentences import reason
 from icdcore.leads import VECTORS, listed
 from icdcore.models.model_file import TO_TWELVE_LEAD
 from icdcore.plots.traces import ecg_figure
@@ -64,7 +64,7 @@ except IcdError as error:
 derived, (side, posture) = result.derived, case.position()
 found = wiring.others(notices(case, Analysis.TRANSFORM))
 with answer:
-    show.verdict(headline(case, Analysis.TRANSFORM), sentence(case, Analysis.TRANSFORM), found)
+    show.verdict(headline(case, Analysis.TRANSFORM), reason(case, Analysis.TRANSFORM), found)
     if model:
         st.markdown(f"{models.badge(model.origin)} {show.plain(model.limits)}")
 with picture:
@@ -83,7 +83,7 @@ if result.agreement:
         }
         for lead, match in result.agreement.items()
     }
-    st.table(pd.DataFrame(table))
+    st.table(pd.DataFrame(table).rename_axis("Against the recorded"))
 
 file_name = f"derived-{to}-{side}-{posture}{'-simulated' * derived.simulated}.csv"
 st.download_button(

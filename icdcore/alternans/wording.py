@@ -23,19 +23,47 @@ METHOD_NAMES = {"spectral": "Spectral method", "mma": "Modified moving average"}
 def answer_sentence(result: Alternans) -> str:
     if result.problem:
         return result.problem
-    found = {
-        wave: f"{result.peak_uv(wave):.0f} µV in {lead}" for wave in WAVES if (lead := result.largest(wave))
-    }
-    tested = result.tested("t").values()
-    if "t" in found:
-        sentence = f"T-wave alternans above the noise: even and odd beats differ by up to {found.pop('t')}."
-    elif mimic := next((one.mimic for one in tested if one.mimic not in (None, Mimic.SPILL)), None):
+    if lead := result.largest("t"):
+        size = f"{result.peak_uv('t'):.0f} µV in {lead}"
+        sentence = f"T-wave alternans above the noise: even and odd beats differ by up to {size}."
+    elif mimic := t_mimic(result):
         sentence = f"T-wave alternans cannot be confirmed, because {mimic}."
     else:
-        limit_uv = np.ceil(np.median([one.detectable_uv for one in tested]))
-        sentence = f"No T-wave alternans above the noise, which could hide up to about {limit_uv:.0f} µV."
-    others = [f" {WAVES[wave]} alternans: {size}." for wave, size in found.items()]
-    return sentence + ("".join(others) or " No P or QRS alternans was found.")
+        sentence = f"No T-wave alternans above the noise, which could hide {_hidden(result)}."
+    return sentence + _other_waves(result)
+
+
+def answer_reason(result: Alternans) -> str:
+    """Under a headline that says whether there is T-wave alternans, and how much."""
+    if result.problem:
+        return result.problem
+    if lead := result.largest("t"):
+        sentence = f"Even and odd beats differ by more than the noise, and most in {lead}."
+    elif mimic := t_mimic(result):
+        sentence = f"Something else could explain it: {mimic}."
+    else:
+        sentence = f"The noise could hide {_hidden(result)}."
+    return sentence + _other_waves(result)
+
+
+def t_mimic(result: Alternans) -> Mimic | None:
+    return next(
+        (one.mimic for one in result.tested("t").values() if one.mimic not in (None, Mimic.SPILL)), None
+    )
+
+
+def _hidden(result: Alternans) -> str:
+    limit_uv = np.ceil(np.median([one.detectable_uv for one in result.tested("t").values()]))
+    return f"up to about {limit_uv:.0f} µV"
+
+
+def _other_waves(result: Alternans) -> str:
+    found = [
+        f" {WAVES[wave]} alternans: {result.peak_uv(wave):.0f} µV in {lead}."
+        for wave in WAVES
+        if wave != "t" and (lead := result.largest(wave))
+    ]
+    return "".join(found) or " No P or QRS alternans was found."
 
 
 def why_indeterminate(result: Alternans, method: str) -> str:

@@ -1,16 +1,21 @@
 """Each analysis's answer in a few words and a tone, the same on every page and in the report."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 
 from icdcore.alternans import Alternans
-from icdcore.alternans.mimics import Mimic
+from icdcore.alternans.wording import t_mimic
 from icdcore.case.applying import Analysis
 from icdcore.case.findings import Case
 from icdcore.episodes import Review, wording
 from icdcore.episodes.evidence.clue import Rhythm
 from icdcore.episodes.scores.discriminant import Verdict
-from icdcore.sicd import Eligibility, Outlook, Screening
+from icdcore.episodes.scores.wording import Answer
+from icdcore.errors import IcdError
+from icdcore.sicd import Outlook, Screening
+from icdcore.sicd.wording import OUTLOOKS, why_the_screening
 
 
 class Tone(Enum):
@@ -24,17 +29,10 @@ class Headline:
     phrase: str
     tone: Tone
 
-    def followed_by(self, sentences: str) -> str:
-        """Without a first sentence that the phrase has said."""
-        first, _, rest = sentences.partition(". ")
-        return rest if rest and self.phrase.startswith(first) else sentences
 
-
-_OF_OUTLOOK = {
-    Outlook.LIKELY: Headline("Likely to pass", Tone.YES),
-    Outlook.BORDERLINE: Headline("Borderline", Tone.DOUBT),
-    Outlook.UNLIKELY: Headline("Unlikely to pass", Tone.NO),
-}
+NOT_SCORED = Headline("Not scored", Tone.DOUBT)
+_OUTLOOK_TONES = {Outlook.LIKELY: Tone.YES, Outlook.BORDERLINE: Tone.DOUBT, Outlook.UNLIKELY: Tone.NO}
+_SIDE_TONES = {Verdict.APPROPRIATE: Tone.YES, Verdict.INAPPROPRIATE: Tone.NO, None: Tone.DOUBT}
 
 
 def headline(case: Case, analysis: Analysis) -> Headline:
@@ -45,7 +43,7 @@ def headline(case: Case, analysis: Analysis) -> Headline:
         case Analysis.SCREENING:
             return _of_screening(case.screening())
         case Analysis.SCORES:
-            return _of_scores(case.eligibility())
+            return _of_eligibility(case)
         case Analysis.ALTERNANS:
             return _of_alternans(case.alternans())
         case Analysis.MEASUREMENTS:
@@ -60,12 +58,18 @@ def headline(case: Case, analysis: Analysis) -> Headline:
             return Headline(f"{what}, derived", Tone.PLAIN)
 
 
+def best_sides(screening: Screening) -> list[str]:
+    """Those that the headline speaks of."""
+    best = max(side.outlook.rank for side in screening.sides.values())
+    return [name for name, side in screening.sides.items() if side.outlook.rank == best]
+
+
 def _of_screening(screening: Screening) -> Headline:
-    best = max((side.outlook for side in screening.sides.values()), key=lambda outlook: outlook.rank)
-    sides = [name for name, side in screening.sides.items() if side.outlook == best]
+    sides = best_sides(screening)
+    best = screening.sides[sides[0]].outlook
     both = "on either side" if best == Outlook.UNLIKELY else "on both sides"
     where = both if len(sides) > 1 else f"on the {sides[0]}"
-    return Headline(f"{_OF_OUTLOOK[best].phrase} {where}", _OF_OUTLOOK[best].tone)
+    return Headline(f"{OUTLOOKS[best].capitalize()} {where}", _OUTLOOK_TONES[best])
 
 
 def _of_review(review: Review) -> Headline:
@@ -82,15 +86,33 @@ def _of_review(review: Review) -> Headline:
     return Headline(f"{review.verdict.capitalize()}: likely {name}", tone)
 
 
-def _of_scores(result: Eligibility) -> Headline:
+def of_place(answer: Answer) -> Headline:
+    return Headline(answer.phrase, _SIDE_TONES[answer.side])
+
+
+def screening_prevails(case: Case) -> str | None:
+    """Why, if the scores and the screening differ. A typed what-if is not compared."""
+    with suppress(IcdError):
+        return None if case.choices.typed else why_the_screening(case.eligibility(), case.screening())
+    return None
+
+
+def _of_eligibility(case: Case) -> Headline:
+    result = case.eligibility()
+    if screening_prevails(case):
+        left = case.screening().sides["left"].outlook
+        return Headline(f"Go by the screening: {OUTLOOKS[left]} on the left", _OUTLOOK_TONES[left])
+    return of_scores([score.eligible for score in result.scores.values()], result.doubtful)
+
+
+def of_scores(passing: Sequence[bool], doubtful: bool) -> Headline:
     """A score can only speak against, so passing both is no yes."""
-    passing = [score.eligible for score in result.scores.values()]
-    if result.doubtful:
+    if doubtful:
         return Headline("The scores are doubtful", Tone.DOUBT)
     if all(passing):
         return Headline("Not ruled out on the left", Tone.PLAIN)
     return (
-        Headline("The scores disagree", Tone.DOUBT)
+        Headline("Borderline on the left", Tone.DOUBT)
         if any(passing)
         else Headline("Suggests failure on the left", Tone.NO)
     )
@@ -101,6 +123,6 @@ def _of_alternans(result: Alternans) -> Headline:
         return Headline("Alternans cannot be measured", Tone.DOUBT)
     if result.largest("t"):
         return Headline(f"T-wave alternans: {result.peak_uv('t'):.0f} µV", Tone.FOUND)
-    if any(one.mimic not in (None, Mimic.SPILL) for one in result.tested("t").values()):
+    if t_mimic(result):
         return Headline("T-wave alternans is unconfirmed", Tone.DOUBT)
     return Headline("No T-wave alternans", Tone.YES)

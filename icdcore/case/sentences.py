@@ -1,17 +1,22 @@
 """Each analysis's answer in a sentence."""
 
-from contextlib import suppress
-
 from icdcore.alternans.sections import WAVES
-from icdcore.alternans.wording import answer_sentence
+from icdcore.alternans.wording import answer_reason, answer_sentence
+from icdcore.case import typical
 from icdcore.case.applying import ANSWERING, Analysis, obstacle
 from icdcore.case.findings import Case
+from icdcore.case.headlines import best_sides, screening_prevails
 from icdcore.ecg.caveats import value_text
 from icdcore.ecg.quantities import quantity
-from icdcore.episodes.wording import verdict_sentence
-from icdcore.errors import IcdError
+from icdcore.episodes.wording import verdict_reason, verdict_sentence
 from icdcore.leads import listed
-from icdcore.sicd.wording import eligibility_sentence, screening_sentence, which_to_believe
+from icdcore.sicd.wording import (
+    eligibility_reason,
+    eligibility_sentence,
+    percents_of,
+    screening_sentence,
+    which_to_believe,
+)
 
 _MEASURED = ("hr_bpm", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
 
@@ -48,31 +53,57 @@ def sentence(case: Case, analysis: Analysis) -> str:
         case Analysis.SCREENING:
             return screening_sentence(case.screening())
         case Analysis.SCORES:
-            return " ".join(filter(None, (eligibility_sentence(case.eligibility()), _reconciled(case))))
+            result = case.eligibility()
+            believe = screening_prevails(case) and which_to_believe(result, case.screening())
+            return " ".join(filter(None, (eligibility_sentence(result), believe))) + _typical(case)
         case Analysis.ALTERNANS:
-            added = "" if case.choices.alternans.add_uv is None else "With simulated alternans added. "
-            return added + answer_sentence(case.alternans())
+            return _added(case) + answer_sentence(case.alternans())
         case Analysis.MEASUREMENTS:
             measured = case.measured()
             return ", ".join(f"{quantity(n).label} {value_text(measured, n)}" for n in _MEASURED) + "."
         case Analysis.TRANSFORM:
-            return _transform_sentence(case)
+            what = "The three S-ICD vectors" if case.direction() == "sicd" else "A 12-lead reconstruction"
+            return "{}, derived for the {} side, {}.".format(what, *case.position()) + _agreement(case)
 
 
-def _reconciled(case: Case) -> str | None:
-    """Which to believe, if the scores and the screening differ. A typed what-if is not compared."""
-    with suppress(IcdError):
-        return None if case.choices.typed else which_to_believe(case.eligibility(), case.screening())
-    return None
+def reason(case: Case, analysis: Analysis) -> str:
+    """The line under the headline. It adds why, or what to do next, and does not stand alone."""
+    match analysis:
+        case Analysis.EPISODE:
+            return verdict_reason(case.review())
+        case Analysis.SCREENING:
+            return screening_sentence(case.screening(), best_sides(case.screening()))
+        case Analysis.SCORES:
+            result = case.eligibility()
+            if why := screening_prevails(case):
+                return f"{why[0].upper()}{why[1:]}. {eligibility_sentence(result)}"
+            passing = [score.eligible for score in result.scores.values()]
+            return eligibility_reason(passing, percents_of(result), result.doubtful) + _typical(case)
+        case Analysis.ALTERNANS:
+            return _added(case) + answer_reason(case.alternans())
+        case Analysis.MEASUREMENTS:
+            return sentence(case, analysis)
+        case Analysis.TRANSFORM:
+            limit = (
+                "Recorded vectors can differ from it."
+                if case.direction() == "sicd"
+                else "It is never diagnostic."
+            )
+            estimate = "An estimate for the {} side, {}.".format(*case.position())
+            return estimate + (_agreement(case) or f" {limit}")
 
 
-def _transform_sentence(case: Case) -> str:
-    what = "The three S-ICD vectors" if case.direction() == "sicd" else "A 12-lead reconstruction"
-    side, posture = case.position()
-    text = f"{what}, derived for the {side} side, {posture}."
-    if found := [match.r for match in case.transform().agreement.values() if match.r is not None]:
-        text += f" Against the recorded leads, r runs from {min(found):.2f} to {max(found):.2f}."
-    return text
+def _typical(case: Case) -> str:
+    return f" {typical.MARK}" if typical.in_use(case) else ""
+
+
+def _added(case: Case) -> str:
+    return "" if case.choices.alternans.add_uv is None else "With simulated alternans added. "
+
+
+def _agreement(case: Case) -> str:
+    found = [match.r for match in case.transform().agreement.values() if match.r is not None]
+    return f" Against the recorded leads, r runs from {min(found):.2f} to {max(found):.2f}." if found else ""
 
 
 def gist(case: Case, analysis: Analysis) -> str:

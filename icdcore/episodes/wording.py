@@ -15,6 +15,18 @@ NOT_AT_REST = caution(
     "here assume one steady rhythm, and do not describe it.",
 )
 _CAUSES = {Rhythm.OVERSENSING: "T-wave oversensing or double counting", Rhythm.NOISE: "noise"}
+_MISCOUNTS = {
+    Rhythm.OVERSENSING: "T waves are sensed, or beats are counted twice",
+    Rhythm.NOISE: "Artefacts are counted as beats",
+}
+_EVIDENCE = {
+    Decider.ARTEFACT: "the sensing",
+    Decider.V_TO_A: "the V:A relation",
+    Decider.MORPHOLOGY: "the morphology",
+    Decider.ONSET: "the onset",
+    Decider.REGULARITY: "the regularity",
+    Decider.WAVEFORM: "the waveform",
+}
 _UNUSED = {Role.ATRIAL: "other atrial", Role.MIXED: "mixed, so left aside", Role.DEAD: "dead"}
 _MARKED = {Ending.SHOCK: "a shock", Ending.PACING: "a burst of pacing"}
 _ENDINGS = {
@@ -26,13 +38,36 @@ _ENDINGS = {
 
 
 def verdict_sentence(review: Review) -> str:
-    episode = review.episode
-    text = ("Needs review. " if review.needs_review else "") + _verdict(review)
+    return ("Needs review. " if review.needs_review else "") + _verdict(review) + _ending(review.episode)
+
+
+def verdict_reason(review: Review) -> str:
+    """Under a headline that names the rhythm, and the verdict if that is firm and a therapy was given."""
+    episode, rhythm = review.episode, review.rhythm
+    if review.verdict is None or rhythm is None or episode.criteria is None:
+        return f"Check the channel and the moment of therapy, or paste the intervals.{_ending(episode)}"
+    rate = f"{episode.criteria.rate_bpm:.0f} bpm"
+    if rhythm in _CAUSES:
+        beneath = f"; the heart itself beats at {rate}" * (review.basis == Basis.NO_TACHYCARDIA)
+        text = f"{_MISCOUNTS[rhythm]}{beneath}."
+    else:
+        text = f"The rate is {rate}{', by its intervals' * (review.basis == Basis.INTERVALS)}."
+        clues = [one.finding for one in review.decision.in_favour if one.finding != Decider.RATE]
+        if clues and rhythm != Rhythm.NO_TACHYCARDIA:
+            text = f"{text[:-1]}, and the main evidence is {listed([_EVIDENCE[one] for one in clues[:2]])}."
+    if rhythm == Rhythm.NO_TACHYCARDIA or not had_therapy(episode):
+        text += f" A therapy here would {'probably ' * review.needs_review}be {review.verdict}."
+    elif review.needs_review:
+        text += f" It leans {review.verdict}."
+    return text + _ending(episode) + " Read the trace before you decide." * review.needs_review
+
+
+def _ending(episode: Episode) -> str:
     if episode.marked and episode.found:
-        text += f" The report marks {_MARKED[episode.found.ending]} at {episode.therapy_s:.1f} s."
-    elif episode.therapy_from == TherapyFrom.FOUND and episode.found:
-        text += f" It {_ENDINGS[episode.found.ending]} at {episode.therapy_s:.1f} s (found, not given)."
-    return text
+        return f" The report marks {_MARKED[episode.found.ending]} at {episode.therapy_s:.1f} s."
+    if episode.therapy_from == TherapyFrom.FOUND and episode.found:
+        return f" It {_ENDINGS[episode.found.ending]} at {episode.therapy_s:.1f} s (found in the trace)."
+    return ""
 
 
 def rhythm_name(review: Review) -> str:

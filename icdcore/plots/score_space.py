@@ -30,9 +30,7 @@ def score_space_figure(
     episode: Episode | None = None,
     typed: tuple[float, float] | None = None,
 ) -> go.Figure:
-    """`typed` is an RR and an NLD score. The first trace is the appropriate zone, by which the browser
-    judges a dragged point.
-    """
+    """`typed` is an RR and an NLD score."""
     fitted = model.windows[window]
     own = {n: (w.rr_score, w.nld_score) for n, w in episode.windows.items()} if episode else {}
     shown = [*own.values(), *([typed] if typed else [])]
@@ -60,7 +58,8 @@ def score_space_figure(
     traces += [*_reference(fitted.reference), *path, *_this_episode(own, window, y)]
     if typed:
         traces.append(_point(typed, "Typed by you", "diamond", style.SKY, 16))
-    handles = [{"x": rr, "y": nld} for name, (rr, nld) in own.items() if name == window and nld is not None]
+    grip = typed or own.get(window)
+    handles = [{"x": grip[0], "y": grip[1]}] if grip and grip[1] is not None else []
 
     heading = f"{method.upper()}, window {window} · {model.title}"
     if episode and episode.simulated:
@@ -89,7 +88,7 @@ def score_space_figure(
             "hoverformat": ".1f",
         },
         "annotations": [title, *_zone_names(model, window, method, miss_cost, grid), *names],
-        "meta": {"probe": {"inside": "appropriate", "outside": "inappropriate"}, "handles": handles},
+        "meta": {"probe": "The score space. The arrow keys move a what-if point.", "handles": handles},
     }
     return go.Figure(traces, layout)
 

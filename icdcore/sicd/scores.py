@@ -29,6 +29,8 @@ LIMITS = (
     "The scores come from 101 adults with congenital heart disease, 45% of them eligible on the left. "
     "In other patients they did little better than chance (AUC about 0.55). They do not replace screening."
 )
+MINUTE_MS = 60_000
+QT_TOO_LONG = "A QT of {qt_ms:g} ms is longer than a whole beat at {hr_bpm:g} bpm. Check both values."
 
 
 def input_quantity(name: str) -> Quantity:
@@ -36,7 +38,7 @@ def input_quantity(name: str) -> Quantity:
 
 
 def _qt_fits(values: Mapping[str, float]) -> bool:
-    return values["qt_ms"] < 60_000 / values["hr_bpm"]
+    return values["qt_ms"] < MINUTE_MS / values["hr_bpm"]
 
 
 def probability(score: ArrayLike) -> Floats:
@@ -140,9 +142,7 @@ def score(*, hr_bpm: float, qt_ms: float, t_max_mv: float, t_v1_mv: float, qrs_v
     for name, value in values.items():
         input_quantity(name).check(value)
     if not _qt_fits(values):
-        raise InputError(
-            f"A QT of {qt_ms:g} ms is longer than a whole beat at {hr_bpm:g} bpm. Check both values."
-        )
+        raise InputError(QT_TOO_LONG.format(**values))
     warnings = []
     if abs(t_v1_mv) > t_max_mv + 0.005:
         warnings.append(

@@ -1,13 +1,22 @@
 """Results as sentences, the same on a page and in a terminal."""
 
+from collections.abc import Collection, Sequence
+
 from icdcore.leads import listed
 from icdcore.recording import Source
 from icdcore.sicd.predictors import R_OVER_T_LIMIT, Sign
-from icdcore.sicd.scores import Eligibility, Score, probability
+from icdcore.sicd.scores import MODELS, Eligibility, Score, probability
 from icdcore.sicd.screening import Screening
 from icdcore.sicd.verdicts import Outlook, SideResult, Why
 
 MARKS = {Outlook.LIKELY: "✓", Outlook.BORDERLINE: "?", Outlook.UNLIKELY: "✗"}
+OUTLOOKS = {
+    Outlook.LIKELY: "likely to pass",
+    Outlook.BORDERLINE: "borderline",
+    Outlook.UNLIKELY: "unlikely to pass",
+}
+# Below and from the threshold, which was set to miss few who pass: a score can only speak against.
+SCORE_VERDICTS = ("Suggests failure", "Not ruled out")
 _RECORD_VECTORS = "Record the three vectors, supine and standing."
 _NEXT_STEPS = {
     Why.NOISE: "Repeat the recording with fresh electrodes and the patient at rest.",
@@ -24,8 +33,7 @@ _NEXT_STEPS = {
 
 
 def score_verdict(score: Score) -> str:
-    """The thresholds were set to miss few who pass, so a score can only speak against."""
-    return "Not ruled out" if score.eligible else "Suggests failure"
+    return SCORE_VERDICTS[score.eligible]
 
 
 def threshold_sentence(score: Score) -> str:
@@ -41,37 +49,52 @@ def eligibility_sentence(result: Eligibility) -> str:
         lead = "Both scores suggest failure on the left"
     else:
         lead = f"Only the {against[0]} suggests failure on the left"
-    chances = (f"{s.model.label.lower()} {s.probability:.0%}" for s in result.scores.values())
     doubt = "Doubtful, as an input is. " * result.doubtful
-    return f"{doubt}{lead} (probability of passing: {', '.join(chances)})."
+    return f"{doubt}{lead} (probability of passing: {_chances(percents_of(result))})."
+
+
+def percents_of(result: Eligibility) -> list[str]:
+    return [f"{score.probability:.0%}" for score in result.scores.values()]
+
+
+def _chances(percents: Sequence[str]) -> str:
+    return ", ".join(f"{one.label.lower()} {p}" for one, p in zip(MODELS.values(), percents, strict=True))
+
+
+def eligibility_reason(passing: Sequence[bool], percents: Sequence[str], doubtful: bool) -> str:
+    """Under the headline. The `percents` are text, so that a browser can be given it with blanks."""
+    against = [one.label.lower() for one, passes in zip(MODELS.values(), passing, strict=True) if not passes]
+    if doubtful:
+        step = "An input was measured with doubt: check it, or type it."
+    elif not against:
+        step = "A score cannot confirm a pass; only screening can."
+    elif any(passing):
+        step = f"Only the {against[0]} suggests failure, so let screening decide."
+    else:
+        step = "The scores are weak, so let screening decide."
+    return f"Probability of passing: {_chances(percents)}. {step}"
+
+
+def why_the_screening(result: Eligibility, screening: Screening) -> str | None:
+    """Why to go by the screening of the left side, when a score differs from it."""
+    left = screening.sides.get("left")
+    if left is None:
+        return None
+    passing = [score.eligible for score in result.scores.values()]
+    if left.outlook == Outlook.BORDERLINE:
+        agree = all(passing) and left.eligible
+        return None if agree else "the scores are too weak to settle it, so take the screening’s next step"
+    own = "it tests this patient’s own beats, while the scores"
+    if left.outlook == Outlook.LIKELY:
+        return None if all(passing) else f"{own} guess from five numbers"
+    return f"{own} miss most patients who fail" if any(passing) else None
 
 
 def which_to_believe(result: Eligibility, screening: Screening) -> str | None:
     """One sentence, when a score and the screening of the left side differ."""
-    left = screening.sides.get("left")
-    if left is None:
+    if (why := why_the_screening(result, screening)) is None:
         return None
-    against = not all(score.eligible for score in result.scores.values())
-    if left.outlook == Outlook.BORDERLINE:
-        if not against and left.eligible:
-            return None
-        return (
-            "Go by the screening, which is borderline, and take its next step: the scores are too weak to "
-            "settle it."
-        )
-    if left.outlook == Outlook.LIKELY:
-        if not against:
-            return None
-        return (
-            "Go by the screening, which is likely to pass: it tests this patient’s own beats, while the "
-            "scores guess from five numbers, and were fitted where under half passed."
-        )
-    if not any(score.eligible for score in result.scores.values()):
-        return None
-    return (
-        "Go by the screening, which is unlikely to pass: it tests this patient’s own beats, while the scores "
-        "miss most patients who fail."
-    )
+    return f"Go by the screening, which is {OUTLOOKS[screening.sides['left'].outlook]}: {why}."
 
 
 def ratio_sentence(r_over_t_max: float) -> str:
@@ -83,10 +106,19 @@ def ratio_sentence(r_over_t_max: float) -> str:
     return f"R/Tmax is {r_over_t_max:.2f}. From {R_OVER_T_LIMIT:g} upwards, screening fails less often."
 
 
-def screening_sentence(screening: Screening) -> str:
-    """The answer for each side, what to do if one is borderline, and what it rests on."""
+def screening_sentence(screening: Screening, said: Collection[str] = ()) -> str:
+    """The answer for each side, what to do if one is borderline, and what it rests on.
+
+    A headline has `said` the outlook of some sides. They come first, and get only their reason.
+    """
     sides = screening.sides
-    parts = [_side_sentence(name, side) for name, side in sides.items()]
+    reasons = {name: _side_reason(sides[name]) for name in said}
+    if len(set(reasons.values())) == 1:
+        reason = next(iter(reasons.values()))
+        parts = [f"{reason[0].upper()}{reason[1:]}."]
+    else:
+        parts = [f"On the {name}, {reason}." for name, reason in reasons.items()]
+    parts += [_side_sentence(name, side) for name, side in sides.items() if name not in said]
     steps = (next_step(screening, side) for side in sides.values())
     if any(side.why == Why.PREDICTOR for side in sides.values()):
         against = [one.predictor.title for one in screening.signs if one.speaks_against]
@@ -95,21 +127,44 @@ def screening_sentence(screening: Screening) -> str:
 
 
 def _side_sentence(name: str, side: SideResult) -> str:
-    yours = ", with your overruling" if any(one.overruled for one in side.vectors.values()) else ""
+    lead, yours = f"{OUTLOOKS[side.outlook].capitalize()} on the {name}", _yours(side)
     if side.outlook == Outlook.LIKELY:
-        likely = [name for name, vector in side.vectors.items() if vector.outlook == Outlook.LIKELY]
-        vectors = f"{listed(likely)} vector{'s' if len(likely) > 1 else ''}"
-        return f"Likely to pass on the {name}, in the {vectors}{yours}."
+        return f"{lead}, in {_likely_vectors(side)}{yours}."
     if side.outlook == Outlook.BORDERLINE:
-        if side.why == Why.NOISE:
-            return f"Borderline on the {name}{yours}: {side.why}."
-        vector = f"the {side.leading_vector} vector"
-        if side.why == Why.AT_TIMES:
-            return f"Borderline on the {name}{yours}: {vector} passes only part of the time."
-        verdict = "passes" if side.eligible else "comes closest"
-        return f"Borderline on the {name}{yours}: {vector} {verdict}, but {side.why}."
+        return f"{lead}{yours}: {_why_borderline(side)}."
+    return f"{lead}{yours}{_breaches(side)}."
+
+
+def _side_reason(side: SideResult) -> str:
+    if side.outlook == Outlook.LIKELY:
+        vectors = _likely_vectors(side)
+        return f"{vectors} fit{'s' * vectors.endswith('vector')} the profile{_yours(side)}"
+    if side.outlook == Outlook.BORDERLINE:
+        return _why_borderline(side) + _yours(side)
+    return f"no vector fits the profile{_breaches(side)}{_yours(side)}"
+
+
+def _yours(side: SideResult) -> str:
+    return ", with your overruling" * any(one.overruled for one in side.vectors.values())
+
+
+def _likely_vectors(side: SideResult) -> str:
+    likely = [name for name, vector in side.vectors.items() if vector.outlook == Outlook.LIKELY]
+    return f"the {listed(likely)} vector{'s' * (len(likely) > 1)}"
+
+
+def _why_borderline(side: SideResult) -> str:
+    vector = f"the {side.leading_vector} vector"
+    if side.why == Why.NOISE:
+        return str(side.why)
+    if side.why == Why.AT_TIMES:
+        return f"{vector} passes only part of the time"
+    return f"{vector} {'passes' if side.eligible else 'comes closest'}, but {side.why}"
+
+
+def _breaches(side: SideResult) -> str:
     reasons = dict.fromkeys(one.reasons[0] for one in side.vectors.values() if one.reasons)
-    return f"Unlikely to pass on the {name}{yours}{f' ({listed(list(reasons))})' * bool(reasons)}."
+    return f" ({listed(list(reasons))})" if reasons else ""
 
 
 def next_step(screening: Screening, side: SideResult) -> str | None:

@@ -15,10 +15,11 @@ from icdcore.ui.navigation import ensure_navigation, script
 
 def begin_page(title: str, question: str) -> Desk:
     ensure_navigation()
-    st.html(Path(__file__).with_name("layout.css"))
+    for sheet in ("layout.css", "answers.css"):
+        st.html(Path(__file__).with_name(sheet))
     tabs.resume()
     hands.install()
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="title"):
         st.title(title, anchor=False, width="content")
         st.caption(f"{question} For research and teaching; not a medical device.", width="stretch")
         tools = st.container(horizontal=True, vertical_alignment="center", width="content")

@@ -13,8 +13,7 @@ from icdcore.plots.thumbnail import trace_image
 from icdcore.ui import libraries, links
 from icdcore.ui.navigation import script
 
-# Each question's page, and its columns of cards.
-_QUESTIONS = {SICD: ("screening", 2), SHOCK: ("episode", 2), ALTERNANS: ("alternans", 1)}
+_COLUMNS = {SICD: 2, SHOCK: 2, ALTERNANS: 1}
 _THUMBNAIL_S = 4.0
 
 
@@ -36,13 +35,9 @@ def _menu_key() -> str:
 def cards(place: str) -> Callable[[], None]:
     """Gives a function that adds the thumbnails, which take a moment the first time."""
     slots: dict[str, Any] = {}
-    widths = [count for _, count in _QUESTIONS.values()]
-    for column, (question, (page, count)) in zip(
-        st.columns(widths, gap="medium"), _QUESTIONS.items(), strict=True
-    ):
-        column.container(height=58, border=False, key=f"question-{place}-{page}").markdown(
-            f"##### {question}", anchors=False
-        )
+    columns = st.columns(list(_COLUMNS.values()), gap="medium")
+    for column, (question, count) in zip(columns, _COLUMNS.items(), strict=True):
+        column.html(f'<h2 class="icd-question">{question}</h2>')
         names = [name for name, case in GALLERY.items() if case.question == question]
         for first in range(0, len(names), count):
             for cell, name in zip(column.columns(count), names[first:], strict=False):

@@ -1,14 +1,16 @@
-"""Our code in the browser: calipers, handles that can be dragged, and the presenter's keys."""
+"""Our code in the browser: calipers, handles that can be dragged, what-ifs, and the presenter's keys."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Mapping
 from functools import cache
+from html import escape
 from pathlib import Path
 
 import streamlit as st
 
 OnMove = Callable[[str, float, float], None]
 
-_PARTS = ("overlay", "calipers", "handles", "main")
+_PARTS = ("overlay", "calipers", "handles", "probe", "live", "main")
 _KEY, _LISTENERS = "hands", "hands-listeners"
 
 
@@ -37,7 +39,10 @@ def _moved() -> None:
         on_move(str(moved["name"]), float(moved["x"]), float(moved["y"]))
 
 
-def place_probe(point: tuple[float, float] | None) -> None:
-    """The what-if point of the score space, which the browser draws over a chart that stays as it is."""
-    place = "" if point is None else f"{point[0]:.6g} {point[1]:.6g}"
-    st.container(key="unseen-probe").html(f'<span data-icd-probe="{place}"></span>')
+def answer_live(rules: Mapping[str, object], sliders: Mapping[str, str]) -> None:
+    """The browser answers by these `rules` of `case.what_if` while a slider moves, in each part of the page
+    that is marked `data-live`. `sliders` has the widget's key for each input.
+    """
+    places = {name: {"key": key, "at": st.session_state[key]} for name, key in sliders.items()}
+    data = escape(json.dumps({**rules, "sliders": places}))
+    st.container(key="unseen-rules").html(f'<span data-icd-rules="{data}"></span>')

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from html import escape
 from typing import Any
 
 import plotly.graph_objects as go
@@ -59,15 +60,26 @@ def toned(headline: Headline) -> str:
     return f":{colour}[{phrase}]" if colour else phrase
 
 
-def verdict(headline: Headline, sentence: str, notices: Iterable[Notice] = ()) -> None:
-    """The answer, with a count of the caveats that stand under its picture."""
-    count = len(in_order(notices)[0])
-    below = (
-        f" :yellow-badge[:material/warning: {count} caveat{'s' if count > 1 else ''} below]" if count else ""
+def verdict(
+    headline: Headline,
+    reason: str,
+    notices: Iterable[Notice] = (),
+    *,
+    live: bool = False,
+    key: str = "verdict",
+) -> None:
+    """The answer, with a count of the caveats under its picture. The browser may change a `live` one."""
+
+    def slot(name: str) -> str:
+        return f' data-live="{name}"' * live
+
+    count, role = len(in_order(notices)[0]), ' role="status"' * live
+    below = f' <span class="icd-badge">⚠ {count} caveat{"s" * (count > 1)} below</span>' if count else ""
+    st.container(key=key).html(
+        f'<div class="icd-verdict"{role}{slot("tone")} data-value="{headline.tone.name.lower()}">'
+        f"<h2{slot('phrase')}>{escape(headline.phrase)}</h2> "
+        f"<p><span{slot('sentence')}>{escape(reason)}</span>{below}</p></div>"
     )
-    with st.container(gap=None, key="verdict"):
-        st.markdown(f"### {toned(headline)}", anchors=False)
-        st.markdown(plain(headline.followed_by(sentence)) + below)
 
 
 def cautions(sentences: Sequence[str]) -> None:
@@ -77,7 +89,7 @@ def cautions(sentences: Sequence[str]) -> None:
 
 
 def answer(sentence: str) -> None:
-    st.markdown(f"#### {plain(sentence)}", anchors=False)
+    st.markdown(f"## {plain(sentence)}", anchors=False)
 
 
 def lists(titled: Mapping[str, Sequence[str]]) -> None:

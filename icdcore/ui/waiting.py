@@ -23,11 +23,18 @@ class Waiting(NamedTuple):
 def files() -> list[Waiting]:
     desk, printout = current(), current_printout()
     held = (*st.session_state.to_dict().values(), *desk.upload_boxes.values())
+    boxes = [one for one in held if isinstance(one, Opener)]
     found = [
         Waiting(box.pending.name, box.page or "home", "Say how to read it")
-        for box in held
-        if isinstance(box, Opener) and box.pending is not None
+        for box in boxes
+        if box.pending is not None
     ]
+    if desk.case.is_empty:
+        found += [
+            Waiting(min(box.parts[0]).rpartition("#")[0], box.page or "home", "Choose one of its recordings")
+            for box in boxes
+            if box.parts
+        ]
     if printout and printout.beside == desk.key(""):
         found.append(Waiting(printout.name, "trace", "Confirm its tracing"))
     return found

@@ -10,7 +10,7 @@ from icdcore.case.applying import obstacle
 from icdcore.case.choices import Posture
 from icdcore.case.headlines import headline
 from icdcore.case.rewiring import POSTURES, as_recorded, in_posture, set_wiring
-from icdcore.case.sentences import sentence
+from icdcore.case.sentences import reason
 from icdcore.case.wiring import of_standing, wiring_notices
 from icdcore.ecg import electrodes
 from icdcore.notice import Notice
@@ -97,7 +97,7 @@ def _state(case: Case, posture: Posture, title: str, leads: set[str]) -> None:
     if obstacle(own, Analysis.MEASUREMENTS) is None:
         show.chart(beats_figure(own.automatic(), leads), key=f"wiring-{posture}-{title}", tools=False)
     if found:
-        st.caption(show.plain(found.followed_by(sentence(case, Analysis.SCREENING))))
+        st.caption(show.plain(reason(case, Analysis.SCREENING)))
 
 
 def by_hand(desk: Desk, posture: Posture = "supine") -> None:

@@ -10,7 +10,7 @@ def test_a_challenge_record_with_known_alternans(data, serve, page):
     # This synthetic heart is fast, with a QRS of under 50 ms, so its sampling rate is questioned.
     expect(page.get_by_text("Check the sampling rate")).to_be_visible()
     page.get_by_role("button", name="Open recording").click()
-    expect(page.get_by_text("T-wave alternans above the noise")).to_be_visible()
+    expect(page.get_by_text("differ by more than the noise")).to_be_visible()
     go(page, "Alternans", "The numbers for T")
     expect(page.get_by_role("heading", name="T-wave alternans: ")).to_be_visible()
     expect(page.locator(".js-plotly-plot")).to_have_count(5)

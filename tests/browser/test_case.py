@@ -45,7 +45,7 @@ def read_every_page(page, name):
         main = page.get_by_test_id("stMain")
         expect(main.locator("[data-stale=true], [data-testid=stSkeleton]")).to_have_count(0)
         parts = main.locator(
-            ".st-key-verdict, h4, [data-testid=stMetric], [data-testid=stTable], [data-testid=stAlert]"
+            ".icd-verdict, h2, dd, [data-testid=stMetric], [data-testid=stTable], [data-testid=stAlert]"
         )
         fields = main.locator("input[type=number]").evaluate_all("fields => fields.map(f => f.value)")
         found[title] = [" ".join(text.split()) for text in parts.all_text_contents()], fields

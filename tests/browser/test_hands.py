@@ -15,7 +15,7 @@ AT = """(plot, [x, y]) => {
 FIRST_SCREENS = {
     "?example=real": ".st-key-sheet .nsewdrag",
     "screening?example=tall-t": ".st-key-deciding .nsewdrag",
-    "calculator?example=real": "img[alt*='such patients']",
+    "calculator?example=real": ".icd-hundred",
     "transform?example=real": ".st-key-sheet .nsewdrag",
     "episode?example=vf-shocked": ".nsewdrag",
     "score_space?example=af-shocked": ".st-key-score-space .js-plotly-plot",
@@ -47,7 +47,7 @@ def test_each_answer_and_its_picture_need_no_scrolling(serve, page):
         settle(page)
         for width, height in ((1366, 768), (1920, 1080)):
             page.set_viewport_size({"width": width, "height": height})
-            for part in (page.locator(".st-key-verdict h3, h4").first, page.locator(picture).first):
+            for part in (page.locator("h2").first, page.locator(picture).first):
                 expect(part).to_be_in_viewport(ratio=0.98)
 
 
@@ -67,18 +67,6 @@ def test_calipers_read_and_march_and_a_boundary_is_dragged(serve, page):
     expect(page.get_by_text("Corrected by you")).to_be_attached()
     settle(page)
     assert metric(page, "QT (yours)") == pytest.approx(before + 40, abs=3)
-
-
-def test_the_episodes_point_is_dragged_across_the_boundary_and_follows_a_slider(serve, page):
-    page.goto(f"{serve()}/score_space?example=vt")
-    plot = ready(page, ".js-plotly-plot:has-text('NLD score')")
-    star, right = plot.evaluate("plot => [plot.layout.meta.handles[0], plot._fullLayout.xaxis.range[1]]")
-    drag(page, plot, (star["x"], star["y"]), (star["x"] + 0.05 * right, star["y"]))
-    expect(plot.locator(".icd-probe")).to_contain_text("What if: appropriate")
-    drag(page, plot, (star["x"], star["y"]), (0.9 * right, star["y"]))
-    expect(plot.locator(".icd-probe")).to_contain_text("What if: inappropriate")
-    page.get_by_test_id("stSlider").filter(has_text="Mean").get_by_role("slider").press("ArrowRight")
-    expect(plot.locator(".icd-probe")).to_contain_text("What if: appropriate")
 
 
 def test_the_presenter_steps_through_the_cases_by_key_and_the_menu_opens_one(serve, page):

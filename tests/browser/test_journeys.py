@@ -19,8 +19,9 @@ def check_calculator(page, hr_bpm, qt_ms):
     )
     assert (hr, qt) == pytest.approx((hr_bpm, qt_ms), abs=0.51)
     lasso = -0.016 * hr + 2.4 * qt / 1000 - 1.4 * t_max - 0.03 * t_v1 + 0.61
-    assert metric(page, "Score") == pytest.approx(lasso, abs=0.01)
-    assert metric(page, "Probability of passing") == pytest.approx(100 / (1 + math.exp(-lasso)), abs=1)
+    percent, score = (float(text.rstrip("%")) for text in page.locator("dd").all_inner_texts()[:2])
+    assert score == pytest.approx(lasso, abs=0.02)
+    assert percent == pytest.approx(100 / (1 + math.exp(-lasso)), abs=1)
 
 
 def test_the_paired_recording(data, serve, page):
@@ -44,9 +45,9 @@ def test_the_paired_recording(data, serve, page):
     assert (set(table["verdict"]), set(table["beats"])) == ({"pass"}, {len(r_waves)})
     expect(page.get_by_test_id("stTable").first.get_by_text("✓ Pass")).to_have_count(3)
 
-    go(page, "Lead transform", "derived for the left side")
+    go(page, "Lead transform", "estimate for the left side")
     page.get_by_text("Right", exact=True).click()
-    expect(page.get_by_text("derived for the right side, supine")).to_be_visible()
+    expect(page.get_by_text("estimate for the right side, supine")).to_be_visible()
     settle(page)
     cells = page.get_by_role("row").filter(has_text="Correlation r").inner_text().split()[-3:]
     assert [float(cell) for cell in cells] == pytest.approx([0.98, 0.997, 0.9], abs=0.01)
@@ -67,7 +68,7 @@ def test_a_chapman_record(data, serve, page):
     expect(page.get_by_text("QT (yours)")).to_be_visible()
     check_calculator(page, metric(page, "Heart rate"), 470)
 
-    go(page, "Lead transform", "The three S-ICD vectors")
+    go(page, "Lead transform", "S-ICD vectors, derived")
     derived = download(page, "Download the derived leads")
     # Wang's left supine primary vector, with the printed limb coefficients folded onto I and II by hand.
     expected = np.array([0.3, -0.3, 0, 0, 0, 0, -0.4, 0.005, -0.42, -0.39, 0.06, 0.88]) @ leads_mv

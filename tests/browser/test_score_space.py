@@ -33,7 +33,7 @@ def test_episode_review_links_to_the_score_space_and_keeps_the_recording(data, s
     page.goto(f"{(address := serve())}/episode")
     upload(page, data / "cudb" / "cu01.hea", data / "cudb" / "cu01.dat")
     expect(page.locator(".st-key-small-score-space")).to_contain_text("NLD score")
-    sentence = page.get_by_text("This episode, with RR score").inner_text().partition(" boundary")[0]
+    sentence = page.get_by_text("This episode has RR score").inner_text().partition(" boundary")[0]
     page.get_by_role("link", name="Open the score space").click()
     expect(page.locator(".st-key-score-space")).to_contain_text("Its path, 2A to 2D")
     expect(page.locator(".st-key-verdict")).to_contain_text(sentence)

@@ -5,6 +5,7 @@ import time
 
 import psutil
 import pypdfium2
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from icdcore import ecg, io
@@ -16,19 +17,34 @@ from tests.journeys import clear, go, metric, settle, upload
 from validation.servers import DASHBOARD, server
 from validation.writers import files
 
+# Streamlit's own markup, which we cannot mend.
+NOT_OURS = {"exclude": ["[data-testid=stSidebarNavItems]", "[data-testid=stFileUploaderDropzone]"]}
 
-def test_a_visit_to_every_page_stays_on_this_computer_and_can_be_cleared(serve, page):
+
+def barriers(page):
+    """By axe-core. Text that is fading in or out has no contrast to judge."""
+    settle(page)
+    expect(page.locator("[data-stale=true], [data-testid=stSkeleton]")).to_have_count(0)
+    page.wait_for_function("document.getAnimations().every(one => one.playState != 'running')")
+    found = Axe().run(page, NOT_OURS).response["violations"]
+    return [(rule["id"], node["html"]) for rule in found for node in rule["nodes"]]
+
+
+def test_a_visit_to_every_page_is_accessible_stays_on_this_computer_and_can_be_cleared(serve, page):
     """The `page` fixture fails the test on any outside request."""
     page.goto(address := serve())
     card = page.get_by_test_id("stMain").get_by_role("link", name=GALLERY["alternans"].title)
     assert card.get_attribute("href").endswith("alternans?example=alternans")
+    assert barriers(page) == []
     card.click()
-    expect(page.get_by_text("T-wave alternans above the noise")).to_be_visible()
+    expect(page.get_by_text("differ by more than the noise")).to_be_visible()
     assert page.url == f"{address}/alternans?example=alternans"
-    for title in list(PAGES.values())[:0:-1]:
+    for name, title in reversed(PAGES.items()):
         page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
-        expect(page.get_by_role("heading", name=title, level=1)).to_be_visible()
-        settle(page)
+        expect(
+            page.get_by_role("heading", name="ICD Workbench" if name == "home" else title, level=1)
+        ).to_be_visible()
+        assert barriers(page) == [], title
     go(page, "Eligibility calculator", "Probability of passing")
     page.get_by_role("spinbutton", name="Tmax (mV)").fill("1.23")
     page.keyboard.press("Enter")

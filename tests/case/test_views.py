@@ -9,6 +9,7 @@ import pytest
 from icdcore import cohorts, report
 from icdcore.case import Analysis, Case, answers, load, notices, save, skipped, warnings
 from icdcore.case.headlines import headline
+from icdcore.case.sentences import reason
 from icdcore.examples import EXAMPLES
 from icdcore.notice import caution, doubt, note
 from tests.cli.conftest import run  # noqa: F401
@@ -74,7 +75,7 @@ def test_all_four_views_agree(case, run, tmp_path):  # noqa: F811
         assert answer["notices"] == [{"code": n.code, "level": n.level, "text": n.text} for n in typed]
         if page:
             assert answer["summary"] == sentence
-            sentence = headline(case, analysis).followed_by(sentence)
+            sentence = reason(case, analysis)
             assert sentence in home
             phrase, shown = headline(case, analysis).phrase, plain(visitor.go(page).text)
             assert sentence in shown
@@ -158,7 +159,7 @@ def test_what_the_pages_were_told_comes_back():
         return (
             fields,
             visitor.widget("text_input", "Case label").value,
-            [m.value for m in visitor.app.markdown if m.value.startswith("####")],
+            [*visitor.answers, *(m.value for m in visitor.app.markdown if m.value.startswith("##"))],
         )
 
     for page in ("home", "calculator", "screening", "transform", "episode", "score_space", "alternans"):

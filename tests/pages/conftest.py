@@ -1,4 +1,6 @@
+import re
 from functools import cache
+from html import unescape
 from pathlib import Path
 
 import pytest
@@ -45,7 +47,18 @@ class Visitor:
     @property
     def text(self):
         elements = [*self.app.markdown, *self.app.caption, *self.app.error, *self.app.warning, *self.app.info]
-        return " ".join(element.value for element in elements).replace("\\", "")
+        marked = " ".join(element.value for element in elements).replace("\\", "")
+        return " ".join([*self.answers, marked])
+
+    @property
+    def html(self):
+        return "\0".join(one.proto.body for one in self.app.get("html"))
+
+    @property
+    def answers(self):
+        """The text of those that are drawn as HTML, with `## ` before a headline."""
+        found = re.findall('<div class="icd-(?:verdict|score)[^\0]*', self.html.replace("<h2", "## <h2"))
+        return [" ".join(unescape(re.sub("<[^>]*>", "", one)).split()) for one in found]
 
 
 @pytest.fixture

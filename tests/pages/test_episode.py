@@ -8,7 +8,7 @@ from validation.writers import files
 @pytest.mark.parametrize("name", EPISODES)
 def test_every_episode_opens_and_is_called_simulated(visitor, name):
     visitor.go("episode").click(EPISODES[name].title)
-    assert ("check_circle: Appropriate" in visitor.text or "Likely V" in visitor.text) == name.startswith(
+    assert ("## Appropriate" in visitor.text or "Likely V" in visitor.text) == name.startswith(
         ("vt", "vf", "early")
     )
     assert not visitor.app.error
@@ -35,8 +35,8 @@ def test_bad_input_loses_nothing(visitor):
     visitor.set("number_input", "Therapy at", 7.0).set("text_area", "RR intervals", "300 310 oops")
     assert "'oops', after interval 2" in visitor.text
     assert visitor.widget("text_area", "RR intervals").value == "300 310 oops"
-    assert "No tachycardia (75 bpm)" in visitor.set("text_area", "RR intervals", "").text
-    assert "No tachycardia (75 bpm)" in visitor.go("home").text
+    assert "The rate is 75 bpm. A therapy" in visitor.set("text_area", "RR intervals", "").text
+    assert "The rate is 75 bpm. A therapy" in visitor.go("home").text
     assert visitor.go("episode").widget("number_input", "Therapy at").value == 7
 
 
@@ -50,7 +50,7 @@ def test_a_file_of_intervals_fills_the_box(visitor):
 
 def test_what_was_found_is_said_and_can_be_moved_or_picked_again(visitor):
     visitor.go("episode").click("Simulated: VF with a shock")
-    assert "what looks like a shock at 16.5 s (found, not given)" in visitor.text
+    assert "what looks like a shock at 16.5 s (found in the trace)" in visitor.text
     assert [visitor.widget("selectbox", n).value for n in ("Sensing", "Its kind", "Atrial")] == [
         "Far-field",
         "far-field",
@@ -58,7 +58,7 @@ def test_what_was_found_is_said_and_can_be_moved_or_picked_again(visitor):
     ]
     assert visitor.metric("V:A") == "V > A"
     assert "No tachycardia" in visitor.set("number_input", "Therapy at", 7.0).text
-    assert "found, not given" in visitor.set("selectbox", "Tachycardias found", 0).text
+    assert "found in the trace" in visitor.set("selectbox", "Tachycardias found", 0).text
     assert visitor.set("selectbox", "Atrial", "none").metric("V:A") == "none"
     assert "waveform judged on Far-field" in visitor.set("selectbox", "Sensing", "Near-field").text
     assert "both the sensing and the atrial" in visitor.set("selectbox", "Atrial", "Near-field").text
@@ -67,8 +67,8 @@ def test_what_was_found_is_said_and_can_be_moved_or_picked_again(visitor):
 
 def test_pasted_atrial_intervals_decide(visitor):
     visitor.go("episode").set("text_area", "RR intervals", "400 " * 16)
-    assert "likely VT" in visitor.set("text_area", "Atrial", "AS 800 " * 10).text
-    assert "likely SVT" in visitor.set("text_area", "Atrial", "400 " * 10).text
+    assert "perhaps VT" in visitor.set("text_area", "Atrial", "AS 800 " * 10).text
+    assert "perhaps SVT" in visitor.set("text_area", "Atrial", "400 " * 10).text
     assert "Atrial intervals: " in visitor.set("text_area", "Atrial", "400 oops").app.error[0].value.replace(
         "\\", ""
     )

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +13,8 @@ from validation.writers import files
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page not in ("home", "evidence")])
 def test_an_empty_page_offers_an_example(visitor, page):
-    assert "### " not in visitor.go(page).text.replace("##### ", "")
-    assert "### " in visitor.click(FIRST_EXAMPLE[page]).text
+    assert "## " not in visitor.go(page).text.replace("## What if?", "")
+    assert "## " in visitor.click(FIRST_EXAMPLE[page]).text.replace("## What if?", "")
     assert visitor.text.count("not a medical device") == 1
 
 
@@ -23,6 +24,8 @@ def test_every_example_works_on_every_page(visitor, name):
     for page in CASE_PAGES:
         assert not visitor.go(page).app.error
         assert "steady rhythm" not in visitor.text
+        for phrase, line in re.findall("<h2[^>]*>(.*?)</h2> (.*?)</div>", visitor.html):
+            assert phrase.lower() not in line.lower()
         assert ("** :orange-badge[Simulated]" in visitor.text) == (name != "real")
 
 
@@ -125,13 +128,25 @@ def test_typed_values_are_scored_and_a_slip_is_not(visitor):
     for label, value in {"Heart rate": 70, "QT": 0.43, "Tmax": 0.6, "T in V1": 0.1, "QRS in V3": 1.5}.items():
         visitor.set("number_input", label, value)
     assert "looks like seconds" in visitor.text
-    assert not visitor.app.metric
-    assert visitor.set("number_input", "QT", 430).go("home").go("calculator").metric("Score") == "-0.321"
+    assert "%" not in visitor.text
+    assert "Score-0.321" in visitor.set("number_input", "QT", 430).go("home").go("calculator").text
     visitor.set("radio", "Picture", "Probability against one input").set(
         "radio", "Picture", "Map of two inputs"
     )
     for name in ("qrs_v3_mv", "hr_bpm"):
         assert visitor.set("selectbox", "Across", name).widget("selectbox", "Up").value != name
+
+
+def test_typical_values_fill_only_empty_fields_and_are_marked_until_changed(visitor):
+    visitor.go("calculator").set("number_input", "Heart rate", 90.0).click("Use typical")
+    assert visitor.widget("number_input", "Heart rate").value == 90
+    assert [field.label.endswith("typical") for field in visitor.app.number_input] == [False] + [True] * 4
+    assert "not a patient’s" in visitor.go("home").text
+    visitor.go("calculator")
+    for label, value in {"QT": 430, "Tmax": 0.6, "T in V1": 0.1, "QRS in V3": 1.5}.items():
+        assert "not a patient’s" in visitor.text
+        visitor.set("number_input", label, value)
+    assert "ypical" not in visitor.text
 
 
 def test_nothing_of_one_patient_passes_to_the_next(visitor, sinus):
@@ -154,11 +169,14 @@ def test_a_carts_screening_ecg_supine_and_standing(visitor, sinus):
         visitor.set("checkbox", "This is an S-ICD screening", True).click("Open recording")
 
     upload_as_cart(1)
-    assert "alternate vectors. Recorded vectors, supine only." in visitor.go("screening").text
+    assert "alternate vectors fit the profile. Recorded vectors, supine only." in visitor.go("screening").text
     upload_as_cart(0.05)
-    assert "Unlikely to pass on the left (small QRS). Recorded vectors." in visitor.text
+    assert (
+        "Unlikely to pass on the left No vector fits the profile (small QRS). Recorded vectors."
+        in visitor.text
+    )
     assert "supine only" in visitor.click("Remove the standing").text
-    assert "A 12-lead reconstruction" in visitor.go("transform").text
+    assert "12 leads, derived" in visitor.go("transform").text
 
 
 def test_an_implausible_rate_is_questioned_and_can_be_overridden(visitor, sinus):

@@ -15,9 +15,9 @@ from tests.stated import STATED
 from validation.writers import files
 
 STORIES = {
-    "real": "Likely to pass on the left, in the primary and secondary vectors",
-    "tall-t": "Unlikely to pass on the left (high T). Unlikely to pass on the right (high T)",
-    "right-only": "Unlikely to pass on the left (high T). Likely to pass on the right, in the secondary",
+    "real": "Likely to pass on both sides On the left, the primary and secondary vectors fit",
+    "tall-t": "Unlikely to pass on either side No vector fits the profile (high T).",
+    "right-only": "on the right The secondary vector fits the profile. Unlikely to pass on the left (high T)",
     "borderline": "Borderline on the left",
     "over-time": "passes only part of the time",
     "photo": "12 leads traced",
@@ -25,9 +25,9 @@ STORIES = {
     "vt": "Likely VT",
     "vf-shocked": "likely VF",
     "af": "Likely AF",
-    "t-wave-oversensing": "T-wave oversensing or double counting",
+    "t-wave-oversensing": "Likely oversensing T waves are sensed",
     "af-shocked": "In the inappropriate zone",
-    "alternans": "T-wave alternans above the noise",
+    "alternans": "Even and odd beats differ by more than the noise",
 }
 
 

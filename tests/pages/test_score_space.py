@@ -15,7 +15,7 @@ def test_typed_scores_need_no_file_and_a_bad_one_stays_in_its_field(visitor):
     assert "In the appropriate zone" in visitor.set("number_input", "Your NLD score", -2.0).text
     assert "In the inappropriate zone" in visitor.set("number_input", "Your NLD score", 8.0).text
     assert "from intervals in ms" in visitor.set("number_input", "Your RR score", 0.33).text
-    assert "### " not in visitor.text
+    assert "## In the" not in visitor.text
     assert visitor.widget("number_input", "Your RR score").value == 0.33
     assert not visitor.app.query_params
     visitor.widget("button", "Clear").click()
@@ -26,7 +26,7 @@ def test_typed_scores_need_no_file_and_a_bad_one_stays_in_its_field(visitor):
 def test_both_pages_give_one_answer_and_home_links_to_it(visitor):
     visitor.go("score_space").click("Simulated: VT").set("radio", "Window", "2C")
     visitor.set("radio", "Boundary", "lda")
-    answer = "on the appropriate side of window 2C’s LDA boundary"
+    answer = "judged by window 2C’s LDA boundary"
     assert answer in visitor.text
     assert answer in visitor.go("episode").text
     assert "score_space" in links(visitor)
@@ -35,7 +35,7 @@ def test_both_pages_give_one_answer_and_home_links_to_it(visitor):
 
 def test_intervals_alone_are_placed_by_their_rr_score(visitor):
     visitor.go("episode").set("text_area", "RR intervals", "TS 310 " * 16).go("score_space")
-    assert "by the RR score alone" in visitor.text
+    assert "for the RR score alone" in visitor.text
     assert tables(visitor).loc["Mean RR (ms)"].tolist()[:5] == ["310", "–", "–", "310", "310"]
     assert "It needs 25, and this episode has 16" in visitor.set("radio", "Window", "2A").text
 
@@ -44,10 +44,9 @@ def test_what_if(visitor):
     visitor.go("score_space").click("Simulated: VT")
     assert "What if:" not in visitor.text
     assert "What if: inappropriate" in visitor.set("slider", "Kt", 15.0).text
-    # A changed metric reruns only the picture, so the other widgets come back with the next run.
-    assert visitor.run().set("toggle", "Type the metrics", True).widget("number_input", "Kt").value == 15
+    assert visitor.set("toggle", "Type the metrics", True).widget("number_input", "Kt").value == 15
     assert "What if: appropriate" in visitor.set("number_input", "Kt", 2.0).text
-    assert "What if:" not in visitor.run().click("Reset").text
+    assert "What if:" not in visitor.click("Reset").text
 
     def errors():
         return [int(visitor.metric(label).split()[0]) for label in ("Withheld", "Needless")]

@@ -6,7 +6,7 @@ from tests.journeys import CASE_PAGES
 
 def test_the_example_goes_to_episode_review_and_other_pages_refuse_it(visitor):
     assert "Traced 20.0 s, uncalibrated" in visitor.go("trace").click("Simulated printout").text
-    assert "Likely VT at 200 bpm" in visitor.click("Send to").text
+    assert "Likely VT The rate is 200 bpm" in visitor.click("Send to").text
     for page in CASE_PAGES:
         assert "badge[Simulated]" in visitor.go(page).text
     assert "uncalibrated" in visitor.go("screening").app.error[0].value

@@ -96,7 +96,7 @@ def test_noise_and_odd_recordings_give_a_report_or_a_reason(sinus):
 def test_an_episodes_findings_and_replay_are_printed():
     printed = " ".join(pages(report.pdf(report.examine(EPISODES["vt-paced"].load()))))
     for words in (
-        "found, not given",
+        "found in the trace",
         "V > A",
         "would have delayed therapy",
         "ADVANCE III, long: not yet met",

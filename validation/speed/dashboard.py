@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import median, quantiles
 from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
@@ -20,6 +20,7 @@ from validation.servers import DASHBOARD, server
 from validation.speed.timing import machine
 
 REPEATS = 9
+WHAT_IF_TARGET_MS, _MOVES = 50, 40
 _BARE = {
     "start": "st.title('Bare')",
     "slider": """
@@ -35,7 +36,7 @@ if file := st.file_uploader('ECG'):
 """,
 }
 _PRIVATE = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false", "--server.fileWatcherType=none"]
-_CHARTS, _DOTS = ".js-plotly-plot", "[data-testid=stHtml]"
+_CHARTS = ".js-plotly-plot"
 # From the user's action to the last change in any such picture.
 _WATCH = """picture => {
   window.began = window.drawn = 0;
@@ -52,14 +53,30 @@ _STAR = """plot => {
   const frame = plot.querySelector('.main-svg').getBoundingClientRect();
   return [frame.left + xaxis._offset + xaxis.l2p(star.x), frame.top + yaxis._offset + yaxis.l2p(star.y)];
 }"""
+# From the pointer's move to the end of the frame that paints the picture's change.
+_FOLLOW = """picture => {
+  document.addEventListener('pointermove', event => { window.moved = event.timeStamp }, true);
+  new MutationObserver(changes => {
+    if (!window.painted || !changes.some(c => c.target.closest?.(picture))) return;
+    const [painted, moved] = [window.painted, window.moved];
+    window.painted = null;
+    requestAnimationFrame(() => setTimeout(() => painted(performance.now() - moved)));
+  }).observe(document.body, {subtree: true, childList: true, attributeFilter: ['class', 'transform']});
+}"""
+_AWAIT = """() => {
+  window.took = new Promise((done, fail) => {
+    window.painted = done;
+    setTimeout(fail, 10000, 'The picture did not follow the pointer.');
+  });
+}"""
 _QUIET = "window.began && window.drawn > window.began && performance.now() - window.drawn > 700"
 
 
-def _redraw_ms(page: Any, action: Callable[[int], object], picture: str = _CHARTS) -> float:
+def _redraw_ms(page: Any, action: Callable[[int], object]) -> float:
     """The median, after two rounds that load the libraries."""
     times = []
     for n in range(2 + REPEATS):
-        page.evaluate(_WATCH, picture)
+        page.evaluate(_WATCH, _CHARTS)
         action(n)
         page.wait_for_function(_QUIET, polling=300)
         times.append(page.evaluate("window.drawn - window.began"))
@@ -75,16 +92,40 @@ def _slide(label: str, page: Any, n: int) -> None:
     )
 
 
-def _drag_star(page: Any, n: int) -> None:
-    """Timed from the pointer's move."""
-    plot = page.locator(".js-plotly-plot:has-text('NLD score')")
-    plot.scroll_into_view_if_needed()
-    x, y = plot.evaluate(_STAR)
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.evaluate("() => { window.began = performance.now() }")
-    page.mouse.move(x + 30 + 5 * n, y)
-    page.mouse.up()
+def _thumb(label: str, page: Any) -> tuple[float, float]:
+    box = page.get_by_role("slider", name=label).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def _star(page: Any) -> tuple[float, float]:
+    x, y = page.locator(_CHARTS).evaluate(_STAR)
+    return x, y
+
+
+def _drag_ms(
+    browser: Any, address: str, grip: Callable[[Any], tuple[float, float]], picture: str
+) -> dict[str, float]:
+    """Of each move in one drag, to and fro."""
+    with _open(browser, address, _CHARTS) as page:
+        page.wait_for_timeout(2000)
+        page.evaluate(_FOLLOW, picture)
+        (x, y), times = grip(page), []
+        page.mouse.move(x, y)
+        page.mouse.down()
+        for n in range(_MOVES):
+            page.evaluate(_AWAIT)
+            page.mouse.move(x + (15 if n % 2 else 45), y)
+            times.append(page.evaluate("window.took"))
+    return {"median_ms": median(times), "p95_ms": quantiles(times, n=20)[-1], "target_ms": WHAT_IF_TARGET_MS}
+
+
+def what_ifs(browser: Any, home: str) -> dict[str, dict[str, float]]:
+    calculator, space = f"{home}/calculator?example=real", f"{home}/score_space?example=vt"
+    return {
+        "A slider on the calculator": _drag_ms(browser, calculator, partial(_thumb, "Tmax"), ".icd-hundred"),
+        "A slider in the score space": _drag_ms(browser, space, partial(_thumb, "Mean RR"), ".icd-probe"),
+        "The episode’s point": _drag_ms(browser, space, _star, ".icd-probe"),
+    }
 
 
 def _open(browser: Any, address: str, shows: str) -> Any:
@@ -94,12 +135,10 @@ def _open(browser: Any, address: str, shows: str) -> Any:
     return page
 
 
-def _changes_ms(
-    browser: Any, address: str, action: Callable[[Any, int], None], picture: str = _CHARTS
-) -> float:
-    with _open(browser, address, ".js-plotly-plot") as page:
+def _changes_ms(browser: Any, address: str, action: Callable[[Any, int], None]) -> float:
+    with _open(browser, address, _CHARTS) as page:
         page.wait_for_timeout(2000)
-        return _redraw_ms(page, partial(action, page), picture)
+        return _redraw_ms(page, partial(action, page))
 
 
 def _uploads_ms(browser: Any, address: str, files: Sequence[Path]) -> float:
@@ -140,28 +179,16 @@ def run() -> dict[str, Any]:
         with server(bare["upload"], root) as running:
             upload = _uploads_ms(browser, running.address, files)
         with server(DASHBOARD, root) as (home, _):
-            calculator, space = f"{home}/calculator?example=real", f"{home}/score_space?example=vt"
-            what_ifs = {
-                "What if on the calculator, to the probability’s picture": (
-                    _changes_ms(browser, calculator, partial(_slide, ""), picture=_DOTS),
-                    1.3,
-                ),
-                "What if on the calculator, to the chart below it": (
-                    _changes_ms(browser, calculator, partial(_slide, "")),
-                    1.3,
-                ),
-                "What if: a slider in the score space": (
-                    _changes_ms(browser, space, partial(_slide, "Mean")),
-                    1.3,
-                ),
-                "What if: dragging the episode’s point": (_changes_ms(browser, space, _drag_star), 1),
-            }
-            steps = {name: (ms, slider, target) for name, (ms, target) in what_ifs.items()} | {
+            dragged = what_ifs(browser, home)
+            below = _changes_ms(browser, f"{home}/calculator?example=real", partial(_slide, ""))
+            steps = {
+                "What if on the calculator, to the chart below it": (below, slider, 1.3),
                 "Upload to drawn result": (_uploads_ms(browser, home, files), upload, 1.5),
                 "Cold start to Home": (*map(median, zip(*starts, strict=True)), 1.4),
             }
     keys = ("ours_ms", "bare_ms", "target")
     return {
         "steps": {name: dict(zip(keys, values, strict=True)) for name, values in steps.items()},
+        "what_ifs": dragged,
         "machine": machine(),
     }

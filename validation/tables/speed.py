@@ -122,7 +122,15 @@ def _dashboard(found: dict[str, Any]) -> str:
             figure = f"{by['ours_ms']:.0f} ms, {ratio:.2f}× (≤{by['target']}×)"
             steps.append(f"- {name}: {judged(figure, ratio <= by['target'])}")
     lead = "In Chromium, against the time of a bare Streamlit page (`dashboard_speed`):"
-    return "\n".join([lead, "", *steps])
+    drags = [
+        f"- {name}: "
+        + judged(
+            f"{by['median_ms']:.0f} ms, 95% within {by['p95_ms']:.0f} (≤{by['target_ms']})",
+            by["p95_ms"] <= by["target_ms"],
+        )
+        for name, by in found["what_ifs"].items()
+    ]
+    return "\n".join([lead, "", *steps, "", "From the pointer's move to the painted what-if:", "", *drags])
 
 
 def benchmarks(results: dict[str, Any]) -> str:

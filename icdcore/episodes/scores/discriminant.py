@@ -48,19 +48,36 @@ class Discriminant:
 
     def log_odds(self, points: ArrayLike, method: str) -> Floats:
         """Of an appropriate therapy, for rows of both scores or of the RR score alone."""
-        if method not in METHODS:
-            raise InputError(f"There is no method '{method}'. Use lda or qda.")
         points = np.asarray(points, dtype=np.float64)
-        clouds, size = (self.appropriate, self.inappropriate), points.shape[-1]
-        pooled = np.average([c.covariance for c in clouds], axis=0, weights=[c.count - 1 for c in clouds])
+        size = points.shape[-1]
 
         def log_density(cloud: Cloud) -> Floats:
-            covariance = (pooled if method == "lda" else cloud.covariance)[:size, :size]
+            covariance = self._covariance(cloud, method)[:size, :size]
             offsets = points - cloud.mean[:size]
             distances = (offsets @ np.linalg.inv(covariance) * offsets).sum(axis=-1)
             return -(distances + np.log(np.linalg.det(covariance))) / 2
 
         return log_density(self.appropriate) - log_density(self.inappropriate)
+
+    def quadratic(self, method: str) -> list[float]:
+        """The `log_odds` of an RR score x and an NLD score y, as the weights of 1, x, y, x², xy and y²."""
+
+        def log_density(cloud: Cloud) -> Floats:
+            covariance = self._covariance(cloud, method)
+            inverse = np.linalg.inv(covariance)
+            constant = cloud.mean @ inverse @ cloud.mean + np.log(np.linalg.det(covariance))
+            squares = inverse[0, 0], 2 * inverse[0, 1], inverse[1, 1]
+            return -np.array([constant, *(-2 * inverse @ cloud.mean), *squares]) / 2
+
+        return list(map(float, log_density(self.appropriate) - log_density(self.inappropriate)))
+
+    def _covariance(self, cloud: Cloud, method: str) -> Floats:
+        if method not in METHODS:
+            raise InputError(f"There is no method '{method}'. Use lda or qda.")
+        if method == "qda":
+            return cloud.covariance
+        clouds = self.appropriate, self.inappropriate
+        return np.average([c.covariance for c in clouds], axis=0, weights=[c.count - 1 for c in clouds])
 
     def verdict(self, rr_score: float, nld_score: float | None, method: str, miss_cost: float) -> Verdict:
         point = [rr_score] if nld_score is None else [rr_score, nld_score]

@@ -48,19 +48,19 @@ def place_scores(
         if not low <= value <= high:
             unit = ", from intervals in ms" * (name == "RR")
             raise InputError(f"An {name} score of {value:g} cannot be placed. Give {low} to {high}{unit}.")
-    return _place(model, window, method, miss_cost, rr_score, nld_score)
+    return place_point(model, window, method, miss_cost, rr_score, nld_score)
 
 
 def place_episode(review: Review, window: str, method: str) -> Place | None:
     """None if the episode has too few intervals for this window."""
     if (own := review.episode.windows.get(window)) is None:
         return None
-    found = _place(review.model, window, method, review.miss_cost, own.rr_score, own.nld_score)
+    found = place_point(review.model, window, method, review.miss_cost, own.rr_score, own.nld_score)
     # The review withholds a call that could miss VF.
     return replace(found, side=review.calls[window][method])
 
 
-def _place(
+def place_point(
     model: ScoreModel, window: str, method: str, miss_cost: float, rr_score: float, nld_score: float | None
 ) -> Place:
     fitted = model.windows[window]

@@ -12,6 +12,7 @@ WHAT_THE_SCORES_ARE = (
     "The RR score rises as the intervals get longer or less regular. The NLD (nonlinear dynamics) score "
     "rises as the wave gets narrower and spikier. VT and VF tend to be low in both."
 )
+_FAR = " That is beyond the reference episodes, where the boundary is untested."
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,22 @@ class Answer:
 
 def of_scores(place: Place) -> Answer:
     """For scores that were typed."""
-    sentence = f"The scores that you typed, {_scores(place)}, lie {_where(place)}.{_reservations(place)}"
+    sentence = f"You typed {_scores(place)}, judged by {_boundary(place)}.{_reservations(place)}"
     return Answer(_phrase(place), sentence, _firm_side(place))
+
+
+def of_what_if(place: Place) -> Answer:
+    assert place.side is not None and place.nld_score is not None
+    return what_if(place.side, place.borderline, place.outlying, *_numbers(place.rr_score, place.nld_score))
+
+
+def what_if(side: Verdict, borderline: bool, outlying: bool, rr_score: str, nld_score: str) -> Answer:
+    """The scores are text, so that a browser can be given the sentence with blanks."""
+    return Answer(
+        f"What if: {'borderline, just ' * borderline}{side}",
+        f"RR score {rr_score} and NLD score {nld_score}.{_FAR * outlying}",
+        None if borderline or outlying else side,
+    )
 
 
 def of_episode(review: Review, window: str, method: str) -> Answer:
@@ -44,7 +59,7 @@ def of_episode(review: Review, window: str, method: str) -> Answer:
             f"This episode has {_scores(place)} in window {window}. Intervals this short may be VF however "
             "irregular they are, so the electrogram is needed.",
         )
-    sentence = f"This episode, with {_scores(place)}, lies {_where(place)}."
+    sentence = f"This episode has {_scores(place)}, judged by {_boundary(place)}."
     sentence += _reservations(place) + _other_windows(review, place)
     if review.verdict in (None, place.side):
         agrees = f" Episode review {'leans the same way' if review.needs_review else 'agrees'}."
@@ -63,19 +78,22 @@ def _firm_side(place: Place) -> Verdict | None:
 def _scores(place: Place) -> str:
     if place.nld_score is None:
         return f"RR score {place.rr_score:.0f} and no NLD score"
-    return f"RR score {place.rr_score:.0f} and NLD score {place.nld_score:.1f}".replace("-", "−")
+    return "RR score {} and NLD score {}".format(*_numbers(place.rr_score, place.nld_score))
 
 
-def _where(place: Place) -> str:
-    by = ", by the RR score alone" * (place.nld_score is None)
-    return f"on the {place.side} side of window {place.window}’s {place.method.upper()} boundary{by}"
+def _numbers(rr_score: float, nld_score: float) -> tuple[str, str]:
+    return f"{rr_score:.0f}", f"{nld_score:.1f}".replace("-", "−")
+
+
+def _boundary(place: Place) -> str:
+    by = " for the RR score alone" * (place.nld_score is None)
+    return f"window {place.window}’s {place.method.upper()} boundary{by}"
 
 
 def _reservations(place: Place) -> str:
     nld = f" and {SMALL_NLD:g} in the NLD score" * (place.nld_score is not None)
     near = f" A change within {SMALL_RR_SHARE:.0%} in the RR score{nld} would cross it."
-    far = " That is beyond the range of the reference episodes, where the boundary is untested."
-    return near * place.borderline + far * place.outlying
+    return near * place.borderline + _FAR * place.outlying
 
 
 def _other_windows(review: Review, place: Place) -> str:

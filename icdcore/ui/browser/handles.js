@@ -1,4 +1,4 @@
-// Things that can be dragged. A boundary or a corner is reported to the server; the score space answers here.
+// Things that can be dragged. Each is reported to the server when it is dropped.
 
 const GRIP_PX = 12;
 
@@ -10,9 +10,7 @@ function handleAt(plot, at) {
 }
 
 function pressHandle(plot, handle, report) {
-  if (plot.layout.meta.probe) {
-    return { isControl: true, move: (at) => drawProbe(plot, { x: at.x, y: at.y }) };
-  }
+  if (plot.layout.meta.probe) return pressProbe(plot);
   return {
     isControl: true,
     move(at) {
@@ -26,38 +24,4 @@ function pressHandle(plot, handle, report) {
       report({ chart: plot.layout.meta.chart, name: handle.name, x: at.x, y: at.y });
     },
   };
-}
-
-// The chart's first trace outlines the zone; a point is inside if a ray from it crosses that an odd number of times.
-function inZone(plot, point) {
-  const { x, y } = plot._fullData[0];
-  let inside = false;
-  for (let n = 1; n < (x?.length ?? 0); n++) {
-    const crosses = y[n] > point.y !== y[n - 1] > point.y;
-    if (crosses && point.x < x[n] + ((x[n - 1] - x[n]) * (point.y - y[n])) / (y[n - 1] - y[n])) inside = !inside;
-  }
-  return inside;
-}
-
-function drawProbe(plot, point) {
-  plot.icdProbe = point;
-  const svg = layer(plot, "probe", () => drawProbe(plot, plot.layout.meta?.probe && plot.icdProbe));
-  if (!point) return;
-  const area = axes(plot);
-  const [x, y] = [clamp(area.x(point.x), area.left, area.right), clamp(area.y(point.y), area.top, area.bottom)];
-  add(svg, "path", { d: `M${x},${y - 10}l10,10l-10,10l-10,-10z`, fill: "#F0E442", stroke: "#1a1a1a" });
-  const { inside, outside } = plot.layout.meta.probe;
-  const isBeyond = x !== area.x(point.x) || y !== area.y(point.y);
-  const verdict = isBeyond ? "beyond the chart" : inZone(plot, point) ? inside : outside;
-  plate(svg, area, x, y - 36, `What if: ${verdict} (${point.x.toFixed(0)}, ${point.y.toFixed(1)})`, "#333");
-}
-
-// The server moves the point by a hidden mark, so that the chart need not be sent again.
-function followMarks() {
-  const mark = document.querySelector("[data-icd-probe]");
-  const plot = [...document.querySelectorAll(".js-plotly-plot")].find((one) => one.layout?.meta?.probe);
-  if (!mark || !plot?._fullLayout?.xaxis || plot.icdMark === mark.dataset.icdProbe) return;
-  plot.icdMark = mark.dataset.icdProbe;
-  const [x, y] = plot.icdMark.split(" ").map(Number);
-  drawProbe(plot, plot.icdMark ? { x, y } : null);
 }

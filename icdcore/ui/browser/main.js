@@ -3,9 +3,13 @@
 const CLICK_PX = 4;
 const PRESENTER_KEYS = { ArrowRight: "next", PageDown: "next", ArrowLeft: "previous", PageUp: "previous" };
 
+function swipeScrolls({ target }) {
+  return target.matches?.(".nsewdrag") && getComputedStyle(target).touchAction.includes("pan-x");
+}
+
 function toolFor(plot, event) {
   const onPaper = event.target.closest(".nsewdrag, [data-icd]");
-  if (!onPaper || event.button || plot.icdNavigating) return null;
+  if (!onPaper || event.button || plot.icdNavigating || (event.pointerType === "touch" && swipeScrolls(event))) return null;
   const handle = event.target.closest("[data-icd]") ? null : handleAt(plot, pointer(plot, event));
   if (handle) return pressHandle(plot, handle, (moved) => window.icdHands.report("moved", moved));
   return plot.layout.meta.calipers ? pressCalipers(plot, event) : null;
@@ -54,13 +58,18 @@ function hover(event) {
   event.target.style.cursor = !handle ? usual : handle.y == null ? "ew-resize" : "move";
 }
 
+// Plotly would cancel the touch, and with it the scrolling.
+function touch(event) {
+  if (swipeScrolls(event)) event.stopPropagation();
+}
+
 function key(event) {
   if (event.key === "Escape") {
     for (const plot of document.querySelectorAll(".js-plotly-plot")) {
       if (plot.icdCalipers) drawCalipers(Object.assign(plot, { icdCalipers: null }));
     }
   }
-  const isTyping = event.target.closest?.("input, textarea, [role=slider], [role=combobox], [role=tab]");
+  const isTyping = event.target.closest?.("input, textarea, [role=slider], [role=combobox], [role=tab], [role=application]");
   const button = document.querySelector(`.st-key-presenter-${PRESENTER_KEYS[event.key]} button`);
   if (button && !isTyping && !event.altKey && !event.metaKey) {
     event.preventDefault();
@@ -73,9 +82,13 @@ export default function ({ setTriggerValue }) {
     document.addEventListener("pointerdown", press, true);
     document.addEventListener("pointermove", hover, true);
     document.addEventListener("click", navigate, true);
+    document.addEventListener("touchstart", touch, true);
     document.addEventListener("keydown", key);
-    const changes = { subtree: true, childList: true, attributeFilter: ["data-icd-probe"] };
-    new MutationObserver(followMarks).observe(document.body, changes);
+    for (const kind of ["keydown", "keyup"]) document.addEventListener(kind, keyProbe);
+    for (const kind of ["keydown", "pointerdown"]) document.addEventListener(kind, releaseProbe, true);
+    const changes = { subtree: true, childList: true, attributeFilter: ["aria-valuetext"] };
+    new MutationObserver(follow).observe(document.body, changes);
+    follow();
   }
   window.icdHands = { report: setTriggerValue };
 }

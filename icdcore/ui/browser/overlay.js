@@ -56,8 +56,12 @@ function plate(parent, area, x, y, words, colour = INK) {
   const group = add(parent, "g", {});
   const back = add(group, "rect", { rx: 4, height: 22, fill: colour });
   const text = add(group, "text", { x: 7, y: 16, fill: "white" }, words);
-  const width = text.getComputedTextLength() + 14;
-  back.setAttribute("width", width);
+  back.setAttribute("width", text.getComputedTextLength() + 14);
+  return placePlate(group, area, x, y);
+}
+
+function placePlate(group, area, x, y) {
+  const width = Number(group.firstChild.getAttribute("width"));
   const left = clamp(x - width / 2, area.left, area.right - width);
   group.setAttribute("transform", `translate(${left},${clamp(y, area.top, area.bottom - 22)})`);
   return group;

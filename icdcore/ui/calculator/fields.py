@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from icdcore.case import editing
+from icdcore.case import editing, typical
 from icdcore.ecg import WANG_INPUTS
 from icdcore.ecg.quantities import quantity
 from icdcore.leads import listed
@@ -31,33 +31,41 @@ _FURTHER_HELP = {
 _STEPS = {"hr_bpm": 1.0, "qt_ms": 5.0}
 
 
-def input_fields(desk: Desk) -> None:
-    case = desk.case
-    recorded = case.recorded_values()
+def input_fields(desk: Desk) -> dict[str, str]:
+    """Gives each slider's key."""
+    case, sliders = desk.case, {}
+    recorded, usual, marked = case.recorded_values(), typical.values(), typical.in_use(case)
     values = recorded | dict(case.choices.typed)
     for name, flat in INPUTS.items():
-        what, value, step = quantity(flat), values.get(flat), _STEPS.get(name, 0.05)
-        title, form = (
-            f"{what.label.replace(' amplitude', '')} ({what.unit})",
-            "%.2f" if what.unit == "mV" else "%.4g",
-        )
+        what, value = quantity(flat), values.get(flat)
+        title, form = f"{what.label.replace(' amplitude', '')} ({what.unit})", f"%.{what.decimals}f"
         keep = partial(editing.type_value, case, flat)
         low, high = map(float, USUAL_RANGES[name])
-        with st.container(horizontal=True, vertical_alignment="bottom", gap="medium", wrap=False):
-            field = desk.bound(f"typed-{name}", value, keep)
-            st.number_input(title, value=None, step=step, format=form, help=_HELP[name], width=170, **field)
-            slider = desk.bound(
-                f"slid-{name}", low if value is None else min(max(float(value), low), high), keep
+        with st.container(
+            horizontal=True, vertical_alignment="bottom", gap="medium", wrap=False, key=f"input-{name}"
+        ):
+            st.number_input(
+                title + ", typical" * (flat in marked),
+                value=None,
+                step=_STEPS.get(name, 0.05),
+                format=form,
+                help=_HELP[name],
+                placeholder="empty",
+                width=185,
+                **desk.bound(f"typed-{name}", value, keep),
             )
+            at = usual[flat] if value is None else min(max(float(value), low), high)
+            slider = desk.bound(f"slid-{name}", round(at, what.decimals), keep)
             st.slider(
                 title,
                 low,
                 high,
-                step=step / 5 if what.unit == "mV" else 1.0,
+                step=10.0**-what.decimals,
                 format=form,
                 label_visibility="collapsed",
                 **slider,
             )
+        sliders[name] = slider["key"]
     if case.recording and (machine := device_inputs(case.recording.device_values)):
         _source_field(desk, list(machine))
 
@@ -69,6 +77,11 @@ def input_fields(desk: Desk) -> None:
             st.button("Refill from the recording", on_click=refill)
         else:
             st.caption("Filled from the recording. Change a value to see what would change.")
+    elif marked:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Empty the fields", on_click=refill)
+            st.caption(f"Typical: {typical.source()}", width="stretch")
+    return sliders
 
 
 def _source_field(desk: Desk, names: list[str]) -> None:

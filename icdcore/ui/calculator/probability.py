@@ -2,22 +2,35 @@
 
 import streamlit as st
 
-from icdcore.plots.thumbnail import hundred_image
 from icdcore.sicd import Eligibility, wording
-from icdcore.sicd.scores import LIMITS
+from icdcore.sicd.scores import LIMITS, MODELS, Score
+
+_ABSENT = "–"
 
 
-def pictures(result: Eligibility) -> None:
-    for score in result.scores.values():
-        verdict = f":{'gray' if score.eligible else 'orange'}[{wording.score_verdict(score)}]"
-        st.markdown(f"**{score.model.label}: {verdict}** :gray-badge[{score.model.origin}]")
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            words = f"{score.probability:.0%} of such patients pass"
-            st.html(f'<img style="width:100%" alt="{words}" src="{hundred_image(score.probability)}">')
-            with st.container(width=150, gap=None):
-                st.metric("Probability of passing", f"{score.probability:.0%}")
-                st.metric("Score", f"{score.score:.3f}")
+def pictures(result: Eligibility | None) -> None:
+    """Without a result they stand empty, for the browser to fill as a slider moves."""
+    for name in MODELS:
+        st.html(_picture(name, result.scores[name] if result else None))
     st.caption("Of a hundred such patients, the filled ones would pass on the left.")
+
+
+def _picture(name: str, score: Score | None) -> str:
+    model, passing = MODELS[name], round(100 * score.probability) if score else 0
+    verdict, percent, value = (
+        (wording.score_verdict(score), f"{score.probability:.0%}", f"{score.score:.3f}")
+        if score
+        else (_ABSENT,) * 3
+    )
+    dots = '<i class="passes"></i>' * passing + "<i></i>" * (100 - passing)
+    return f"""<div class="icd-score">
+      <p><b>{model.label}: <span data-live="{name}-verdict">{verdict}</span></b>
+        <span class="icd-badge">{model.origin}</span></p>
+      <div class="icd-hundred" aria-hidden="true" data-live="{name}-hundred"
+        data-value="{passing if score else ""}">{dots}</div>
+      <dl><dt>Probability of passing</dt><dd data-live="{name}-percent">{percent}</dd>
+        <dt>Score</dt><dd data-live="{name}-score">{value}</dd></dl>
+    </div>"""
 
 
 def notes(result: Eligibility, r_over_t_max: float | None) -> None:

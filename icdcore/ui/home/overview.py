@@ -7,6 +7,7 @@ import streamlit as st
 
 from icdcore.case import Analysis, Case, answers, notices, skipped
 from icdcore.case.headlines import headline
+from icdcore.case.sentences import reason
 from icdcore.ecg.corrections import INTERVAL_BOUNDARIES
 from icdcore.ecg.device import compare
 from icdcore.ecg.quantities import quantity
@@ -62,13 +63,13 @@ def analysis_cards(case: Case) -> None:
             case.screening(progress)
         with suppress(IcdError), show.progress("Measuring alternans") as progress:
             case.alternans(progress)
-    for analysis, text in answers(case).items():
+    for analysis in answers(case):
         if analysis in _PAGES:
             with st.container(border=True, gap="xxsmall"):
                 st.page_link(script(_PAGES[analysis]), label=str(analysis), icon=":material/arrow_forward:")
                 found = headline(case, analysis)
-                st.markdown(f"#### {show.toned(found)}", anchors=False)
-                st.caption(show.plain(found.followed_by(text)))
+                st.markdown(f"## {show.toned(found)}", anchors=False)
+                st.caption(show.plain(reason(case, analysis)))
                 if analysis == Analysis.SCREENING:
                     show.cautions(case.screening().cautions)
                 if analysis == Analysis.EPISODE:

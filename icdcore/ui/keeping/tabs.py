@@ -18,6 +18,7 @@ import streamlit as st
 
 from icdcore.ui import hands
 from icdcore.ui.keeping.shelf import Shelf, Tab
+from icdcore.ui.opening.box import Opener
 from icdcore.ui.session import Session
 
 _SHELF = Shelf()
@@ -104,7 +105,7 @@ def _take_up(session: Session, others: list[Tab], key: object, reloaded: bool) -
 
 def _has_work(tab: Tab) -> bool:
     work = tab.session.work()
-    asked = any(getattr(one, "pending", None) is not None for one in work.values())
+    asked = any(isinstance(one, Opener) and (one.pending or one.parts) for one in work.values())
     opened = "desk" in work and not work["desk"].case.is_empty
     return asked or opened or "printout" in work or "cohort" in work
 

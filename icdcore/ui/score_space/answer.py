@@ -4,23 +4,17 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from icdcore.case.headlines import Headline, Tone
-from icdcore.episodes import Review, Verdict
+from icdcore.case.headlines import of_place
+from icdcore.episodes import Review
 from icdcore.episodes.scores.wording import Answer, of_episode
 from icdcore.notice import Notice
 from icdcore.plots.score_space import small_figure
 from icdcore.ui import show
 from icdcore.ui.navigation import script
 
-_TONES = {Verdict.APPROPRIATE: Tone.YES, Verdict.INAPPROPRIATE: Tone.NO, None: Tone.DOUBT}
-
-
-def _headline(answer: Answer) -> Headline:
-    return Headline(answer.phrase, _TONES[answer.side])
-
 
 def lead(answer: Answer, notices: Iterable[Notice] = ()) -> None:
-    show.verdict(_headline(answer), answer.sentence, notices)
+    show.verdict(of_place(answer), answer.sentence, notices)
     if answer.advice:
         st.markdown(f":material/balance: {show.plain(answer.advice)}")
 
@@ -35,7 +29,7 @@ def small_copy(review: Review, window: str, method: str) -> None:
         figure = small_figure(review.model, window, method, review.miss_cost, review.episode)
         show.chart(figure, key="small-score-space", tools=False)
     with words:
-        st.markdown(f"**{show.toned(_headline(answer))}**")
+        st.markdown(f"**{show.toned(of_place(answer))}**")
         st.markdown(show.plain(f"{answer.sentence} {answer.advice}".strip()))
         st.caption(
             "Green is this episode. Triangles are appropriate reference episodes, and circles inappropriate "

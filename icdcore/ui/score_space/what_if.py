@@ -1,72 +1,101 @@
-"""Where the episode would lie if a metric were different."""
+"""Where the episode would lie if a metric were different, or its point were moved."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import streamlit as st
 
 from icdcore import episodes
-from icdcore.episodes import Episode, ScoreModel
+from icdcore.case import what_if
+from icdcore.case.headlines import Headline, Tone, of_place
+from icdcore.episodes import Episode
+from icdcore.episodes.scores import wording
 from icdcore.episodes.scores.metrics import METRICS, NLD_WEIGHTS, RR_WEIGHTS
-from icdcore.episodes.scores.placing import starting_metrics
-from icdcore.ui import hands
-from icdcore.ui.desk import Desk, current
+from icdcore.episodes.scores.placing import place_point, starting_metrics
+from icdcore.ui import hands, show
+from icdcore.ui.desk import Desk
+
+# Either these are changed, or the point was moved.
+_METRICS, _POINT = (*RR_WEIGHTS, *NLD_WEIGHTS), ("rr_score", "nld_score")
 
 
 def panel(
-    desk: Desk, model: ScoreModel, window: str, method: str, miss_cost: float, episode: Episode | None
+    desk: Desk, window: str, method: str, episode: Episode | None, typed: tuple[float, float] | None
 ) -> None:
-    # The fields run first, because they drop changes that belong to another window.
-    outcome = st.container()
-    _fields(desk, model, window, episode)
-    with outcome:
-        _outcome(model, window, method, miss_cost, episode)
+    """Typed scores have no metrics, so only their point can be moved."""
+    model, miss_cost = desk.case.score_model(), desk.case.choices.episode.miss_cost
+    start = starting_metrics(model, window, episode)
+    # Changes to another window's or another moment's metrics do not carry over.
+    if st.session_state.setdefault(desk.key("what-if-start"), (start, typed)) != (start, typed):
+        st.session_state[desk.key("what-if-start")] = start, typed
+        _forget(desk, (*_METRICS, *_POINT))
+    values, point = start | _changed(desk, _METRICS), _point(desk, start)
+    if point:
+        answer = wording.of_what_if(place_point(model, window, method, miss_cost, *point))
+        show.verdict(of_place(answer), answer.sentence, live=True, key="what-if")
+    else:
+        show.verdict(
+            Headline("What if?", Tone.PLAIN), _hint(window, episode, typed), live=True, key="what-if"
+        )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        in_figures = not typed and st.toggle(
+            "Type the metrics", **desk.view("what-if-typed", False, (False, True))
+        )
+        st.button("Reset", on_click=_forget, args=(desk, (*_METRICS, *_POINT)))
+    sliders = {} if typed else _fields(desk, start, values, in_figures)
+    rules = what_if.for_place(model, window, method, miss_cost)
+    hands.answer_live(rules | {"values": values, "point": point}, sliders)
+    own = episode.windows[window].metrics if episode and window in episode.windows else {}
+    if not typed and any(own.get(name) is None for name in start):
+        st.caption("A value that was not measured starts at the mean of the appropriate reference episodes.")
 
 
-@st.fragment(key="score-picture")
-def _outcome(model: ScoreModel, window: str, method: str, miss_cost: float, episode: Episode | None) -> None:
-    """A changed metric reruns this alone, and the browser moves the point."""
-    what_if, text = None, "**What if** a metric were different?"
-    if episode and window in episode.windows and episode.windows[window].nld_score is not None:
-        text += " Or drag the star."
-    if changed := _changed(current()):
-        values = starting_metrics(model, window, episode) | changed
-        rr_score, nld_score = episodes.rr_score(values), episodes.nld_score(values)
-        assert rr_score is not None and nld_score is not None
-        what_if = rr_score, nld_score
-        verdict = model.windows[window].discriminant.verdict(*what_if, method, miss_cost)
-        text = f"**What if: {verdict}** (RR score {rr_score:.0f}, NLD score {nld_score:.2f})"
-    st.markdown(text)
-    hands.place_probe(what_if)
+def move(desk: Desk, _name: str, *point: float) -> None:
+    _forget(desk, _METRICS)
+    for name, value in zip(_POINT, point, strict=True):
+        desk.set_view(f"what-if-{name}", value)
 
 
-def _changed(desk: Desk) -> dict[str, float]:
-    changed = {name: desk.case.view.get(f"what-if-{name}") for name in (*RR_WEIGHTS, *NLD_WEIGHTS)}
+def _hint(window: str, episode: Episode | None, typed: tuple[float, float] | None) -> str:
+    if typed:
+        return "Drag the diamond, or tab to the chart and use the arrow keys."
+    has_star = episode and window in episode.windows and episode.windows[window].nld_score is not None
+    return f"Change a metric, {'drag the star, ' * bool(has_star)}or tab to the chart and use the arrow keys."
+
+
+def _changed(desk: Desk, names: Iterable[str]) -> dict[str, float]:
+    changed = {name: desk.case.view.get(f"what-if-{name}") for name in names}
     return {name: float(value) for name, value in changed.items() if isinstance(value, int | float)}
 
 
-def _fields(desk: Desk, model: ScoreModel, window: str, episode: Episode | None) -> None:
-    start = starting_metrics(model, window, episode)
+def _forget(desk: Desk, names: Iterable[str]) -> None:
+    for name in _changed(desk, names):
+        desk.set_view(f"what-if-{name}", None)
 
-    def reset() -> None:
-        for name in _changed(desk):
-            desk.set_view(f"what-if-{name}", None)
+
+def _point(desk: Desk, start: dict[str, float]) -> tuple[float, float] | None:
+    rr_score, nld_score = map(_changed(desk, _POINT).get, _POINT)
+    if changed := _changed(desk, _METRICS):
+        rr_score, nld_score = episodes.rr_score(start | changed), episodes.nld_score(start | changed)
+    return None if rr_score is None or nld_score is None else (rr_score, nld_score)
+
+
+def _fields(
+    desk: Desk, start: dict[str, float], values: dict[str, float], in_figures: bool
+) -> dict[str, str]:
+    """Gives each slider's key."""
 
     def keep(name: str, value: float) -> None:
+        _forget(desk, _POINT)
         desk.set_view(f"what-if-{name}", value)
-        st.rerun("score-picture")
 
-    # Changes to another window's or another moment's metrics do not carry over.
-    if st.session_state.setdefault(desk.key("what-if-start"), start) != start:
-        st.session_state[desk.key("what-if-start")] = start
-        reset()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        typed = st.toggle("Type the metrics", **desk.view("what-if-typed", False, (False, True)))
-        st.button("Reset", on_click=reset)
-    columns = st.columns(3)
-    for n, (name, value) in enumerate((start | _changed(desk)).items()):
-        metric = METRICS[name]
+    sliders, grid = {}, st.container(key="metrics")
+    for n, (name, value) in enumerate(values.items()):
+        if n % 3 == 0:
+            columns = grid.columns(3)
+        metric, bound = METRICS[name], desk.bound(f"what-if-{name}-{in_figures}", value, partial(keep, name))
         low, high = min(metric.limits[0], start[name], value), max(metric.limits[1], start[name], value)
-        field = columns[n % 3].number_input if typed else columns[n % 3].slider
+        field = columns[n % 3].number_input if in_figures else columns[n % 3].slider
         field(
             metric.title,
             float(low),
@@ -74,8 +103,7 @@ def _fields(desk: Desk, model: ScoreModel, window: str, episode: Episode | None)
             step=10.0**-metric.decimals,
             format=f"%.{metric.decimals}f",
             help=metric.meaning,
-            **desk.bound(f"what-if-{name}-{typed}", float(value), partial(keep, name)),
+            **bound,
         )
-    own = episode.windows[window].metrics if episode and window in episode.windows else {}
-    if any(own.get(name) is None for name in start):
-        st.caption("A value that was not measured starts at the mean of the appropriate reference episodes.")
+        sliders[name] = bound["key"]
+    return sliders

@@ -23,7 +23,7 @@ def verdict_grid(screening: Screening) -> None:
             rows.setdefault(f"{name.capitalize()}, {cell.posture_text}", {})[cell.vector.capitalize()] = (
                 _verdict(cell)
             )
-    st.table(pd.DataFrame.from_dict(rows, orient="index"))
+    st.table(pd.DataFrame.from_dict(rows, orient="index").rename_axis("Side and posture"))
 
 
 def _outlook(vector: VectorResult) -> str:

@@ -55,7 +55,7 @@ def fields(work: Printout, scans: Mapping[int, Scan], tracing: Tracing | None) -
         for name, label, found, high in (
             ("speed_mm_s", "mm/s", scale and scale.speed_mm_s, 400.0),
             ("gain_mm_per_mv", "mm/mV", scale.limb_mm_per_mv if scale and not several else None, 200.0),
-            ("chest_gain_mm_per_mv", "V1–V6", scale and scale.chest_mm_per_mv, 200.0),
+            ("chest_gain_mm_per_mv", "V1–V6 mm/mV", scale and scale.chest_mm_per_mv, 200.0),
         ):
             if name != "chest_gain_mm_per_mv" or (tracing and tracing.layout != REPORT):
                 field = _bound(work, name, getattr(paper, name) or found)

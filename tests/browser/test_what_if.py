@@ -1,0 +1,135 @@
+"""The browser's what-ifs agree with the core's, answer before release, and reach the case after it."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from icdcore import InputError, episodes
+from icdcore.case import Analysis, Case, editing, typical, what_if
+from icdcore.case.headlines import NOT_SCORED, headline, of_place
+from icdcore.case.sentences import reason
+from icdcore.episodes.scores.placing import place_point
+from icdcore.episodes.scores.wording import of_what_if
+from icdcore.notice import doubt
+from icdcore.plots.eligibility import USUAL_RANGES
+from icdcore.sicd.scores import INPUTS, input_quantity
+from icdcore.sicd.wording import score_verdict
+from icdcore.ui import hands
+from tests.browser.test_hands import AT, ready
+from tests.journeys import settle
+
+
+def said(found, sentence):
+    return {"phrase": found.phrase, "tone": found.tone.name.lower(), "sentence": sentence}
+
+
+def by_the_core(case, moved):
+    case = case.copy()
+    for name, value in moved.items():
+        editing.type_value(case, INPUTS[name], value)
+    try:
+        scores = case.eligibility().scores
+    except InputError as error:
+        return said(NOT_SCORED, str(error))
+    shown = said(headline(case, Analysis.SCORES), reason(case, Analysis.SCORES))
+    for name, one in scores.items():
+        shown[f"{name}-verdict"], shown[f"{name}-score"] = score_verdict(one), f"{one.score:.3f}"
+        shown[f"{name}-percent"] = f"{one.probability:.0%}"
+        shown[f"{name}-hundred"] = str(round(100 * one.probability))
+    return shown
+
+
+def test_the_browser_and_the_core_give_the_same_answers(page, sinus):
+    page.add_script_tag(content=hands.code("live"))
+    random, phrases = np.random.default_rng(0), set()
+    typical.fill(usual := Case())
+    for case in (usual, Case(replace(sinus, warnings=(doubt("a.doubt", "Unsure.", ["qt_ms"]),)))):
+        moves = [
+            {
+                name: round(random.uniform(*USUAL_RANGES[name]), input_quantity(name).decimals)
+                for name in random.choice(list(INPUTS), random.integers(1, 6), replace=False).tolist()
+            }
+            for _ in range(300)
+        ]
+        rules = what_if.for_scores(case)
+        moves = [one for one in moves if not one.items() & rules["values"].items()]
+        found = page.evaluate(
+            "([rules, moves]) => moves.map(one => scoresAnswer(rules, one))", [rules, moves]
+        )
+        for moved, answer in zip(moves, found, strict=True):
+            assert answer.items() >= by_the_core(case, moved).items()
+            phrases.add(answer["phrase"])
+
+    model = episodes.bundled_model()
+    points = [[312.5, 0.25], *random.uniform((100, -9), (1200, 12), (100, 2)).tolist()]
+    for setting in product(("1", "2D"), ("lda", "qda"), (1, 5)):
+        rules = what_if.for_place(model, *setting)
+        found = page.evaluate(
+            "([rules, points]) => points.map(one => placeAnswer(rules, one))", [rules, points]
+        )
+        expected = [of_what_if(place_point(model, *setting, *point)) for point in points]
+        assert found == [said(of_place(one), one.sentence) for one in expected]
+        phrases |= {one.phrase for one in expected}
+    assert len(phrases) == 5 + 4  # every headline of both
+
+
+def test_the_calculator_answers_under_the_pointer_and_in_view_on_a_phone(serve, page):
+    page.set_viewport_size({"width": 390, "height": 600})
+    page.goto(f"{serve()}/calculator")
+    page.get_by_role("button", name="Use typical values").last.click()
+    verdict, slider = page.locator(".icd-verdict"), page.get_by_role("slider", name="Tmax")
+    expect(verdict).to_contain_text(typical.MARK)
+    ready(page, ".js-plotly-plot")
+    page.get_by_role("slider", name="QRS in V3").scroll_into_view_if_needed()
+    slider.evaluate("thumb => thumb.scrollIntoView({block: 'center'})")
+    thumb = slider.bounding_box()
+    page.mouse.move(thumb["x"] + thumb["width"] / 2, y := thumb["y"] + thumb["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(385, y, steps=3)
+
+    typical.fill(case := Case())
+    expected = by_the_core(case, {"t_max_mv": 1.8})
+    expect(verdict).to_have_text(words := f"{expected['phrase']} {expected['sentence']}")
+    expect(verdict).to_be_in_viewport(ratio=0.98)
+    expect(page.locator("[data-live=lasso-hundred] .passes")).to_have_count(int(expected["lasso-hundred"]))
+    field = page.get_by_role("spinbutton", name="Tmax")
+    expect(field).to_have_value(f"{typical.values()['t_max_mv']:.2f}")  # the server has not heard of it
+    page.mouse.up()
+    expect(field).to_have_value("1.80")
+    settle(page)
+    expect(verdict).to_have_text(words)
+    slider.press("Home")
+    expect(field).to_have_value("0.05")
+    expect(verdict).to_contain_text("Not ruled out")
+
+
+def test_the_point_follows_the_pointer_the_keys_and_a_slider_and_stays_with_the_case(serve, page):
+    page.goto(f"{serve()}/score_space?example=vt")
+    plot, verdict = ready(page, ".st-key-score-space .js-plotly-plot"), page.locator(".st-key-what-if")
+    star, right = plot.evaluate("plot => [plot.layout.meta.handles[0], plot._fullLayout.xaxis.range[1]]")
+
+    def kept():
+        return page.evaluate("JSON.parse(document.querySelector('[data-icd-rules]').dataset.icdRules).point")
+
+    page.mouse.move(*plot.evaluate(AT, (star["x"], star["y"])))
+    page.mouse.down()
+    page.mouse.move(*plot.evaluate(AT, (0.9 * right, star["y"])), steps=4)
+    for part in (verdict, plot.locator(".icd-probe")):
+        expect(part).to_contain_text("What if: inappropriate")
+    assert kept() is None
+    page.mouse.up()
+    page.wait_for_function("!document.querySelector('[data-icd-rules]').dataset.icdRules.includes('null')")
+    assert kept() == pytest.approx([0.9 * right, star["y"]], rel=0.03)
+    plot.focus()
+    for _ in range(50):
+        page.keyboard.down("ArrowLeft")
+    expect(verdict).to_contain_text("What if: appropriate")
+    page.keyboard.up("ArrowLeft")
+    page.get_by_role("slider", name="Kt").press("End")
+    expect(plot.locator(".icd-probe")).to_contain_text("What if: inappropriate")
+    page.get_by_role("button", name="Reset", exact=True).click()
+    expect(verdict).to_contain_text("drag the star")
+    expect(plot.locator(".icd-probe")).to_be_empty()
