@@ -6,13 +6,14 @@ into it.
 """
 
 import dataclasses
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.scriptrunner_utils.exceptions import ScriptControlException
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 # Kept with the work, so that the address of an example does not open it afresh.
@@ -23,13 +24,21 @@ def _context() -> Any:
     return get_script_run_ctx()
 
 
-def taken(uploads: Iterable[UploadedFile]) -> dict[str, bytes]:
-    """The files by name, which Streamlit then no longer holds. For a box that is renewed at once."""
-    files = {}
-    for upload in uploads:
-        files[upload.name] = upload.getvalue()
-        _context().uploaded_file_mgr.remove_file(_context().session_id, upload.file_id)
-    return files
+@contextmanager
+def taken(uploads: Iterable[object]) -> Iterator[dict[str, bytes]]:
+    """The files by name, which Streamlit afterwards no longer holds. For a box that is renewed at once.
+
+    A newer run may stop the callback and call it again. The files then stay for it, unless they were used.
+    """
+    held = [one for one in uploads if isinstance(one, UploadedFile)]
+    try:
+        yield {one.name: one.getvalue() for one in held}
+    except ScriptControlException:
+        held = []
+        raise
+    finally:
+        for one in held:
+            _context().uploaded_file_mgr.remove_file(_context().session_id, one.file_id)
 
 
 def _drop_callbacks(state: Any, key_part: str = "") -> None:

@@ -83,5 +83,6 @@ def test_outcomes_give_the_figures_and_a_bad_column_an_error(visitor, sinus):
 @pytest.mark.slow
 def test_a_model_of_ones_own_comes_first_on_the_calculator(visitor):
     visitor.click("Simulated: T-wave alternans")
-    text = training(visitor, "eligibility").click("Train on a simulated").click("Use it on").text
-    assert text.index("Simulated cohort") < text.index("probability of passing")
+    training(visitor, "eligibility").click("Train on a simulated").click("Use it on")
+    page = " ".join(str(one.proto) for one in visitor.app.main if one.type in ("markdown", "html"))
+    assert page.index("Simulated cohort") < page.index("probability of passing")

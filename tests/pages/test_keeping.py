@@ -1,8 +1,12 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
+from streamlit.runtime.scriptrunner import StopException
+from streamlit.runtime.uploaded_file_manager import DeletedFile, UploadedFile, UploadedFileRec
 
 from icdcore.case import Case
+from icdcore.ui import session as sessions
 from icdcore.ui.desk import Desk
 from icdcore.ui.keeping.shelf import Shelf, Tab, size_of
 
@@ -46,3 +50,18 @@ def test_a_signal_counts_once_however_many_hold_it(sinus):
     one, signal_bytes = Desk(Case(sinus)), sinus.signals_mv.nbytes
     assert signal_bytes <= size_of(one) == size_of([one, one.copy(), sinus.signals_mv[:2], lambda: one])
     assert size_of([one, bytes(MB)]) == size_of(one) + MB
+
+
+def test_an_upload_stays_for_the_run_that_interrupts_its_callback(monkeypatch):
+    removed = []
+    manager = SimpleNamespace(remove_file=lambda _, file_id: removed.append(file_id))
+    monkeypatch.setattr(
+        sessions, "_context", lambda: SimpleNamespace(session_id="", uploaded_file_mgr=manager)
+    )
+    upload = UploadedFile(UploadedFileRec("id", "ecg.csv", "text/csv", b"1"), None)
+    with pytest.raises(StopException), sessions.taken([upload]):
+        raise StopException
+    assert removed == []
+    with sessions.taken([upload, DeletedFile("used")]) as files:
+        assert files == {"ecg.csv": b"1"}
+    assert removed == ["id"]

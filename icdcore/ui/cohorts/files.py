@@ -39,11 +39,12 @@ def table_box(cohort: Cohort, purpose: str, label: str) -> None:
 def _receive_recordings(cohort: Cohort, key: str) -> None:
     uploads = st.session_state[key]
     try:
-        if len(files := session.taken(uploads)) < len(uploads):
-            raise ReadError(
-                "Two of the files have the same name. Rename one, or upload their folder as a zip."
-            )
-        cohort.collected = from_uploads(files) if files else cohort.collected
+        with session.taken(uploads) as files:
+            if 0 < len(files) < len(uploads):
+                raise ReadError(
+                    "Two of the files have the same name. Rename one, or upload their folder as a zip."
+                )
+            cohort.collected = from_uploads(files) if files else cohort.collected
     except IcdError as error:
         st.session_state["problem-recordings"] = error.args[0]
     cohort.rounds["files"] += 1

@@ -60,7 +60,8 @@ class Opener:
         self.outcome()
 
     def drop_zone(self, label: str) -> None:
-        st.file_uploader(label, accept_multiple_files=True, key=self.key("files"), on_change=self._receive)
+        key = self.key("files")
+        st.file_uploader(label, accept_multiple_files=True, key=key, on_change=self._receive, args=(key,))
 
     def outcome(self) -> None:
         """Of the last upload: a picture goes on to have its tracing checked."""
@@ -79,9 +80,10 @@ class Opener:
                 on_change=lambda: self._open(self.parts[st.session_state[self.key("part")]]),
             )
 
-    def _receive(self) -> None:
-        if files := session.taken(st.session_state.get(self.key("files")) or []):
-            self._open(files)
+    def _receive(self, key: str) -> None:
+        with session.taken(st.session_state.get(key) or []) as files:
+            if files:
+                self._open(files)
 
     def _open(self, files: dict[str, bytes]) -> None:
         self.parts = []

@@ -22,7 +22,9 @@ def upload_box() -> None:
     key = f"printout-{st.session_state.setdefault('printout-uploads', 0)}"
 
     def receive() -> None:
-        if files := session.taken(st.session_state[key]):
+        with session.taken(st.session_state[key]) as files:
+            if not files:
+                return
             st.session_state["printout-uploads"] += 1
             try:
                 open_printout(min(files), [files[name] for name in sorted(files)])
