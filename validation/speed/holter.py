@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from validation.data.datasets import twadb
-from validation.speed.timing import machine, watched
+from validation.speed.timing import compile_package, machine, watched
 from validation.writers import files
 
 RECORD, HOURS = "twa56", 24
@@ -24,6 +24,7 @@ def write_holter(path: Path, hours: float) -> None:
 
 
 def run() -> dict[str, Any]:
+    compile_package()
     found = {}
     with TemporaryDirectory() as folder:
         for name, hours in (("tenth", HOURS / 10), ("day", HOURS)):

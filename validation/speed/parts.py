@@ -10,6 +10,7 @@ from validation.speed import (
     pictures,
     reading,
     scaling,
+    visitors,
 )
 
 PARTS = {
@@ -21,5 +22,6 @@ PARTS = {
     "picture_speed": pictures.run,
     "batch_speed": batch.run,
     "scaling": scaling.run,
+    "visitors": visitors.run,
     "dashboard_speed": dashboard.run,
 }

@@ -1,5 +1,6 @@
 """Time and memory, measured the same way in every benchmark."""
 
+import compileall
 import os
 import platform
 import subprocess
@@ -13,11 +14,18 @@ from time import perf_counter, sleep
 
 from threadpoolctl import threadpool_limits
 
+import icdcore
+
 REPEATS = 3
 
 
 def machine() -> str:
     return f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}"
+
+
+def compile_package() -> None:
+    """As installing does. A checkout may have no bytecode, and would be compiled at every start."""
+    compileall.compile_dir(Path(icdcore.__file__).parent, quiet=1)
 
 
 def best_s(work: Callable[[], object], repeats: int = REPEATS) -> float:

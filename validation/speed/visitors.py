@@ -22,7 +22,7 @@ from icdcore import io
 from icdcore.case import Case
 from validation.data.datasets import folder
 from validation.servers import DASHBOARD, server
-from validation.speed.timing import machine
+from validation.speed.timing import compile_package, machine
 
 VISITORS, READING_S, CROWD_S, ALONE_CHANGES = 20, 10.0, 90.0, 60
 _PAGES = ("screening", "calculator", "transform", "")
@@ -38,7 +38,7 @@ class Visitor:
         self.address, self.http = address, requests.Session()
         self.http.trust_env = False
         self.http.get(f"{address}/_stcore/health")
-        self.token = self.http.cookies["_streamlit_xsrf"]
+        self.token = str(self.http.cookies["_streamlit_xsrf"])
         self.socket = connect(
             f"{address.replace('http', 'ws')}/_stcore/stream",
             additional_headers={"Origin": address},
@@ -144,6 +144,7 @@ def run() -> dict[str, Any]:
     recordings = map(io.read, sorted((folder() / "chapman").glob("*.hea")))
     usable = (io.to_csv(one) for one in recordings if not Case(one).scale_doubts())
     files = [next(usable) for _ in range(VISITORS)]
+    compile_package()
     env = os.environ | {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": str(_KEPT_S)}
     with TemporaryDirectory() as temporary, server(DASHBOARD, Path(temporary), env) as (address, pid):
         crowd = [_arrive(address, 0, files[0])]

@@ -5,6 +5,7 @@ from typing import Any
 
 from validation.speed.holter import HOURS
 from validation.speed.parts import PARTS
+from validation.speed.visitors import READING_S, VISITORS
 from validation.tables.markdown import judged, table
 
 # Tenfold, with room for a longer signal that no longer fits the cache.
@@ -40,10 +41,23 @@ def with_headline(readme: str, found: dict[str, Any]) -> str:
 
 
 def _holter(found: dict[str, Any]) -> tuple[str, str]:
+    day, tenth = found["day"], found["tenth"]
+    memory = judged(f"{day['peak_mb']:.0f} MB in all its processes (600 MB)", day["peak_mb"] <= 600)
     return (
-        f"screening {HOURS} hours",
-        f"{_faster(HOURS * 3600 / found['seconds'], 'real time', 300)}; "
-        f"{_memory(found['peak_mb'] - found['file_mb'], 2, ' beyond the file')}",
+        f"screening {HOURS} hours of 12 leads at 500 Hz",
+        f"{day['seconds']:.0f} s, {_faster(HOURS * 3600 / day['seconds'], 'real time', 300)}; {memory}; "
+        f"a tenth of it takes {tenth['seconds']:.0f} s and {tenth['peak_mb']:.0f} MB",
+    )
+
+
+def _visitors(found: dict[str, Any]) -> tuple[str, str]:
+    crowd, alone, memory = found["crowd"]["p95_ms"], found["alone"]["p95_ms"], found["memory"]
+    slower = judged(f"{crowd / alone:.1f}× a lone visitor's {alone:.0f} ms (≤2×)", crowd <= 2 * alone)
+    return (
+        f"{VISITORS} change pages every {READING_S:.0f} s, while a cohort trains",
+        f"95th percentile {crowd:.0f} ms, {slower}; {found['saw_only_their_own']} saw only their own file; "
+        f"{memory['before_mb']:.0f} MB before, {memory['busy_mb']:.0f} during "
+        f"and {memory['after_mb']:.0f} after",
     )
 
 
@@ -110,6 +124,7 @@ _ROWS = {
     "picture_speed": _picture,
     "batch_speed": _batch,
     "scaling": _scaling,
+    "visitors": _visitors,
 }
 
 
