@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -202,14 +201,8 @@ class Recording:
 
     def peak_to_peak_mv(self) -> dict[str, float | None]:
         """Each lead's range as stored; None for a lead that is all gaps."""
-        return {
-            n: None if np.isnan(r) else float(r) for n, r in zip(self.leads, self._ranges_mv, strict=True)
-        }
-
-    @cached_property
-    def _ranges_mv(self) -> Floats:
-        ends = [(np.fmin.reduce(one, 1), np.fmax.reduce(one, 1)) for one in stream.blocks(self.signals_mv)]
-        return np.asarray(np.fmax.reduce(ends, (0, 1)) - np.fmin.reduce(ends, (0, 1)))
+        ranges = stream.ranges(self.signals_mv)
+        return {n: None if np.isnan(r) else float(r) for n, r in zip(self.leads, ranges, strict=True)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Samples that stay in their file, and are read a stretch at a time."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -26,6 +27,12 @@ class Stream(NDArrayOperatorsMixin):
 
     def __init__(self, shape: tuple[int, ...], read: Read) -> None:
         self.shape, self.ndim, self.size, self.read = shape, len(shape), prod(shape), read
+
+    @cached_property
+    def ranges(self) -> NDArray[Any]:
+        """Kept, since it takes a pass through the whole file."""
+        ends = [(np.fmin.reduce(block, -1), np.fmax.reduce(block, -1)) for block in blocks(self)]
+        return ranges(np.concatenate(ends).T)
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -73,6 +80,13 @@ def streamed(shape: tuple[int, ...], read: Read) -> NDArray[Any]:
     """A stream, under the type of the array that it stands in for."""
     stream: Any = Stream(shape, read)
     return stream  # type: ignore[no-any-return]
+
+
+def ranges(values: NDArray[Any] | Stream) -> NDArray[Any]:
+    """Each row's highest value less its lowest, without its gaps."""
+    if isinstance(values, Stream):
+        return values.ranges
+    return np.asarray(np.fmax.reduce(values, -1) - np.fmin.reduce(values, -1))
 
 
 def held_if_short(values: NDArray[Any]) -> NDArray[Any]:

@@ -117,7 +117,7 @@ def moving_averages(
 
 
 def _has_signal(recording: Recording, leads: Sequence[str]) -> bool:
-    return any(recording.peak_to_peak_mv()[name] for name in leads)
+    return any(map(recording.peak_to_peak_mv().get, leads))
 
 
 def _chosen(recording: Recording, leads: Sequence[str]) -> tuple[str, ...]:
