@@ -2,19 +2,21 @@
 
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import psutil
 import pypdfium2
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from icdcore import ecg, io
-from icdcore.case import Case
-from icdcore.examples import simulate_ecg
+from icdcore import io
+from icdcore.examples import Heart, simulate_ecg
 from icdcore.examples.gallery import GALLERY
 from icdcore.ui.navigation import PAGES
-from tests.journeys import clear, go, metric, settle, upload
+from tests.journeys import clear, go, settle, upload
 from validation.servers import DASHBOARD, server
+from validation.speed.visitors import arrive
 from validation.writers import files
 
 # Streamlit's own markup, which we cannot mend.
@@ -62,23 +64,16 @@ def test_a_visit_to_every_page_is_accessible_stays_on_this_computer_and_can_be_c
     expect(page.get_by_role("spinbutton", name="Tmax (mV)")).to_have_value("")
 
 
-def test_ten_visitors_at_once_each_see_only_their_own(data, serve, page):
-    patients = [io.read(path) for path in sorted((data / "chapman").glob("*.hea"))[:40]]
-    by_rate = {round(ecg.measure(one).hr_bpm): one for one in patients if not Case(one).scale_doubts()}
-    address, rates = serve(), list(by_rate)[:10]
-    visitors = [page.context.browser.new_page(viewport={"width": 1100, "height": 450}) for _ in rates]
-    for visitor in visitors:
-        visitor.set_default_timeout(180_000)
-        visitor.goto(address, wait_until="commit")
-    for visitor, rate in zip(visitors, rates, strict=True):
-        content = files.text_files(by_rate[rate])["ecg.csv"]
-        upload(visitor, {"name": f"patient{rate}.csv", "mimeType": "text/csv", "buffer": content})
-    for visitor, rate in zip(visitors, rates, strict=True):
-        expect(visitor.get_by_text("Measurements on the median beat")).to_be_visible(timeout=90_000)
-        assert abs(metric(visitor, "Heart rate") - rate) <= 1
-        shown = visitor.get_by_test_id("stMain").inner_text()
-        assert [other for other in rates if f"patient{other}.csv" in shown] == [rate]
-        expect(visitor.get_by_test_id("stException")).to_have_count(0)
+def test_ten_visitors_at_once_each_see_only_their_own(serve, chromium):
+    """Without browsers, which would take turns on the cores."""
+    address = serve()
+    contents = [io.to_csv(simulate_ecg(Heart(hr_bpm=55 + 4 * n)).recording) for n in range(10)]
+    with ThreadPoolExecutor(10) as threads:
+        visitors = list(threads.map(partial(arrive, address), range(10), contents))
+    for n, visitor in enumerate(visitors):
+        visitor.socket.close()
+        assert visitor.names == {n}
+        assert abs(visitor.rate_bpm - (55 + 4 * n)) <= 1
 
 
 def test_memory_is_released_when_a_visitor_leaves(page, tmp_path):

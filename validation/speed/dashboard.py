@@ -17,7 +17,7 @@ from icdcore import io
 from icdcore.case import Case
 from validation.data.datasets import folder
 from validation.servers import DASHBOARD, server
-from validation.speed.timing import machine
+from validation.speed.timing import compile_package, machine
 
 REPEATS = 9
 WHAT_IF_TARGET_MS, _MOVES = 50, 40
@@ -155,6 +155,7 @@ def _start_ms(browser: Any, command: Sequence[str], root: Path, shows: str) -> f
 def run() -> dict[str, Any]:
     from playwright.sync_api import sync_playwright
 
+    compile_package()
     with TemporaryDirectory() as temporary, sync_playwright() as playwright:
         root, bare = Path(temporary), {}
         for name, code in _BARE.items():
@@ -183,8 +184,8 @@ def run() -> dict[str, Any]:
             below = _changes_ms(browser, f"{home}/calculator?example=real", partial(_slide, ""))
             steps = {
                 "What if on the calculator, to the chart below it": (below, slider, 1.3),
-                "Upload to drawn result": (_uploads_ms(browser, home, files), upload, 1.5),
-                "Cold start to Home": (*map(median, zip(*starts, strict=True)), 1.4),
+                "Upload to drawn result": (_uploads_ms(browser, home, files), upload, 1.3),
+                "Cold start to Home": (*map(median, zip(*starts, strict=True)), 1.25),
             }
     keys = ("ours_ms", "bare_ms", "target")
     return {

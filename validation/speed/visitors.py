@@ -47,6 +47,7 @@ class Visitor:
             ping_interval=None,
         )
         self.session_id = ""
+        self.rate_bpm: float | None = None
         self.names: set[int] = set()
         self.widgets: dict[str, str] = {}
 
@@ -60,6 +61,8 @@ class Visitor:
         if kind := message.delta.new_element.WhichOneof("type"):
             if kind == "exception":
                 raise SystemExit("A page failed.")
+            if kind == "metric" and (metric := message.delta.new_element.metric).label == "Heart rate":
+                self.rate_bpm = float(metric.body.split()[0])
             if kind in ("file_uploader", "button", "button_group"):
                 element = getattr(message.delta.new_element, kind)
                 self.widgets[element.label if kind == "button" else kind] = element.id
@@ -99,7 +102,7 @@ class Visitor:
         self.show("cohorts", step, {"id": self.widgets["Train on a simulated cohort"], "trigger_value": True})
 
 
-def _arrive(address: str, number: int, content: str) -> Visitor:
+def arrive(address: str, number: int, content: str) -> Visitor:
     """Each page is seen once, so that only page changes are timed, and no first analysis."""
     visitor = Visitor(address)
     visitor.upload(f"patient{number}x.csv", content)
@@ -147,11 +150,11 @@ def run() -> dict[str, Any]:
     compile_package()
     env = os.environ | {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": str(_KEPT_S)}
     with TemporaryDirectory() as temporary, server(DASHBOARD, Path(temporary), env) as (address, pid):
-        crowd = [_arrive(address, 0, files[0])]
+        crowd = [arrive(address, 0, files[0])]
         alone = [crowd[0].show(_PAGES[n % len(_PAGES)]) for n in range(ALONE_CHANGES)]
         (trainer := Visitor(address)).train()
         memory = {"before_mb": _memory_mb(pid, workers=False)}
-        crowd += [_arrive(address, n, files[n]) for n in range(1, VISITORS)]
+        crowd += [arrive(address, n, files[n]) for n in range(1, VISITORS)]
 
         stop, until_s = Event(), time.monotonic() + CROWD_S
         with ThreadPoolExecutor(VISITORS + 1) as threads:
