@@ -45,6 +45,7 @@ class Visitor:
             max_size=None,
             proxy=None,
             ping_interval=None,
+            legacy=True,
         )
         self.session_id = ""
         self.rate_bpm: float | None = None
