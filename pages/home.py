@@ -1,3 +1,5 @@
+from functools import partial
+
 import streamlit as st
 
 from icdcore.case import Analysis, notices
@@ -60,9 +62,8 @@ with sheet:
         st.info(show.plain(f"Not measured as a resting ECG. {problem}"))
 with paper:
     beats = measured.beats if measured else None
-    show.chart(
-        ecg_figure(recording, start_s, three_by_four=three_by_four, beats=beats, width_px=820), key="sheet"
-    )
+    draw = partial(ecg_figure, recording, start_s, three_by_four=three_by_four, beats=beats, width_px=820)
+    show.chart(desk.figure("sheet", draw, start_s, three_by_four), key="sheet")
 # After the ECG is drawn, because a long recording's answers take seconds.
 with cards, st.container(key="answers"):
     timeline_link(case)

@@ -44,9 +44,10 @@ with pictures:
     cell = deciding_cell(result)
     beats, beside = st.columns([3, 2])
     with beats:
-        show.chart(deciding_figure(result, cell), key="deciding")
+        show.chart(desk.figure("deciding", lambda: deciding_figure(result, cell)), key="deciding")
     with beside:
-        show.chart(electrodes_figure(cell.side, result.sides[cell.side]), key="torso", tools=False)
+        torso = desk.figure("torso", lambda: electrodes_figure(cell.side, result.sides[cell.side]))
+        show.chart(torso, key="torso", tools=False)
     st.caption(base_rate(result))
     show.caveats(found)
 with evidence:
@@ -58,7 +59,7 @@ with evidence:
         results.predictors(result)
 
 st.subheader("Every vector in its profile", anchor=False)
-results.profiles(result, "whole")
+results.profiles(desk, result)
 controls.overrule_panel(desk, result)
 with st.expander("How to read the pictures, and where the electrodes go"):
     st.markdown(HOW_TO_READ)

@@ -72,9 +72,8 @@ with picture:
     start_s = show.start_time(derived, desk)
     show.caveats(found)
 with paper:
-    show.chart(
-        ecg_figure(derived, start_s, three_by_four=to == "12-lead", overlay=result.recorded), key="sheet"
-    )
+    draw = partial(ecg_figure, derived, start_s, three_by_four=to == "12-lead", overlay=result.recorded)
+    show.chart(desk.figure("derived", draw, derived, start_s), key="sheet")
 if result.agreement:
     table = {
         lead: {

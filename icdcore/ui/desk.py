@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 from uuid import uuid4
 
 import streamlit as st
@@ -14,6 +14,8 @@ from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.io import Draft
 from icdcore.ui import libraries, session
 from icdcore.ui.work import Work
+
+_T = TypeVar("_T")
 
 
 @dataclass(eq=False)
@@ -53,6 +55,11 @@ class Desk(Work):
 
         value = getattr(getattr(self.case.choices, part), name) if shown is None else shown
         return self.bound(f"{part}-{name}", value, choose)
+
+    def figure(self, name: str, draw: Callable[[], _T], *shown: object) -> _T:
+        """Drawn again only if the case has changed, or what is `shown` of it."""
+        case = self.case
+        return self.memo.get(f"figure {name}", (case.recording, case.standing, case.choices, shown), draw)
 
     def viewed(self, name: str, usual: Any, allowed: Collection[object]) -> Any:
         """A setting that changes no answer."""

@@ -1,5 +1,6 @@
 """Start Streamlit so that a visitor's data stays in memory, and the server asks nothing of the outside."""
 
+import gc
 import runpy
 import sys
 from contextlib import suppress
@@ -9,6 +10,8 @@ from typing import Any
 from starlette.formparsers import MultiPartParser
 from streamlit import config, net_util
 
+# With Python's 700, full collections come often, and each stalls every visitor's page.
+_OBJECTS_A_COLLECTION = 10_000
 NO_LOGIN = (
     "ICD Workbench has no login, and is listening beyond this computer: anyone who can reach it can use it, "
     "and patient data crosses the network unprotected. Leave it on 127.0.0.1, behind a proxy with TLS and a "
@@ -51,6 +54,7 @@ def _warn_at_start() -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     keep_private()
     _warn_at_start()
     runpy.run_module("streamlit", run_name="__main__")

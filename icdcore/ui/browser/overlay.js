@@ -47,7 +47,7 @@ function layer(plot, name, redraw) {
   plot.icdRedraw ??= {};
   if (redraw && !plot.icdRedraw[name]) plot.on("plotly_afterplot", () => plot.icdRedraw[name]());
   if (redraw) plot.icdRedraw[name] = redraw;
-  const style = "position:absolute;inset:0;width:100%;height:100%;pointer-events:none;font:600 14px sans-serif";
+  const style = "position:absolute;inset:0;width:100%;height:100%;pointer-events:none;will-change:transform;font:600 14px sans-serif";
   return add(plot.querySelector(".svg-container"), "svg", { class: `icd-${name}`, style });
 }
 

@@ -4,6 +4,7 @@ A cookie holds the browser's secret, and each tab's own storage its key, so that
 never swap them. Neither is in an address, and only the server's memory holds the work.
 """
 
+import ctypes
 import gc
 import re
 import secrets
@@ -70,7 +71,14 @@ def clear() -> None:
         elif _SHELF.take(tab):
             tab.session.close()
     session.empty()
+    _release_memory()
+
+
+def _release_memory() -> None:
+    """glibc keeps freed memory for later, unless it is asked."""
     gc.collect()
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
 def _own(session: Session) -> Tab | None:
@@ -121,7 +129,7 @@ def _sweep_for_ever() -> None:
         with suppress(RuntimeError):  # a script that is still ending changed its state; try again
             if _erase_overdue():
                 time.sleep(_SWEEP_S)  # until Streamlit has let go too
-                gc.collect()
+                _release_memory()
 
 
 def _erase_overdue() -> bool:

@@ -67,7 +67,7 @@ def _strip(desk: Desk, strip: Strip) -> None:
         st.markdown(f"{title} Not screened. {show.plain(error)}")
     else:
         st.markdown(f"{title} {show.plain(screening_sentence(alone))}")
-        results.profiles(alone, "strip")
+        results.profiles(desk, alone, strip.start_s)
     recording = desk.case.signal()
     show.chart(
         ecg_figure(recording, strip.start_s, three_by_four=recording.has("I", "aVF", "V6")), key="sheet"
