@@ -4,11 +4,10 @@ from dataclasses import replace
 
 from icdcore.case import editing
 from icdcore.case.findings import Case
+from icdcore.episodes.events.long import AFTER_S, BEFORE_S
 from icdcore.sicd.timeline import STRIP_S
 
 _STRETCH_S = 600.0
-# An episode's review looks back this far, and shows what follows its end.
-_BEFORE_S, _AFTER_S = 70.0, 20.0
 
 
 def reach(case: Case, start_s: float, end_s: float) -> float:
@@ -19,8 +18,8 @@ def reach(case: Case, start_s: float, end_s: float) -> float:
     if case.whole is None:
         return 0.0
     whole = case.whole.recording
-    first_s = max(start_s - _BEFORE_S, end_s + _AFTER_S + STRIP_S - _STRETCH_S, 0)
-    last_s = min(end_s + _AFTER_S, whole.duration_s)
+    first_s = max(start_s - BEFORE_S, end_s + AFTER_S + STRIP_S - _STRETCH_S, 0)
+    last_s = min(end_s + AFTER_S, whole.duration_s)
     own_s = case.whole.start_s
     if own_s % STRIP_S == 0 and own_s <= first_s and last_s <= own_s + case.signal().duration_s + 1e-6:
         return own_s

@@ -9,7 +9,7 @@ from icdcore.episodes.events.runs import Tachycardia
 from icdcore.recording import Part, Recording
 
 # A review looks back a minute, and an ending is told from the seconds after it.
-_PART_S, _BEFORE_S, _AFTER_S = 600.0, 70.0, 20.0
+_PART_S, BEFORE_S, AFTER_S = 600.0, 70.0, 20.0
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Seen:
 
 
 def parts(recording: Recording) -> Iterator[Part]:
-    return recording.parts(_PART_S, _BEFORE_S, _AFTER_S)
+    return recording.parts(_PART_S, BEFORE_S, AFTER_S)
 
 
 def seen_in(part: Part, found: Sequence[Tachycardia]) -> Seen:

@@ -224,7 +224,10 @@ def _stored(upload: Upload, signals: list[_Signal], count: int, hold: bool) -> l
         if held.shape[1] < count or any(signal.skew >= count for signal in own.values()):
             raise ReadError(_MISMATCH)
         rows = np.cumsum([0, *widths[:-1]]).tolist()
-        totals = np.add.reduceat(sum(one.sum(axis=1, dtype=np.int64) for one in blocks(held, count)), rows)
+        # Summing takes a pass through the whole file, which only a checksum is worth.
+        summed = blocks(held, count) if any(signal.checksum for signal in own.values()) else ()
+        sums = sum((one.sum(axis=1, dtype=np.int64) for one in summed), np.zeros(len(held), np.int64))
+        totals = np.add.reduceat(sums, rows)
         for (n, signal), row, total in zip(own.items(), rows, totals, strict=True):
             samples = frames.signal(held, row, signal.per_frame, count, signal.skew)
             if signal.storage == frames.DIFFERENCES:
