@@ -32,11 +32,16 @@ class Spread(Protocol):
 
 def own_this_process() -> None:
     """Settings for the command, which a library must not impose on its caller."""
-    from threadpoolctl import threadpool_limits
-
     # A forked worker starts with our imports done, but a caller's threads could hang it.
     global _may_fork
     _may_fork = sys.platform == "linux"
+    suit_small_arrays()
+
+
+def suit_small_arrays() -> None:
+    """For a process of our own: the command, or the dashboard's server."""
+    from threadpoolctl import threadpool_limits
+
     # Our matrices are so small that BLAS's threads only wait, and on a busy computer they spin.
     threadpool_limits(1)
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # for libraries that load later

@@ -37,6 +37,7 @@ def analyse(
     end_s: float | None = None,
     corrections: Mapping[str, float | None] | None = None,
     progress: Callable[[float], None] = lambda _: None,
+    measure: Callable[[Recording], ecg.Measurements] = ecg.measure,
 ) -> Alternans:
     """Measure P, QRS and T alternans by the matched filter, the spectral method and the moving average.
 
@@ -47,6 +48,7 @@ def analyse(
         end_s: Its end, up to 61 minutes later; by default the recording's.
         corrections: As for `icdcore.ecg.correct`.
         progress: Called with the share that is done, from 0 to 1.
+        measure: Measures the stretch, for a caller that may have done so already.
 
     Returns:
         Each lead's readings in µV. For a stretch that is too short or irregular, `problem` says so.
@@ -74,7 +76,7 @@ def analyse(
     if stretch.duration_s < _SHORTEST_S:
         return failed(caveats.too_short(stretch.duration_s, None))
     try:
-        measured = ecg.measure(stretch)
+        measured = measure(stretch)
     except AnalysisError as error:
         return failed(str(error))
     if measured.boundaries is None:

@@ -39,15 +39,18 @@ def ecg_figure(
     pitch = float(np.clip(np.ceil(2 * np.quantile(spans, 0.75)) / 2 + 0.5, 2, widest_pitch_mv))
 
     traces: list[go.Scatter] = []
-    labels = []
+    labels, changes = [], []
     for name, row, at, wave in pieces:
         x0, y0 = at / recording.rate_hz, -row * pitch
         if (name, at) in under:
             traces.append(_trace(under[name, at] + y0, x0, recording.rate_hz, "Recorded", traces))
         traces.append(_trace(wave + y0, x0, recording.rate_hz, "Derived" if under else None, traces))
         if at > first:
-            traces.append(style.line([x0, x0], [y0 - 0.25, y0 + 0.25], style.BLUE, 2))
+            changes.append([(x0, x0), (y0 - 0.25, y0 + 0.25)])
         labels.append(style.label(x0 + 0.02, y0 + 0.4 * pitch, name, colour=style.BLUE))
+    if changes:  # of lead, within a row
+        across, up = map(style.strokes, zip(*changes, strict=True))
+        traces.append(style.line(across, up, style.BLUE, 2))
 
     levels = -pitch * np.arange(rows)
     # Room for the tallest waves of the outer rows, but not for a wrong unit.

@@ -52,13 +52,14 @@ def navigate() -> None:
         expanded=True,
     )
     st.session_state[_FLAG] = page.url_path or "home"
+    libraries.wait_for_ours()
     if page.title != PAGES["home"]:
         libraries.load()
     page.run()
 
 
 def ensure_navigation() -> None:
-    """A fresh server runs a deep-linked page without app.py."""
+    """After `streamlit run`, a fresh server runs a deep-linked page without app.py."""
     if current_page() is None:
         navigate()
         st.stop()

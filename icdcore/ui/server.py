@@ -9,6 +9,10 @@ from typing import Any
 
 from starlette.formparsers import MultiPartParser
 from streamlit import config, net_util
+from streamlit.runtime.pages_manager import PagesManager
+
+from icdcore import cores
+from icdcore.ui import libraries
 
 # With Python's 700, full collections come often, and each stalls every visitor's page.
 _OBJECTS_A_COLLECTION = 10_000
@@ -39,22 +43,25 @@ def _not_known() -> str | None:
     return None
 
 
-def _warn_at_start() -> None:
-    """Once Streamlit has read its options."""
+def _act_once_listening() -> None:
     from streamlit.web import bootstrap
 
-    run = bootstrap.run
+    announce = bootstrap._on_server_start
 
-    def warn_and_run(*arguments: Any, **options: Any) -> None:
+    def started(server: Any) -> None:
+        announce(server)
         if is_exposed():
             print(f"Warning: {NO_LOGIN}", file=sys.stderr, flush=True)
-        run(*arguments, **options)
+        # Every visit then begins in app.py, which waits for these imports.
+        PagesManager.uses_pages_directory = False
+        libraries.load_ours_meanwhile()
 
-    bootstrap.run = warn_and_run
+    bootstrap._on_server_start = started
 
 
 if __name__ == "__main__":
     gc.set_threshold(_OBJECTS_A_COLLECTION)
+    cores.suit_small_arrays()
     keep_private()
-    _warn_at_start()
+    _act_once_listening()
     runpy.run_module("streamlit", run_name="__main__")

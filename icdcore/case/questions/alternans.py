@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import icdcore.alternans
+from icdcore import ecg
 from icdcore.alternans import Alternans
 from icdcore.case.choices import overlaid
 from icdcore.case.wiring import wiring_notices
 from icdcore.ecg.quality import check_signal
 from icdcore.notice import Notice
+from icdcore.recording import Recording
 
 if TYPE_CHECKING:
     from icdcore.case.findings import Case
@@ -21,6 +23,9 @@ def alternans(
     chosen = self.choices.alternans
     corrections = overlaid(self.choices.corrections if chosen.inherit else {}, chosen.corrections)
     teaching = (chosen.add_to, chosen.add_uv) if added and chosen.add_uv is not None else None
+
+    def measure(stretch: Recording) -> ecg.Measurements:
+        return self.automatic() if stretch is self.examined()[0] else ecg.measure(stretch)
 
     def compute() -> Alternans:
         recording = self.signal()
@@ -36,6 +41,7 @@ def alternans(
             end_s=chosen.end_s,
             corrections=corrections,
             progress=progress,
+            measure=measure,
         )
 
     inputs = self.rewired(), chosen.leads, chosen.start_s, chosen.end_s, corrections, teaching
