@@ -67,10 +67,11 @@ class Pool:
 
     def submit(self, job: Callable[[], _T], wait: bool = False) -> Task[_T]:
         """`job` must pickle; give it `report` for its progress. Raises WorkerError if the queue is full."""
+        packed = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)  # now, since the caller may go on to change it
         if not self._places.acquire(blocking=wait):
             raise WorkerError(_BUSY)
         task = Task[_T]()
-        Thread(target=self._run, args=(task, job), daemon=True).start()
+        Thread(target=self._run, args=(task, packed), daemon=True).start()
         return task
 
     def map(self, function: Callable[[_Item], _T], items: Iterable[_Item], /) -> Iterator[_T]:
@@ -93,7 +94,7 @@ class Pool:
             for task in ahead:
                 task.cancel()
 
-    def _run(self, task: Task[Any], job: Callable[[], Any]) -> None:
+    def _run(self, task: Task[Any], job: bytes) -> None:
         with self._turns:
             worker, kind, value = None, _ERROR, WorkerError(_LOST)
             try:
@@ -160,9 +161,10 @@ class _Worker:
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         )
 
-    def call(self, job: Callable[[], Any], progress: Callable[[float], None]) -> tuple[int, Any]:
+    def call(self, job: bytes, progress: Callable[[float], None]) -> tuple[int, Any]:
         assert self.process.stdin and self.process.stdout
-        _send(self.process.stdin, job)
+        self.process.stdin.write(job)
+        self.process.stdin.flush()
         while True:
             kind, value = pickle.load(self.process.stdout)
             if kind != _SHARE:

@@ -48,3 +48,10 @@ def test_the_queue_is_bounded_and_cancelling_frees_the_worker(pool):
     assert waiting.result() == 2
     with pytest.raises(CancelledError):
         endless.result()
+
+
+def test_a_job_is_as_it_was_when_it_was_submitted(pool):
+    numbers = [1, 2]
+    tasks = [pool.submit(partial(sum, numbers)) for _ in range(2)]
+    numbers.append(4)
+    assert [task.result() for task in tasks] == [3, 3]
