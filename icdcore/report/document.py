@@ -13,6 +13,7 @@ from reportlab.platypus import Flowable, KeepTogether, PageBreak, SimpleDocTempl
 from icdcore import __version__
 from icdcore.case import Analysis
 from icdcore.case.headlines import headline
+from icdcore.case.sentences import reason, sentence
 from icdcore.case.timeline import wording as timeline_wording
 from icdcore.case.trust import in_order
 from icdcore.episodes.programming.wording import replay_sentences
@@ -84,10 +85,10 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
         text.paragraph(about),
         text.heading("Answers"),
     ]
-    for title, sentence in summary.answers(found).items():
+    for title, why in summary.answers(found, reason).items():
         parts += [
             text.answer(headline(found.case, Analysis(title)), title),
-            text.paragraph(sentence, size=10),
+            text.paragraph(why, size=10),
         ]
         if found.screening and title == Analysis.SCREENING:
             lines = base_rate(found.screening), *time_sentences(found.screening)
@@ -108,20 +109,24 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
 
 
 def _evidence(found: Findings) -> list[Flowable]:
+    def answered(analysis: Analysis, section: list[Flowable]) -> list[Flowable]:
+        """Under its heading goes the answer in full, so that a page can be read by itself."""
+        return [section[0], text.paragraph(sentence(found.case, analysis)), *section[1:]]
+
     parts = sections.timeline(found.timeline) if found.timeline else []
-    parts += episode(found.recording, found.review) if found.review else []
+    if found.review:
+        parts += answered(Analysis.EPISODE, episode(found.recording, found.review))
     if found.measured and found.recording:
         parts += [
             *sections.traces(found.recording),
             KeepTogether(sections.measurements(found.recording, found.measured)),
         ]
     if found.screening:
-        parts += [KeepTogether(sections.screening(found.screening)), *sections.predictors(found.screening)]
+        parts.append(KeepTogether(answered(Analysis.SCREENING, sections.screening(found.screening))))
+        parts += sections.predictors(found.screening)
     if found.eligibility:
-        parts.append(KeepTogether(sections.eligibility(found)))
+        parts.append(KeepTogether(answered(Analysis.SCORES, sections.eligibility(found))))
     if found.alternans:
-        parts += [
-            KeepTogether(sections.alternans(found.alternans)),
-            *sections.predictions(found, "alternans"),
-        ]
+        parts.append(KeepTogether(answered(Analysis.ALTERNANS, sections.alternans(found.alternans))))
+        parts += sections.predictions(found, "alternans")
     return parts

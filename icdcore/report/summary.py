@@ -1,7 +1,9 @@
 """What a report says in words: the answers, the user's corrections, and each model's origin and limits."""
 
+from collections.abc import Callable
+
 from icdcore.alternans import wording as alternans_wording
-from icdcore.case import Analysis
+from icdcore.case import Analysis, Case
 from icdcore.case.choices import BeatEdits
 from icdcore.case.reports import device_sentence
 from icdcore.case.sentences import sentence
@@ -15,7 +17,7 @@ from icdcore.sicd.screening import UNVALIDATED
 from icdcore.sicd.settings import ScreeningSettings
 
 
-def answers(found: Findings) -> dict[str, str]:
+def answers(found: Findings, say: Callable[[Case, Analysis], str] = sentence) -> dict[str, str]:
     results = {
         Analysis.EPISODE: found.review,
         Analysis.SCREENING: found.screening,
@@ -23,7 +25,7 @@ def answers(found: Findings) -> dict[str, str]:
         Analysis.ALTERNANS: found.alternans,
         Analysis.MEASUREMENTS: found.measured,
     }
-    said = {str(analysis): sentence(found.case, analysis) for analysis, result in results.items() if result}
+    said = {str(analysis): say(found.case, analysis) for analysis, result in results.items() if result}
     if found.review and (device := device_sentence(found.case)):
         said[Analysis.EPISODE] += f" {device}"
     return said

@@ -7,6 +7,9 @@ import pytest
 from pypdfium2 import raw
 
 from icdcore import AnalysisError, InputError, Recording, __version__, report
+from icdcore.case import Analysis
+from icdcore.case.headlines import headline
+from icdcore.case.sentences import reason
 from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.report import summary
 
@@ -37,9 +40,11 @@ def longest_path_mm(page):
 )
 def test_it_holds_the_analyses_that_apply_with_the_answers_first(name, titles):
     found = report.examine((EXAMPLES | EPISODES)[name].load())
-    answers, printed = summary.answers(found), pages(report.pdf(found))
+    answers, printed = summary.answers(found, reason), pages(report.pdf(found))
     assert ", ".join(answers) == titles
     assert all(sentence[:40] in printed[0] for sentence in answers.values())
+    first = Analysis(next(iter(answers)))
+    assert printed[0].lower().count(headline(found.case, first).phrase.lower()) == 1
     assert all(title in printed[0] for title in summary.models(found))
     assert " ".join(printed).count("not a medical device") == 1
     assert all(__version__ in page and ("SIMULATED" in page) == (name != "real") for page in printed)
