@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -11,13 +12,14 @@ from icdcore.ui import gallery, hands, libraries, links, presenter, server, show
 from icdcore.ui.desk import Desk, current
 from icdcore.ui.keeping import tabs
 from icdcore.ui.navigation import ensure_navigation, script
+from icdcore.ui.opening.box import Opener
 
 
 def begin_page(title: str, question: str) -> Desk:
     ensure_navigation()
     for sheet in ("layout.css", "answers.css"):
         st.html(Path(__file__).with_name(sheet))
-    tabs.resume()
+    tabs.resume(_has_work)
     hands.install()
     with st.container(horizontal=True, vertical_alignment="center", key="title"):
         st.title(title, anchor=False, width="content")
@@ -43,6 +45,12 @@ def begin_page(title: str, question: str) -> Desk:
                 st.switch_page(script("home"))
     waiting.reminder()
     return current()
+
+
+def _has_work(state: dict[str, Any]) -> bool:
+    asked = any(isinstance(one, Opener) and (one.pending or one.parts) for one in state.values())
+    opened = "desk" in state and not state["desk"].case.is_empty
+    return asked or opened or "printout" in state or "cohort" in state
 
 
 @st.fragment

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from icdcore.ui import libraries, server
+from icdcore.ui.keeping import tabs
 
 # A page's URL is its file name, because a fresh server resolves a deep link by that name.
 PAGES = {
@@ -49,6 +50,8 @@ def navigate() -> None:
             group: [st.Page(script(name), title=PAGES[name]) for name in names]
             for group, names in _GROUPS.items()
         },
+        # The browser's answer would undo a click that came just before it.
+        position="hidden" if tabs.to_choose_from() else "sidebar",
         expanded=True,
     )
     st.session_state[_FLAG] = page.url_path or "home"

@@ -128,6 +128,18 @@ def test_a_reload_keeps_a_gallery_cases_changes_and_back_goes_back(serve, page):
     expect(page.get_by_text("your verdict")).to_be_visible()
 
 
+def test_no_page_can_be_chosen_while_the_browser_is_still_to_say_which_tab_it_is(serve, page):
+    """Its answer names the page that it is on, and so undid a click that was on its way."""
+    page.goto(f"{serve()}/evidence")
+    expect(page.get_by_role("heading", name="Evidence", level=1)).to_be_visible()
+    page.wait_for_function("document.cookie.includes('icd-workbench')")
+    page.add_init_script("Object.defineProperty(window, 'icdAsked', {set() { throw 'held back' }})")
+    page.reload()
+    expect(page.locator(".st-key-unseen-tab")).to_be_attached()
+    settle(page)
+    expect(page.get_by_role("link", name="Lead transform")).to_have_count(0)
+
+
 def test_large_uploads_stay_in_memory_and_a_foreign_page_causes_no_look_up(serve, page, tmp_path):
     for folder in ("site", "spool"):
         (tmp_path / folder).mkdir()

@@ -12,7 +12,7 @@ LAPTOP = {"width": 1366, "height": 768}
 def test_typed_scores_are_placed_on_a_fresh_server_without_a_file(serve, page):
     page.set_viewport_size(LAPTOP)
     page.goto(address := f"{serve(os.environ)}/score_space")
-    plot = page.locator(".st-key-score-space .js-plotly-plot")
+    plot = page.locator(".st-key-score-space .js-plotly-plot").first  # the last one stays until a run ends
     expect(plot).to_contain_text("Appropriate reference")
     for label, value, shows in (
         ("RR", "330", "Type the NLD score"),
@@ -23,6 +23,7 @@ def test_typed_scores_are_placed_on_a_fresh_server_without_a_file(serve, page):
         page.keyboard.press("Enter")
         expect(page.get_by_text(shows)).to_be_visible()
     expect(plot).to_contain_text("Typed by you")
+    settle(page)
     expect(plot).to_be_in_viewport(ratio=0.98)
     title, legend = (plot.locator(part).bounding_box() for part in (".xtitle", ".legend"))
     assert title["y"] + title["height"] <= legend["y"]

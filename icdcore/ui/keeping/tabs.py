@@ -9,6 +9,7 @@ import gc
 import re
 import secrets
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from math import ceil
@@ -19,7 +20,6 @@ import streamlit as st
 
 from icdcore.ui import hands
 from icdcore.ui.keeping.shelf import Shelf, Tab
-from icdcore.ui.opening.box import Opener
 from icdcore.ui.session import Session
 
 _SHELF = Shelf()
@@ -36,20 +36,40 @@ def how_long() -> str:
     return f"A tab’s work survives a reload, and is erased {ceil(_idle_s() / 60)} min after the tab closes."
 
 
-def resume() -> None:
-    """First on each page. If the browser has other work here, the page waits to hear which tab this is."""
-    origin, session = st.context.headers.get("Origin"), Session.current()
-    if not isinstance(origin, str):  # no browser
-        return
+def _cookie() -> str | None:
+    """Its name; None without a browser."""
+    if not isinstance(origin := st.context.headers.get("Origin"), str):
+        return None
     # Cookies ignore the port. The prefix stops another host of the domain from planting one.
-    cookie = "__Host-" * origin.startswith("https:") + f"icd-workbench-{st.get_option('server.port')}"
-    tab = _own(session)
+    return "__Host-" * origin.startswith("https:") + f"icd-workbench-{st.get_option('server.port')}"
+
+
+def to_choose_from() -> list[Tab]:
+    """The browser's tabs, until this session has heard which it is."""
+    if (cookie := _cookie()) is None or _own(Session.current()):
+        return []
+    browser = st.context.cookies.get(cookie)
+    return _SHELF.find(lambda one: one.browser == browser)
+
+
+def resume(has_work: Callable[[dict[str, Any]], bool]) -> None:
+    """First on each page, which waits if there are tabs to choose from. A new tab takes the latest that
+    `has_work`, and one whose own work has been erased gets no other's.
+    """
+    if (cookie := _cookie()) is None:
+        return
+    tab = _own(session := Session.current())
     if tab is None:
         browser, key = st.context.cookies.get(cookie, ""), _secret()
-        if others := _SHELF.find(lambda one: one.browser == browser):
+        if others := to_choose_from():
             if not isinstance(said := _tell_browser(asking=session.id).get("said"), dict):
                 st.stop()
-            key = _take_up(session, others, said.get("key"), bool(said.get("reloaded"))) or key
+            own = said.get("key")
+            fitting = (one for one in others if (one.key == own if own else has_work(one.session.work())))
+            if (found := next(fitting, None)) and _take_up(
+                session, found, bool(own and said.get("reloaded"))
+            ):
+                key = found.key
         _SHELF.add(Tab(browser if _SECRET.fullmatch(browser) else _secret(), key, session, time.monotonic()))
         _start_sweeping()
         if others:
@@ -95,27 +115,17 @@ def _tell_browser(**data: str) -> Any:
         return component(key="tab", data=data, on_said_change=lambda: None)
 
 
-def _take_up(session: Session, others: list[Tab], key: object, reloaded: bool) -> str | None:
-    """Gives the key that passes with the work. A tab whose own work has been erased gets no other's."""
-    tab = next((one for one in others if (one.key == key if key else _has_work(one))), None)
-    if tab is None:
-        return None
+def _take_up(session: Session, tab: Tab, reloaded: bool) -> bool:
+    """False if that tab is still open, and its case was only copied."""
     work = tab.session.work()
     # After a reload, the server may not have noticed yet that the old connection is dead.
-    if ((key and reloaded) or not tab.session.is_connected()) and _SHELF.take(tab):
+    if (reloaded or not tab.session.is_connected()) and _SHELF.take(tab):
         session.inherit(work)
         tab.session.close()
-        return tab.key
+        return True
     if desk := work.get("desk"):
         session.inherit({"desk": desk.copy()})
-    return None
-
-
-def _has_work(tab: Tab) -> bool:
-    work = tab.session.work()
-    asked = any(isinstance(one, Opener) and (one.pending or one.parts) for one in work.values())
-    opened = "desk" in work and not work["desk"].case.is_empty
-    return asked or opened or "printout" in work or "cohort" in work
+    return False
 
 
 @cache
