@@ -2,13 +2,16 @@
 
 from contextlib import suppress
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from icdcore.case.choices import TransformChoices
-from icdcore.case.findings import Case
 from icdcore.episodes.reviewing import Basis
 from icdcore.errors import AnalysisError, IcdError
+
+if TYPE_CHECKING:
+    from icdcore.case.findings import Case
 
 _FASTEST_AT_REST_BPM = 140
 # A recording this slow and uniform holds no tachycardia, which spares the episode review.
@@ -34,7 +37,7 @@ ANSWERING = tuple(analysis for analysis in Analysis if analysis != Analysis.TRAN
 _RESTING = (Analysis.SCORES, Analysis.SCREENING, Analysis.ALTERNANS)
 
 
-def obstacle(case: Case, analysis: Analysis) -> IcdError | None:
+def obstacle(case: "Case", analysis: Analysis) -> IcdError | None:
     """Why an analysis does not apply: an AnalysisError, or an InputError for an impossible choice."""
     if analysis == Analysis.EPISODE:
         if not _marked(case) and _calm(case) and _any_resting(case):
@@ -48,7 +51,7 @@ def obstacle(case: Case, analysis: Analysis) -> IcdError | None:
     return error
 
 
-def check_choices(case: Case) -> None:
+def check_choices(case: "Case") -> None:
     """Raises InputError for the first choice that is impossible."""
     if case.recording:
         case.sensing_channel()
@@ -62,7 +65,7 @@ def check_choices(case: Case) -> None:
             case.predictions(task)
 
 
-def holds_tachycardia(case: Case) -> bool:
+def holds_tachycardia(case: "Case") -> bool:
     """So that the measurements of a resting ECG do not describe the recording."""
     if case.recording is None or case.examined()[1] or ((_calm(case) or _steady(case)) and not _marked(case)):
         return False
@@ -73,7 +76,7 @@ def holds_tachycardia(case: Case) -> bool:
     return False
 
 
-def _failure(case: Case, analysis: Analysis) -> IcdError | None:
+def _failure(case: "Case", analysis: Analysis) -> IcdError | None:
     try:
         match analysis:
             case Analysis.EPISODE:
@@ -93,11 +96,11 @@ def _failure(case: Case, analysis: Analysis) -> IcdError | None:
     return None
 
 
-def _any_resting(case: Case) -> bool:
+def _any_resting(case: "Case") -> bool:
     return any(_failure(case, analysis) is None for analysis in _RESTING)
 
 
-def _marked(case: Case) -> bool:
+def _marked(case: "Case") -> bool:
     """By the user, or by the device that stored it."""
     stored = case.recording is not None and case.recording.account is not None and case.recording.account.says
     return (
@@ -105,7 +108,7 @@ def _marked(case: Case) -> bool:
     )
 
 
-def _calm(case: Case) -> bool:
+def _calm(case: "Case") -> bool:
     with suppress(AnalysisError):
         beats = case.automatic().require_median().beats
         runs_s = beats.times_s[_CALM_RUN:] - beats.times_s[:-_CALM_RUN]
@@ -116,7 +119,7 @@ def _calm(case: Case) -> bool:
     return False
 
 
-def _steady(case: Case) -> bool:
+def _steady(case: "Case") -> bool:
     """Slow but for single ectopic beats, or narrow and alike with no leap in the rate."""
     with suppress(AnalysisError):
         measured = case.automatic().require_sound()
@@ -136,7 +139,7 @@ def _steady(case: Case) -> bool:
     return False
 
 
-def _slow(case: Case) -> bool:
+def _slow(case: "Case") -> bool:
     review = case.review()
     criteria = review.episode.criteria
     return not review.holds_tachycardia and (

@@ -6,11 +6,11 @@ from unicodedata import normalize
 import pypdfium2
 import pytest
 
-from icdcore import cohorts, report
-from icdcore.case import Analysis, Case, answers, load, notices, save, skipped, warnings
+from icdcore import AnalysisError, cohorts, report
+from icdcore.case import Analysis, Case, answers, editing, load, notices, save, skipped, warnings
 from icdcore.case.headlines import headline
 from icdcore.case.sentences import reason
-from icdcore.examples import EXAMPLES
+from icdcore.examples import EPISODES, EXAMPLES
 from icdcore.notice import caution, doubt, note
 from tests.cli.conftest import run  # noqa: F401
 from tests.pages.conftest import Visitor
@@ -179,3 +179,13 @@ def test_typed_numbers_alone_can_be_saved_and_reported(page):
     found = report.of_case(load(save(visitor.app.session_state["desk"].case)))
     text = pypdfium2.PdfDocument(report.pdf(found))[0].get_textpage().get_text_range()
     assert ("194 bpm" if page == "episode" else "lasso 42%") in plain(text)
+
+
+@pytest.mark.parametrize("name", ["vt", "af-shocked"])
+def test_a_strip_of_a_tachycardia_gives_the_scores_no_input(name):
+    case = Case(EPISODES[name].load())
+    editing.type_value(case, "t_mv.V1", 0.1)
+    editing.type_value(case, "qrs_mv.V3", 1.5)
+    assert case.recorded_values() == {}
+    with pytest.raises(AnalysisError, match=r"holds a tachycardia\. Type Heart rate, QT and Tmax"):
+        case.eligibility()
