@@ -1,6 +1,7 @@
 """What drives an eligibility score, and what would change it."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 
 import numpy as np
 import plotly.graph_objects as go
@@ -16,6 +17,7 @@ USUAL_RANGES = {
     "t_v1_mv": (-1, 1),
     "qrs_v3_mv": (0.3, 4.5),
 }
+_ROOM = 0.4  # beside the bars, for their numbers
 
 
 def _grid(name: str, *include: float | None) -> Floats:
@@ -30,8 +32,10 @@ def _axis(name: str) -> dict[str, object]:
 
 
 def contributions_figure(model: ScoreModel, values: Mapping[str, float]) -> go.Figure:
+    """Its `meta` lets the browser redraw it while a slider moves."""
     terms = model.contributions(values)
-    names = [f"{input_quantity(n).label}, {input_quantity(n).text(values[n])}" for n in terms]
+    about = {name: input_quantity(name) for name in terms}
+    names = [f"{what.label}, {what.text(values[name])}" for name, what in about.items()]
     amounts = [model.intercept, *terms.values()]
     waterfall = go.Waterfall(
         orientation="h",
@@ -50,7 +54,12 @@ def contributions_figure(model: ScoreModel, values: Mapping[str, float]) -> go.F
     cut = {"x0": model.threshold, "x1": model.threshold, "yref": "paper", "y0": 0, "y1": 1}
     layout = {
         "margin": {"l": 215, "r": 10, "t": 30, "b": 50, "autoexpand": False},
-        "xaxis": {"title": "Score (log-odds)", "range": [reached.min() - 0.4, reached.max() + 0.4]},
+        "xaxis": {"title": "Score (log-odds)", "range": [reached.min() - _ROOM, reached.max() + _ROOM]},
+        "meta": {
+            "terms": [{"name": n, "weight": model.weights[n], **asdict(what)} for n, what in about.items()],
+            "threshold": model.threshold,
+            "room": _ROOM,
+        },
         "yaxis": {"autorange": "reversed"},
         "shapes": [{"type": "line", **cut, "line": {"dash": "dash", "color": style.GREY}}],
         "annotations": [

@@ -14,8 +14,8 @@ from icdcore.case.sentences import reason
 from icdcore.episodes.scores.placing import place_point
 from icdcore.episodes.scores.wording import of_what_if
 from icdcore.notice import doubt
-from icdcore.plots.eligibility import USUAL_RANGES
-from icdcore.sicd.scores import INPUTS, input_quantity
+from icdcore.plots.eligibility import USUAL_RANGES, contributions_figure
+from icdcore.sicd.scores import INPUTS, MODELS, input_quantity
 from icdcore.sicd.wording import score_verdict
 from icdcore.ui import hands
 from tests.browser.test_hands import AT, ready
@@ -104,6 +104,27 @@ def test_the_calculator_answers_under_the_pointer_and_in_view_on_a_phone(serve, 
     slider.press("Home")
     expect(field).to_have_value("0.05")
     expect(verdict).to_contain_text("Not ruled out")
+
+
+def test_the_contributions_follow_a_held_slider_and_what_cannot_fades(serve, page):
+    page.set_viewport_size({"width": 1920, "height": 1400})
+    page.goto(f"{serve()}/calculator")
+    page.get_by_role("button", name="Use typical values").last.click()
+    plot, thumb = ready(page, ".js-plotly-plot"), page.get_by_role("slider", name="Tmax").bounding_box()
+    page.mouse.move(thumb["x"] + thumb["width"] / 2, y := thumb["y"] + thumb["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(1900, y, steps=3)
+
+    expect(plot).to_contain_text("Tmax, 1.80 mV")
+    values = {name: typical.values()[flat] for name, flat in INPUTS.items()} | {"t_max_mv": 1.8}
+    figure = contributions_figure(MODELS["lasso"], values)
+    bars, limits = plot.evaluate("plot => [plot.data[0], plot.layout.xaxis.range]")
+    assert all(bars[part] == list(figure.data[0][part]) for part in ("x", "y", "text"))
+    assert limits == pytest.approx(figure.layout.xaxis.range)
+    expect(page.locator("[data-behind]")).to_contain_text("Where the verdict would flip")
+    page.mouse.up()
+    expect(page.get_by_text("now 1.80 mV")).to_be_visible()
+    expect(page.locator("[data-behind]")).to_have_count(0)
 
 
 def test_the_point_follows_the_pointer_the_keys_and_a_slider_and_stays_with_the_case(serve, page):

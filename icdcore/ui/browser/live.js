@@ -84,12 +84,42 @@ function write(answer) {
   }
 }
 
+// The chart of each input's contribution, as `plots/eligibility.py` would draw it for these values.
+function contributions({ data: [bars], layout }, values) {
+  const { terms, threshold, room } = layout.meta;
+  const amounts = [bars.x[0], ...terms.map(({ name, weight }) => weight * values[name])];
+  const sums = amounts.map((_, n) => amounts.slice(0, n + 1).reduce((sum, one) => sum + one));
+  const names = terms.map(({ name, label, decimals, unit }) => `${label}, ${fixed(values[name], decimals)} ${unit}`);
+  const signed = (value) => (value < 0 || Object.is(value, -0) ? "-" : "+") + fixed(Math.abs(value), 3);
+  return {
+    x: [...amounts, 0],
+    y: [bars.y[0], ...names, bars.y.at(-1)],
+    text: [...amounts, sums.at(-1)].map(signed),
+    range: [Math.min(...sums, 0, threshold) - room, Math.max(...sums, 0, threshold) + room],
+  };
+}
+
+function followContributions(plot, values) {
+  const { x, y, text, range } = contributions(plot, values);
+  if (String(x) === String(plot.data[0].x) || plot.getBoundingClientRect().top > innerHeight) return;
+  window.Plotly.update(plot, { x: [x], y: [y], text: [text] }, { "xaxis.range": range });
+}
+
+function chartWith(meta) {
+  return [...document.querySelectorAll(".js-plotly-plot")].find((one) => one.layout?.meta?.[meta]);
+}
+
 function follow() {
   const rules = currentRules();
   if (!rules) return;
   const moved = movedSliders(rules);
-  if (rules.models) return write(moved && scoresAnswer(rules, moved));
-  const plot = [...document.querySelectorAll(".js-plotly-plot")].find((one) => one.layout?.meta?.probe);
+  if (rules.models) {
+    for (const part of document.querySelectorAll("[class*=st-key-on-release]")) part.toggleAttribute("data-behind", !!moved);
+    const bars = chartWith("terms");
+    if (bars?._fullLayout) followContributions(bars, { ...rules.values, ...moved });
+    return write(moved && scoresAnswer(rules, moved));
+  }
+  const plot = chartWith("probe");
   if (plot && (moved || String(plot.icdDragged) === String(rules.point))) plot.icdDragged = null;
   const own = moved ? pointOf(rules, { ...rules.values, ...moved }) : plot?.icdDragged;
   const point = own ?? rules.point;

@@ -40,7 +40,8 @@ def input_fields(desk: Desk) -> dict[str, str]:
         what, value = quantity(flat), values.get(flat)
         title, form = f"{what.label.replace(' amplitude', '')} ({what.unit})", f"%.{what.decimals}f"
         keep = partial(editing.type_value, case, flat)
-        low, high = map(float, USUAL_RANGES[name])
+        at = round(usual[flat] if value is None else min(max(value, what.low), what.high), what.decimals)
+        low, high = min(*USUAL_RANGES[name], at), max(*USUAL_RANGES[name], at)
         with st.container(
             horizontal=True, vertical_alignment="bottom", gap="medium", wrap=False, key=f"input-{name}"
         ):
@@ -54,12 +55,11 @@ def input_fields(desk: Desk) -> dict[str, str]:
                 width=185,
                 **desk.bound(f"typed-{name}", value, keep),
             )
-            at = usual[flat] if value is None else min(max(float(value), low), high)
-            slider = desk.bound(f"slid-{name}", round(at, what.decimals), keep)
+            slider = desk.bound(f"slid-{name}", float(at), keep)
             st.slider(
                 title,
-                low,
-                high,
+                float(low),
+                float(high),
                 step=10.0**-what.decimals,
                 format=form,
                 label_visibility="collapsed",

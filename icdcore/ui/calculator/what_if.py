@@ -42,8 +42,8 @@ def panel(desk: Desk, values: dict[str, float]) -> None:
             else:
                 others = [name for name in INPUTS if name != across]
                 figure = map_figure(model, values, across, _input(desk, "Up", others, others[0]))
-        st.markdown(_flips(model, values))
-    with picture:
+        st.container(key="on-release-flips").markdown(_flips(model, values))
+    with picture, st.container(key=None if view == _VIEWS[0] else "on-release-chart"):
         show.chart(figure, on_paper=False)
 
 
