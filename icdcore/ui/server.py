@@ -8,7 +8,7 @@ from ipaddress import ip_address
 from typing import Any
 
 from starlette.formparsers import MultiPartParser
-from streamlit import config, net_util
+from streamlit import config, delta_generator, net_util
 from streamlit.runtime.pages_manager import PagesManager
 
 from icdcore import cores
@@ -43,6 +43,11 @@ def _not_known() -> str | None:
     return None
 
 
+def _warn() -> None:
+    if is_exposed():
+        print(f"Warning: {NO_LOGIN}", file=sys.stderr, flush=True)
+
+
 def _act_once_listening() -> None:
     from streamlit.web import bootstrap
 
@@ -50,8 +55,7 @@ def _act_once_listening() -> None:
 
     def started(server: Any) -> None:
         announce(server)
-        if is_exposed():
-            print(f"Warning: {NO_LOGIN}", file=sys.stderr, flush=True)
+        _warn()
         # Every visit then begins in app.py, which waits for these imports.
         PagesManager.uses_pages_directory = False
         libraries.load_ours_meanwhile()
@@ -62,6 +66,8 @@ def _act_once_listening() -> None:
 if __name__ == "__main__":
     gc.set_threshold(_OBJECTS_A_COLLECTION)
     cores.suit_small_arrays()
+    # To see whether it runs in a REPL, Streamlit would look up the file of every loaded module.
+    delta_generator._use_warning_has_been_displayed = True
     keep_private()
     _act_once_listening()
     runpy.run_module("streamlit", run_name="__main__")

@@ -3,7 +3,6 @@ from functools import partial
 
 import pytest
 from streamlit import config
-from streamlit.web import bootstrap
 
 from icdcore.cohorts.rows import Job
 from icdcore.ui import server
@@ -26,9 +25,7 @@ from validation.writers import files
 def test_an_address_beyond_loopback_is_called_open(monkeypatch, capsys, address, exposed):
     monkeypatch.setattr(config, "get_option", {"server.address": address}.get)
     assert server.is_exposed() == exposed
-    monkeypatch.setattr(bootstrap, "run", lambda: None)
-    server._warn_at_start()
-    bootstrap.run()
+    server._warn()
     assert ("has no login" in capsys.readouterr().err) == exposed
 
 

@@ -19,15 +19,10 @@ from validation.data.datasets import folder
 from validation.servers import DASHBOARD, server
 from validation.speed.timing import compile_package, machine
 
-REPEATS = 9
+REPEATS, _STARTS = 21, 15
 WHAT_IF_TARGET_MS, _MOVES = 50, 40
 _BARE = {
     "start": "st.title('Bare')",
-    "slider": """
-import plotly.graph_objects as go
-value = st.slider('Value', 0, 100, 50)
-st.plotly_chart(go.Figure(go.Scatter(y=[0, value, 30, 10])))
-""",
     "upload": """
 import pandas as pd, plotly.graph_objects as go
 if file := st.file_uploader('ECG'):
@@ -36,7 +31,7 @@ if file := st.file_uploader('ECG'):
 """,
 }
 _PRIVATE = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false", "--server.fileWatcherType=none"]
-_CHARTS = ".js-plotly-plot"
+_CHARTS, _UPLOAD = ".js-plotly-plot", "input[type=file]"
 # From the user's action to the last change in any such picture.
 _WATCH = """picture => {
   window.began = window.drawn = 0;
@@ -46,7 +41,7 @@ _WATCH = """picture => {
     document.addEventListener(kind, () => { window.began ||= performance.now() }, true);
   new MutationObserver(changes => {
     if (changes.some(c => c.target.closest?.(picture))) window.drawn = performance.now();
-  }).observe(document.body, {subtree: true, childList: true, attributeFilter: ['d', 'transform']});
+  }).observe(document.body, {subtree: true, childList: true, attributeFilter: ['d', 'transform', 'style']});
 }"""
 _STAR = """plot => {
   const {xaxis, yaxis} = plot._fullLayout, star = plot.layout.meta.handles[0];
@@ -72,24 +67,21 @@ _AWAIT = """() => {
 _QUIET = "window.began && window.drawn > window.began && performance.now() - window.drawn > 700"
 
 
-def _redraw_ms(page: Any, action: Callable[[int], object]) -> float:
-    """The median, after two rounds that load the libraries."""
-    times = []
+def _redraws_ms(pages: Sequence[Any], action: Callable[[Any, int], object]) -> list[float]:
+    """Each page's median, after two rounds that load the libraries.
+
+    They take turns, so that a drift in the computer's speed favours neither.
+    """
+    times: list[list[float]] = [[] for _ in pages]
     for n in range(2 + REPEATS):
-        page.evaluate(_WATCH, _CHARTS)
-        action(n)
-        page.wait_for_function(_QUIET, polling=300)
-        times.append(page.evaluate("window.drawn - window.began"))
-    return float(median(times[2:]))
-
-
-def _slide(label: str, page: Any, n: int) -> None:
-    slider = page.get_by_test_id("stSlider").filter(has_text=label).first
-    slider.scroll_into_view_if_needed()
-    box, thumb = slider.bounding_box(), slider.get_by_role("slider").bounding_box()
-    page.mouse.click(
-        box["x"] + box["width"] * (0.25 + 0.4 * (n % 2) + 0.015 * n), thumb["y"] + thumb["height"] / 2
-    )
+        for page, own in zip(pages, times, strict=True):
+            page.evaluate(_WATCH, _CHARTS)
+            action(page, n)
+            page.wait_for_function(_QUIET, polling=300)
+            own.append(page.evaluate("window.drawn - window.began"))
+    for page in pages:
+        page.close()
+    return [median(own[2:]) for own in times]
 
 
 def _thumb(label: str, page: Any) -> tuple[float, float]:
@@ -103,10 +95,10 @@ def _star(page: Any) -> tuple[float, float]:
 
 
 def _drag_ms(
-    browser: Any, address: str, grip: Callable[[Any], tuple[float, float]], picture: str
+    browser: Any, address: str, grip: Callable[[Any], tuple[float, float]], picture: str, height: int = 768
 ) -> dict[str, float]:
     """Of each move in one drag, to and fro."""
-    with _open(browser, address, _CHARTS) as page:
+    with _open(browser, address, _CHARTS, height) as page:
         page.wait_for_timeout(2000)
         page.evaluate(_FOLLOW, picture)
         (x, y), times = grip(page), []
@@ -121,34 +113,31 @@ def _drag_ms(
 
 def what_ifs(browser: Any, home: str) -> dict[str, dict[str, float]]:
     calculator, space = f"{home}/calculator?example=real", f"{home}/score_space?example=vt"
+    t_max = partial(_thumb, "Tmax")
     return {
-        "A slider on the calculator": _drag_ms(browser, calculator, partial(_thumb, "Tmax"), ".icd-hundred"),
+        "A slider on the calculator": _drag_ms(browser, calculator, t_max, ".icd-hundred"),
+        "The chart below it, on a taller screen": _drag_ms(browser, calculator, t_max, _CHARTS, 1200),
         "A slider in the score space": _drag_ms(browser, space, partial(_thumb, "Mean RR"), ".icd-probe"),
         "The episode’s point": _drag_ms(browser, space, _star, ".icd-probe"),
     }
 
 
-def _open(browser: Any, address: str, shows: str) -> Any:
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
+def _open(browser: Any, address: str, shows: str, height: int = 768) -> Any:
+    page = browser.new_page(viewport={"width": 1366, "height": height})
     page.goto(address)
     page.locator(shows).first.wait_for(state="attached")
     return page
 
 
-def _changes_ms(browser: Any, address: str, action: Callable[[Any, int], None]) -> float:
-    with _open(browser, address, _CHARTS) as page:
-        page.wait_for_timeout(2000)
-        return _redraw_ms(page, partial(action, page))
-
-
-def _uploads_ms(browser: Any, address: str, files: Sequence[Path]) -> float:
-    with _open(browser, address, "input[type=file]") as page:
-        return _redraw_ms(page, lambda n: page.locator("input[type=file]").first.set_input_files(files[n]))
+def _upload(files: Sequence[Path], page: Any, n: int) -> None:
+    page.locator(_UPLOAD).first.set_input_files(files[n])
 
 
 def _start_ms(browser: Any, command: Sequence[str], root: Path, shows: str) -> float:
+    """Until the page `shows` these words. A locator would look for them only twice a second."""
     start = perf_counter()
-    with server(command, root) as running, _open(browser, running.address, shows):
+    with server(command, root) as running, _open(browser, running.address, "body") as page:
+        page.wait_for_function("words => document.body.textContent.includes(words)", arg=shows, polling=20)
         return 1000 * (perf_counter() - start)
 
 
@@ -170,23 +159,20 @@ def run() -> dict[str, Any]:
 
         starts = [
             (
-                _start_ms(browser, DASHBOARD, root, "text=Every second T wave"),
-                _start_ms(browser, bare["start"], root, "h1"),
+                _start_ms(browser, DASHBOARD, root, "Every second T wave"),
+                _start_ms(browser, bare["start"], root, "Bare"),
             )
-            for _ in range(5)
+            for _ in range(_STARTS)
         ]
-        with server(bare["slider"], root) as running:
-            slider = _changes_ms(browser, running.address, partial(_slide, "Value"))
-        with server(bare["upload"], root) as running:
-            upload = _uploads_ms(browser, running.address, files)
         with server(DASHBOARD, root) as (home, _):
             dragged = what_ifs(browser, home)
-            below = _changes_ms(browser, f"{home}/calculator?example=real", partial(_slide, ""))
-            steps = {
-                "What if on the calculator, to the chart below it": (below, slider, 1.3),
-                "Upload to drawn result": (_uploads_ms(browser, home, files), upload, 1.3),
-                "Cold start to Home": (*map(median, zip(*starts, strict=True)), 1.25),
-            }
+            with server(bare["upload"], root) as (address, _):
+                pages = [_open(browser, one, _UPLOAD) for one in (home, address)]
+                uploads = _redraws_ms(pages, partial(_upload, files))
+    steps = {
+        "Upload to the answers and both charts": (*uploads, 1.3),
+        "Cold start to Home": (*map(median, zip(*starts, strict=True)), 1.25),
+    }
     keys = ("ours_ms", "bare_ms", "target")
     return {
         "steps": {name: dict(zip(keys, values, strict=True)) for name, values in steps.items()},
