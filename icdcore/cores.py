@@ -9,7 +9,6 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from importlib import import_module
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -71,8 +70,6 @@ def in_order(
 
 
 def _forked(work: Callable[[_Item], _Result], items: Iterable[_Item], workers: int) -> Iterator[_Result]:
-    # Once, and not in every worker. It takes as long as thirty files.
-    import_module("scipy.signal")
     gc.freeze()
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _start_worker)
     waiting: deque[Future[_Result]] = deque()

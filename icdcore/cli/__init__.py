@@ -1,13 +1,10 @@
 """The `icdcore` command."""
 
-import atexit
-import gc
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
-from icdcore import cores
+from icdcore.cli import starting
 from icdcore.cli.dashboard import is_dashboard_call, start_dashboard
 from icdcore.cli.parser import build_parser
 
@@ -20,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return start_dashboard(arguments)
     options = build_parser().parse_args(arguments)
     if argv is None:
-        _own_this_process()
+        starting.start()
 
     # Imported late: SciPy takes a second, which --help should not wait for.
     from icdcore.cli.commands import run
@@ -31,13 +28,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has seen enough. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-
-
-def _own_this_process() -> None:
-    """Modules hold no garbage, and searching them for it is much of a short command's time."""
-    cores.own_this_process()
-    gc.disable()
-    import_module("icdcore.cli.commands")
-    gc.freeze()
-    gc.enable()
-    atexit.register(gc.freeze)
