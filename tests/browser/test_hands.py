@@ -84,3 +84,26 @@ def test_the_presenter_steps_through_the_cases_by_key_and_the_menu_opens_one(ser
     page.get_by_role("link", name="Fast AF").click()
     expect(page.get_by_role("heading", name="Likely AF")).to_be_visible()
     expect(page.locator(".icd-thumbnail")).to_have_count(0)
+
+
+def test_a_chart_is_drawn_once_and_still_follows_its_room(serve, page):
+    page.add_init_script(
+        """new MutationObserver(() => {
+          const plot = document.querySelector(".st-key-sheet .js-plotly-plot");
+          if (plot?.on && !plot.watched) plot.watched = plot.on("plotly_beforeplot", () => ++window.redraws);
+        }).observe(document, {subtree: true, childList: true});"""
+    )
+    page.goto(f"{serve()}/?example=sinus")
+    plot = ready(page, ".st-key-sheet .js-plotly-plot")
+    page.evaluate("window.redraws = 0")
+    page.get_by_text("Every lead at full length").click()
+    expect(plot.locator(".scatterlayer .trace")).to_have_count(12 + 2)  # with the pulses and the beats' marks
+    ready(page, ".st-key-sheet .js-plotly-plot")
+    assert page.evaluate("window.redraws") == 0
+
+    width = plot.locator(".main-svg").first.bounding_box()["width"]
+    plot.hover()
+    plot.locator("[data-title=Fullscreen]").click()
+    page.wait_for_function("plot => plot._fullLayout.width > 1300", arg=plot.element_handle())
+    plot.locator("[data-title='Close fullscreen']").click()
+    expect(plot.locator(".main-svg").first).to_have_attribute("width", f"{width:g}")

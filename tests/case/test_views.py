@@ -113,6 +113,7 @@ def test_a_page_and_the_report_put_doubts_first_and_notes_apart(sinus):
     assert "Warnings • Said last. • Said second. Notes on the method • Said first." in printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_resting_ecg_is_told_nothing_about_therapy(name):
     case = Case(EXAMPLES[name].load())

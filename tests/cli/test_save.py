@@ -10,6 +10,7 @@ def without_file(answer):
     return {key: value for key, value in answer[0].items() if key != "file"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "flags"),
     [

@@ -13,6 +13,7 @@ def training(visitor, task):
     return visitor.go("cohorts").set("radio", "Task", task)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("analysis", ANALYSES)
 def test_each_analysis_has_a_simulated_cohort(visitor, analysis):
     visitor.go("cohorts").set("radio", "Analysis", analysis).click("Run a simulated")

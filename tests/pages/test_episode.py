@@ -5,6 +5,7 @@ from tests.journeys import CASE_PAGES
 from validation.writers import files
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EPISODES)
 def test_every_episode_opens_and_is_called_simulated(visitor, name):
     visitor.go("episode").click(EPISODES[name].title)

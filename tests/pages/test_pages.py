@@ -18,6 +18,7 @@ def test_an_empty_page_offers_an_example(visitor, page):
     assert visitor.text.count("not a medical device") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_example_works_on_every_page(visitor, name):
     visitor.click(EXAMPLES[name].title)

@@ -31,6 +31,7 @@ STORIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GALLERY)
 def test_a_gallery_link_shows_what_its_line_promises(visitor, name):
     visitor.go(GALLERY[name].page).app.query_params["example"] = name

@@ -16,7 +16,7 @@ function spareRedrawing(plotly) {
   plotly.react = (plot, figure) => {
     if (isDrawn(plot, figure)) return Promise.resolve(plot);
     plot.icdConfig = figure.config;
-    figure.layout.width ??= Math.floor(plot.parentElement.getBoundingClientRect().width) || undefined;
+    figure.layout.width ??= plot.parentElement.getBoundingClientRect().width || undefined;
     const drawn = react(plot, figure);
     hideDecoded(figure.data);
     return drawn;
