@@ -2,6 +2,7 @@ import streamlit as st
 
 from icdcore import AnalysisError, IcdError
 from icdcore.case import Analysis, notices, typical
+from icdcore.case.applying import holds_tachycardia
 from icdcore.case.gathering import about_the_ecg
 from icdcore.case.headlines import NOT_SCORED, headline
 from icdcore.case.sentences import reason
@@ -36,7 +37,8 @@ except AnalysisError as error:
             with st.container(horizontal=True):
                 st.button("Use typical values", help=typical.source(), on_click=typical.fill, args=(case,))
                 example_button("real", "Try a real 12-lead ECG")
-    show.caveats(wiring.others(about_the_ecg(case)))
+    if case.recorded_values() or not holds_tachycardia(case):
+        show.caveats(wiring.others(about_the_ecg(case)))
     st.stop()
 except IcdError as error:
     with answer:

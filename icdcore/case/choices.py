@@ -73,7 +73,8 @@ class EpisodeChoices:
     `rr_warnings` holds what reading the intervals had to assume, and `alone` judges them without the
     recording. `edits` has each channel's corrected beats. `model` names the bundled model behind the paper's
     LDA and QDA, unless one of the user's is chosen; `miss_cost`, `zones`, `maker` and `discriminators` are
-    as for `icdcore.episodes.review`.
+    as for `icdcore.episodes.review`. While `therapy_s` equals `run_end_s`, it only picks a run, and does not
+    say that a therapy was given.
     """
 
     channel: str | None = None
@@ -90,6 +91,7 @@ class EpisodeChoices:
     zones: tuple[Zone, ...] = ()
     maker: str | None = None
     discriminators: tuple[str, ...] = ()
+    run_end_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -164,6 +166,7 @@ class Choices:
             episode=replace(
                 episode,
                 therapy_s=None if episode.therapy_s is None else episode.therapy_s - start_s,
+                run_end_s=None if episode.run_end_s is None else episode.run_end_s - start_s,
                 edits={n: BeatEdits(moved(e.added_s), moved(e.removed_s)) for n, e in episode.edits.items()},
             ),
             alternans=replace(self.alternans, start_s=0.0, end_s=None),

@@ -78,11 +78,11 @@ def moment_name(episode: Episode) -> str:
         return "End of the record"
     if episode.marked and episode.found:
         return f"{episode.found.ending.capitalize()}, marked"
-    if episode.therapy_from == TherapyFrom.GIVEN or episode.found is None:
+    if episode.therapy_from == TherapyFrom.GIVEN:
         return "Therapy"
-    return (
-        f"{episode.found.ending.capitalize()}, found" if episode.found.treated else "End of the tachycardia"
-    )
+    if episode.found and episode.found.treated:
+        return f"{episode.found.ending.capitalize()}, found"
+    return "End of the tachycardia"
 
 
 def _windows(

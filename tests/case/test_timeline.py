@@ -7,8 +7,9 @@ import pytest
 
 from icdcore import AnalysisError, alternans, io, report, sicd
 from icdcore.alternans.clinical import Outcome
-from icdcore.case import Case
+from icdcore.case import Analysis, Case, editing, load, save
 from icdcore.case.findings import Whole
+from icdcore.case.headlines import headline
 from icdcore.case.timeline import timeline, wording
 from icdcore.case.timeline.building import so_far
 from icdcore.case.timeline.moving import go_to
@@ -16,7 +17,8 @@ from icdcore.case.timeline.results import Call
 from icdcore.episodes.events.long import Seen
 from icdcore.episodes.events.runs import Ending, Tachycardia
 from icdcore.episodes.wording import rhythm_name
-from icdcore.examples import Heart, simulate_ecg
+from icdcore.examples import EPISODES, Heart, simulate_ecg
+from icdcore.plots.episode_trace import moment_name
 from icdcore.workers import Pool
 
 
@@ -101,3 +103,14 @@ def test_ventricular_flutter_is_found_where_it_was_annotated_and_a_click_reviews
     assert case.whole.start_s + case.episode().therapy_s == pytest.approx(runs[-1].end_s)
     assert rhythm_name(case.review()) == runs[-1].rhythm
     assert so_far(case) is result
+
+
+def test_a_run_that_is_picked_had_no_therapy_until_one_is_marked():
+    case = Case(EPISODES["vt"].load())
+    (run,) = case.tachycardias()
+    go_to(case, "episode", run.onset_s, run.end_s - 1)
+    for one in (case, load(save(case))):
+        assert headline(one, Analysis.EPISODE).phrase == "Likely VT"
+        assert moment_name(one.episode()) == "End of the tachycardia"
+    editing.choose(case, replace(case.choices.episode, therapy_s=run.end_s - 2))
+    assert headline(case, Analysis.EPISODE).phrase == "Appropriate: likely VT"

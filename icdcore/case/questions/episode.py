@@ -65,7 +65,7 @@ def episode(self: "Case") -> episodes.Episode:
         if self.recording is None and chosen.rr_ms is None:
             raise AnalysisError("The case holds neither a recording nor a device's intervals.")
         edits = self.beat_edits() if self.recording else BeatEdits()
-        return episodes.measure_episode(
+        measured = episodes.measure_episode(
             self.rewired(),
             rr_ms=chosen.rr_ms,
             channel=chosen.channel,
@@ -76,6 +76,8 @@ def episode(self: "Case") -> episodes.Episode:
             channel_kind=chosen.channel_kind,
             atrial_ms=chosen.atrial_ms,
         )
+        is_picked = chosen.run_end_s is not None and chosen.run_end_s == chosen.therapy_s
+        return replace(measured, therapy_from=TherapyFrom.FOUND) if is_picked else measured
 
     measuring = replace(chosen, model="public", miss_cost=1, zones=(), maker=None, discriminators=())
     return self._memo.get("episode", (self.rewired(), measuring), compute)

@@ -42,7 +42,7 @@ def go_to(case: Case, page: str, start_s: float, end_s: float) -> None:
     first_s, last_s = max(start_s - offset_s, 0), min(end_s - offset_s, case.signal().duration_s)
     match page:
         case "episode":
-            editing.choose(case, replace(case.choices.episode, therapy_s=last_s))
+            editing.choose(case, replace(case.choices.episode, therapy_s=last_s, run_end_s=last_s))
         case "alternans":
             editing.choose(case, replace(case.choices.alternans, start_s=first_s, end_s=last_s))
         case "screening":

@@ -94,7 +94,8 @@ def _run_field(desk: Desk, episode: Episode, runs: Sequence[Tachycardia]) -> Non
 
     def pick(n: int | None) -> None:
         therapy_s = None if n is None or runs[n] is most_telling(runs) else runs[n].end_s
-        editing.choose(case, replace(case.choices.episode, therapy_s=therapy_s))
+        run_end_s = None if n is None or runs[n].treated or episode.treated else therapy_s
+        editing.choose(case, replace(case.choices.episode, therapy_s=therapy_s, run_end_s=run_end_s))
 
     judged = next((n for n, run in enumerate(runs) if run.end_s == episode.therapy_s), None)
     if len(runs) > (judged is not None):
