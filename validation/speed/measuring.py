@@ -5,12 +5,13 @@ import sys
 from importlib.metadata import version
 from itertools import cycle, islice
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from validation.data.datasets import folder
 from validation.speed.timing import installed, machine, took_s
 
-FILES = 300
+FILES, ROUNDS = 300, 5
 
 
 def run() -> dict[str, Any]:
@@ -19,15 +20,15 @@ def run() -> dict[str, Any]:
     peer = [sys.executable, "-P", str(Path(__file__).with_name("neurokit_peer.py"))]
     for command in (ours, peer):
         took_s([*command, headers[0]])
-    # Ours runs before and after the peer, so that a drift in the computer's speed favours neither.
-    before = [took_s([*ours, *headers], cores) for cores in (None, 1)]
-    peer_s = took_s([*peer, *headers], 1)
-    after = [took_s([*ours, *headers], cores) for cores in (None, 1)]
+    # In turn, so that a drift in the computer's speed favours neither.
+    runs = ((ours, None), (ours, 1), (peer, 1))
+    rounds = [[took_s([*command, *headers], cores) for command, cores in runs] for _ in range(ROUNDS)]
+    all_cores_s, one_core_s, peer_s = map(median, zip(*rounds, strict=True))
     return {
         "files": len(headers),
         "cores": len(os.sched_getaffinity(0)),
-        "all_cores_s": (before[0] + after[0]) / 2,
-        "one_core_s": (before[1] + after[1]) / 2,
+        "all_cores_s": all_cores_s,
+        "one_core_s": one_core_s,
         "neurokit_s": peer_s,
         "neurokit_version": version("neurokit2"),
         "machine": machine(),

@@ -110,8 +110,8 @@ _OF_A_RECORDING = (
 )
 TASKS: dict[str, tuple[Writer, int]] = {
     **{f"{command}, by seconds": (_recording, 60) for command in _OF_A_RECORDING},
-    # A minute holds hardly one window of beats, so ten hold far more than ten.
-    "alternans, by seconds": (_recording, 180),
+    # The first window of beats takes a minute, so a short stretch has far under a tenth of the windows.
+    "alternans, by seconds": (_recording, 360),
     # Ten times this is still done in one process, whose time is the one that is counted.
     "timeline, by seconds": (_recording, 115),
     "episode, by intervals": (_intervals, 1000),
