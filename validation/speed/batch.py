@@ -1,6 +1,5 @@
 """`icdcore batch screen` with one and two workers, on 200 and 800 files, start-up included."""
 
-import shutil
 import subprocess
 import sys
 import tarfile
@@ -8,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 from itertools import cycle
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -15,7 +15,7 @@ from validation.data.datasets import folder
 from validation.speed.timing import machine, took_s
 
 BASELINE = "9a07845"
-FILES = (200, 800)
+FILES, ROUNDS = (200, 800), 3
 _PROJECT = Path(__file__).parents[2]
 
 
@@ -28,19 +28,16 @@ def _archive(root: Path, count: int) -> Path:
     return root / str(count)
 
 
-def _timed(files: Path, jobs: int, source: Path = _PROJECT) -> dict[str, float]:
-    out = files.with_name(f"{files.name}-{jobs}-{source.name}.csv")
-    arguments = ["batch", "screen", files, "--out", out, "--jobs", jobs]
-    return {"seconds": took_s([sys.executable, "-m", "icdcore", *arguments], within=source)}
+def _timed(files: Path, jobs: int, source: Path = _PROJECT) -> float:
+    with TemporaryDirectory() as place:  # a new one, or it would resume
+        arguments = ["batch", "screen", files, "--out", f"{place}/rows.csv", "--jobs", jobs]
+        return took_s([sys.executable, "-m", "icdcore", *arguments], within=source)
 
 
 def _side_by_side_s(files: Path) -> float:
     """Two separate runs of one worker each, which show what this computer's second core can give at all."""
-    twin = shutil.copytree(files, files.with_name(f"{files.name}b"))
-    for out in files.parent.glob("*.csv"):
-        out.unlink()  # or it would resume
     with ThreadPoolExecutor(2) as pool:
-        return max(one["seconds"] for one in pool.map(_timed, (files, twin), (1, 1)))
+        return max(pool.map(_timed, (files, files), (1, 1)))
 
 
 def _baseline(root: Path) -> Path:
@@ -58,7 +55,21 @@ def run() -> dict[str, Any]:
         old = _baseline(Path(root))
         for source in (_PROJECT, old):
             _timed(few, 2, source)
-        runs = {files.name: {str(jobs): _timed(files, jobs) for jobs in (1, 2)} for files in archives}
-        baseline = {"commit": BASELINE, "files": archives[-1].name, **_timed(archives[-1], 1, old)}
-        ceiling = 2 * runs[archives[0].name]["1"]["seconds"] / _side_by_side_s(archives[0])
-    return {"runs": runs, "ceiling": ceiling, "baseline": baseline, "machine": machine()}
+        # In turn, so that a drift in the computer's speed favours none.
+        rounds = [
+            [
+                _side_by_side_s(archives[0]),
+                _timed(archives[-1], 1, old),
+                *(_timed(files, jobs) for files in archives for jobs in (1, 2)),
+            ]
+            for _ in range(ROUNDS)
+        ]
+    medians = map(median, zip(*rounds, strict=True))
+    both_s, old_s = next(medians), next(medians)
+    runs = {str(count): {jobs: {"seconds": next(medians)} for jobs in ("1", "2")} for count in FILES}
+    return {
+        "runs": runs,
+        "ceiling": 2 * runs[str(FILES[0])]["1"]["seconds"] / both_s,
+        "baseline": {"commit": BASELINE, "files": str(FILES[-1]), "seconds": old_s},
+        "machine": machine(),
+    }

@@ -80,7 +80,8 @@ def _reading(found: dict[str, Any]) -> tuple[str, str]:
     return (
         f"{len(times)} formats",
         f"Up to {max(ms[0] for ms in times):.0f} ms, and {max(ms[1] / ms[0] for ms in times):.1f}× that at "
-        f"tenfold length (about 10×); a day's 3-lead Holter takes {min(peaks):.0f}–{max(peaks):.0f} MB",
+        f"tenfold length (about 10×); ten minutes of a day's 3-lead Holter take "
+        f"{min(peaks):.0f}–{max(peaks):.0f} MB",
     )
 
 
