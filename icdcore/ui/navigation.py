@@ -43,6 +43,7 @@ def current_page() -> str | None:
 
 
 def navigate() -> None:
+    libraries.wait_for_ours()
     server.keep_private()  # for a start by `streamlit run`
     st.set_page_config(page_icon=_ICON, layout="wide")
     page = st.navigation(
@@ -55,7 +56,6 @@ def navigate() -> None:
         expanded=True,
     )
     st.session_state[_FLAG] = page.url_path or "home"
-    libraries.wait_for_ours()
     if page.title != PAGES["home"]:
         libraries.load()
     page.run()
