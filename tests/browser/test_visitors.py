@@ -58,6 +58,8 @@ def test_a_visit_to_every_page_is_accessible_stays_on_this_computer_and_can_be_c
     printed = pypdfium2.PdfDocument(started.value.path())[0].get_textpage().get_text_range()
     assert "Zoë Ñ. 7" in printed
     assert "differ by more than the noise" in printed
+    pages = pypdfium2.PdfDocument(started.value.path())
+    assert any("T-wave alternans above the noise" in one.get_textpage().get_text_range() for one in pages)
 
     clear(page)
     go(page, "Eligibility calculator", "or open a 12-lead ECG")

@@ -3,6 +3,7 @@ from functools import partial
 
 import pytest
 from streamlit import config
+from streamlit.web import bootstrap
 
 from icdcore.cohorts.rows import Job
 from icdcore.ui import server
@@ -25,7 +26,11 @@ from validation.writers import files
 def test_an_address_beyond_loopback_is_called_open(monkeypatch, capsys, address, exposed):
     monkeypatch.setattr(config, "get_option", {"server.address": address}.get)
     assert server.is_exposed() == exposed
-    server._warn()
+    monkeypatch.setattr(bootstrap, "_on_server_start", lambda _: None)
+    monkeypatch.setattr(server.PagesManager, "uses_pages_directory", None)
+    monkeypatch.setattr(server.libraries, "load_ours_meanwhile", lambda: None)
+    server._act_once_listening()
+    bootstrap._on_server_start(None)
     assert ("has no login" in capsys.readouterr().err) == exposed
 
 
