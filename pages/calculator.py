@@ -2,7 +2,7 @@ import streamlit as st
 
 from icdcore import AnalysisError, IcdError
 from icdcore.case import Analysis, notices, typical
-from icdcore.case.applying import holds_tachycardia
+from icdcore.case.applying import is_tachycardia_strip
 from icdcore.case.gathering import about_the_ecg
 from icdcore.case.headlines import NOT_SCORED, headline
 from icdcore.case.sentences import reason
@@ -37,7 +37,7 @@ except AnalysisError as error:
             with st.container(horizontal=True):
                 st.button("Use typical values", help=typical.source(), on_click=typical.fill, args=(case,))
                 example_button("real", "Try a real 12-lead ECG")
-    if case.recorded_values() or not holds_tachycardia(case):
+    if not is_tachycardia_strip(case):
         show.caveats(wiring.others(about_the_ecg(case)))
     st.stop()
 except IcdError as error:

@@ -9,6 +9,7 @@ import numpy as np
 from icdcore.case.choices import TransformChoices
 from icdcore.episodes.reviewing import Basis
 from icdcore.errors import AnalysisError, IcdError
+from icdcore.leads import INDEPENDENT
 
 if TYPE_CHECKING:
     from icdcore.case.findings import Case
@@ -74,6 +75,11 @@ def holds_tachycardia(case: "Case") -> bool:
         brief = episode.found is not None and episode.found.duration_s < _TACHYCARDIA_SHARE * whole_s
         return episode.channel is not None and not brief and case.review().holds_tachycardia
     return False
+
+
+def is_tachycardia_strip(case: "Case") -> bool:
+    """Its rate and QT must not be joined to a resting ECG's typed values."""
+    return case.recording is not None and not case.signal().has(*INDEPENDENT) and holds_tachycardia(case)
 
 
 def _failure(case: "Case", analysis: Analysis) -> IcdError | None:

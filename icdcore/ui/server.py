@@ -43,11 +43,6 @@ def _not_known() -> str | None:
     return None
 
 
-def _warn() -> None:
-    if is_exposed():
-        print(f"Warning: {NO_LOGIN}", file=sys.stderr, flush=True)
-
-
 def _act_once_listening() -> None:
     from streamlit.web import bootstrap
 
@@ -55,7 +50,8 @@ def _act_once_listening() -> None:
 
     def started(server: Any) -> None:
         announce(server)
-        _warn()
+        if is_exposed():
+            print(f"Warning: {NO_LOGIN}", file=sys.stderr, flush=True)
         # Every visit then begins in app.py, which waits for these imports.
         PagesManager.uses_pages_directory = False
         libraries.load_ours_meanwhile()

@@ -130,13 +130,11 @@ _ROWS = {
 
 
 def _dashboard(found: dict[str, Any]) -> str:
-    """The slow steps, and any that misses its target."""
     steps = []
     for name, by in found["steps"].items():
         ratio = by["ours_ms"] / by["bare_ms"]
-        if by["ours_ms"] >= 500 or ratio > by["target"]:
-            figure = f"{by['ours_ms']:.0f} ms, {ratio:.2f}× (≤{by['target']}×)"
-            steps.append(f"- {name}: {judged(figure, ratio <= by['target'])}")
+        figure = f"{by['ours_ms']:.0f} ms, {ratio:.2f}× (≤{by['target']}×)"
+        steps.append(f"- {name}: {judged(figure, ratio <= by['target'])}")
     lead = "In Chromium, against the time of a bare Streamlit page (`dashboard_speed`):"
     drags = [
         f"- {name}: "

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from icdcore import ecg, sicd
 from icdcore.case import trust
-from icdcore.case.applying import holds_tachycardia
+from icdcore.case.applying import is_tachycardia_strip
 from icdcore.ecg.quantities import quantity
 from icdcore.errors import AnalysisError, IcdError
 from icdcore.leads import INDEPENDENT, listed
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 def recorded_values(self: "Case") -> dict[str, float | None]:
     """What the recording gives for the scores, before anything is typed over it."""
-    if self.recording is None or _is_an_episode(self):
+    if self.recording is None or is_tachycardia_strip(self):
         return {}
     values: dict[str, float | None] = {}
     with suppress(AnalysisError):
@@ -33,11 +33,6 @@ def recorded_values(self: "Case") -> dict[str, float | None]:
     if self.choices.device_values:
         values |= scores.device_inputs(self.recording.device_values)
     return values
-
-
-def _is_an_episode(case: "Case") -> bool:
-    """A strip of a tachycardia, whose rate and QT must not be joined to a resting ECG's typed values."""
-    return not case.signal().has(*INDEPENDENT) and holds_tachycardia(case)
 
 
 def values(self: "Case") -> dict[str, float | None]:
@@ -68,7 +63,7 @@ def _with_doubts(case: "Case", result: sicd.Eligibility) -> sicd.Eligibility:
 def _why_not_measured(case: "Case") -> str:
     if case.recording is None:
         return ""
-    if _is_an_episode(case):
+    if is_tachycardia_strip(case):
         return "The scores are for a resting ECG, and this recording holds a tachycardia."
     try:
         calibrated = case.measured().require_sound().calibrated

@@ -22,6 +22,8 @@ from icdcore.ui import hands
 from icdcore.ui.keeping.shelf import Shelf, Tab
 from icdcore.ui.session import Session
 
+_HasWork = Callable[[dict[str, Any]], bool]
+
 _SHELF = Shelf()
 _SECRET_BYTES, _SECRET = 32, re.compile(r"[\w-]{43}", re.ASCII)
 # Streamlit forgets a session at the end of the idle time, and it can then no longer be closed properly.
@@ -52,10 +54,8 @@ def to_choose_from() -> list[Tab]:
     return _SHELF.find(lambda one: one.browser == browser)
 
 
-def resume(has_work: Callable[[dict[str, Any]], bool]) -> None:
-    """First on each page, which waits if there are tabs to choose from. A new tab takes the latest that
-    `has_work`, and one whose own work has been erased gets no other's.
-    """
+def resume(has_work: _HasWork) -> None:
+    """First on each page, which waits if there are tabs to choose from. A new one takes the latest work."""
     if (cookie := _cookie()) is None:
         return
     tab = _own(session := Session.current())
@@ -64,12 +64,7 @@ def resume(has_work: Callable[[dict[str, Any]], bool]) -> None:
         if others := to_choose_from():
             if not isinstance(said := _tell_browser(asking=session.id).get("said"), dict):
                 st.stop()
-            own = said.get("key")
-            fitting = (one for one in others if (one.key == own if own else has_work(one.session.work())))
-            if (found := next(fitting, None)) and _take_up(
-                session, found, bool(own and said.get("reloaded"))
-            ):
-                key = found.key
+            key = _take_up(session, others, said, has_work) or key
         _SHELF.add(Tab(browser if _SECRET.fullmatch(browser) else _secret(), key, session, time.monotonic()))
         _start_sweeping()
         if others:
@@ -115,17 +110,21 @@ def _tell_browser(**data: str) -> Any:
         return component(key="tab", data=data, on_said_change=lambda: None)
 
 
-def _take_up(session: Session, tab: Tab, reloaded: bool) -> bool:
-    """False if that tab is still open, and its case was only copied."""
+def _take_up(session: Session, others: list[Tab], said: dict[str, Any], has_work: _HasWork) -> str | None:
+    """Gives the key that passes with the work. A tab whose own work has been erased gets no other's."""
+    key = said.get("key")
+    tab = next((one for one in others if (one.key == key if key else has_work(one.session.work()))), None)
+    if tab is None:
+        return None
     work = tab.session.work()
     # After a reload, the server may not have noticed yet that the old connection is dead.
-    if (reloaded or not tab.session.is_connected()) and _SHELF.take(tab):
+    if ((key and said.get("reloaded")) or not tab.session.is_connected()) and _SHELF.take(tab):
         session.inherit(work)
         tab.session.close()
-        return True
+        return tab.key
     if desk := work.get("desk"):
         session.inherit({"desk": desk.copy()})
-    return False
+    return None
 
 
 @cache
