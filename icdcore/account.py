@@ -59,7 +59,7 @@ class Account:
     `therapies` is empty only if the report says that none was given. `marks` has the time and the kind of
     each therapy that is marked on the strips. `zones` run from the slowest to VF. `breaks_s` are the gaps in
     the signal where the printout leaves out time, and `seams_s` the starts of its later strips. Times are
-    the recording's.
+    the recording's. In a report of several patients, `patient` counts them from 1.
     """
 
     pages: tuple[int, ...]
@@ -72,6 +72,7 @@ class Account:
     intervals: tuple[IntervalRow, ...] = ()
     breaks_s: tuple[tuple[float, float], ...] = ()
     seams_s: tuple[float, ...] = ()
+    patient: int = 1
 
     def __post_init__(self) -> None:
         if not self.pages or any(len(row.at_s) != len(row.ms) for row in self.intervals):

@@ -8,7 +8,7 @@ from icdcore.episodes.programming.wording import waiting_sentence
 from icdcore.examples import EPISODES
 from icdcore.ui import show
 from icdcore.ui.banner import example_button, name_and_origin, tracing_link
-from icdcore.ui.episode import inputs, intervals, replay, report, verdict
+from icdcore.ui.episode import baseline, inputs, intervals, replay, report, verdict
 from icdcore.ui.frame import begin_page
 from icdcore.ui.opening.box import UPLOAD_LABEL, opener
 from icdcore.ui.score_space import answer as score_answer
@@ -16,9 +16,11 @@ from icdcore.ui.score_space import settings as score_settings
 
 desk = begin_page("Episode review", "Was this therapy appropriate?")
 box, case = opener("episode", intervals.open_with_intervals, page="episode"), desk.case
-if box.pending is not None:
-    box.details_form()
-    st.stop()
+baseline_box = baseline.box_of(desk)
+for asking in (box, baseline_box):
+    if asking.pending is not None:
+        asking.details_form()
+        st.stop()
 
 recording, chosen = case.rewired(), case.choices.episode
 with st.container(horizontal=recording is not None, vertical_alignment="center"):
@@ -33,6 +35,9 @@ with st.container(horizontal=recording is not None, vertical_alignment="center")
                 example_button(name)
     with st.popover("Device’s intervals") if recording else st.container():
         intervals.interval_fields(desk)
+    if recording:
+        with st.popover("Baseline ✓" if case.baseline else "Baseline"):
+            baseline.fields(desk, baseline_box)
 answer, listed, strip, fields, evidence = (st.container() for _ in range(5))
 
 has_episode = bool(recording or chosen.rr_ms)

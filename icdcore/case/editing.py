@@ -15,7 +15,9 @@ from icdcore.case.choices import (
     Wiring,
 )
 from icdcore.case.findings import Case
-from icdcore.episodes.events.sensing import beat_at
+from icdcore.case.questions.episode import counted_channel
+from icdcore.episodes.baseline import used_part
+from icdcore.episodes.events.given_beats import beat_at
 from icdcore.io import Intervals
 from icdcore.models.model_file import TrainedModel
 from icdcore.notice import as_notices
@@ -72,6 +74,11 @@ def set_standing(case: Case, standing: Recording | None, wiring: Wiring | None =
     case.choices = replace(case.choices, wiring=replace(case.choices.wiring, standing=wiring or Wiring()))
 
 
+def set_baseline(case: Case, baseline: Recording | None) -> None:
+    """Keep the part of it that is used, so that a Holter does not swell the saved case."""
+    case.baseline = baseline and used_part(baseline)
+
+
 def set_intervals(case: Case, intervals: Intervals | None) -> None:
     rr_ms, warnings = (tuple(intervals.rr_ms.tolist()), intervals.warnings) if intervals else (None, ())
     choose(case, replace(case.choices.episode, rr_ms=rr_ms, rr_warnings=as_notices(warnings)))
@@ -80,7 +87,7 @@ def set_intervals(case: Case, intervals: Intervals | None) -> None:
 def set_beat_edits(case: Case, edits: BeatEdits) -> None:
     """Of the sensing channel."""
     chosen = case.choices.episode
-    choose(case, replace(chosen, edits={**chosen.edits, case.sensing_channel(): edits}))
+    choose(case, replace(chosen, edits={**chosen.edits, counted_channel(case): edits}))
 
 
 def toggle_beat(case: Case, time_s: float) -> None:

@@ -24,8 +24,8 @@ from icdcore.notice import Level, Notice, as_notices, caution
 from icdcore.recording import Recording, Source
 
 # Version 1 lacks each signal's `traced` and `doubtful_leads`. Before version 3, a warning is a bare sentence,
-# and a signal has no `account`.
-FORMAT, VERSION, SUFFIX = "icdcore case", 3, ".icdcase"
+# and a signal has no `account`. Before version 4, there is no `baseline`, and an account has no `patient`.
+FORMAT, VERSION, SUFFIX = "icdcore case", 4, ".icdcase"
 _SAMPLE = np.dtype("<f8")
 _DAMAGED = "The case file is damaged, cut short or was edited. Copy it again, or save the case anew."
 
@@ -74,7 +74,10 @@ class _Answer:
 
 @dataclass(frozen=True)
 class _Manifest(_Envelope):
-    """`signals` has `recording` and `standing`, as far as there are any. `models` has the names, in order."""
+    """`signals` has those of `recording`, `standing` and `baseline` that there are.
+
+    `models` has the names, in order.
+    """
 
     answers: Mapping[str, _Answer]
     choices: Choices
@@ -98,9 +101,7 @@ def save(case: Case) -> bytes:
     """
     if case.is_empty:
         raise InputError("There is nothing to save. Open a recording, or give values or intervals.")
-    recordings = {
-        role: one for role, one in {"recording": case.recording, "standing": case.standing}.items() if one
-    }
+    recordings = {role: one for role in ("recording", "standing", "baseline") if (one := getattr(case, role))}
     if (
         sum(one.signals_mv.size * _SAMPLE.itemsize for one in recordings.values())
         > limits.FILE_BYTES - limits.MB
@@ -208,6 +209,7 @@ def _case(manifest: _Manifest, members: Mapping[str, bytes], name: str) -> Case:
         recording("standing", f"from {name}"),
         models,
         manifest.view,
+        baseline=recording("baseline", f"from {name}"),
     )
     unknown_models = {choice.name for choice in case.choices.models} - models.keys()
     if manifest.format != FORMAT or manifest.format_version < 1 or case.is_empty or unknown_models:

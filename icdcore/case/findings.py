@@ -45,6 +45,7 @@ class Case:
     `recording` stays as it was recorded; `signal` gives it after any rewiring. One from a device's report
     has all of the report's `episodes`, itself among them; they are not saved with it, nor is the `whole`
     that it is a stretch of. `spread` does the work on a long recording's parts, as `map` does.
+    `baseline` is the same patient's usual rhythm, with which an episode's beats are compared.
     """
 
     recording: Recording | None = None
@@ -57,6 +58,7 @@ class Case:
     episodes: tuple["Case", ...] = field(default=(), repr=False)
     whole: Whole | None = field(default=None, repr=False)
     spread: Spread | None = field(default=None, repr=False)
+    baseline: Recording | None = None
 
     # Were the electrodes in their places?
     rewired = wiring.rewired
@@ -103,7 +105,7 @@ class Case:
 
     @property
     def simulated(self) -> bool:
-        return any(one.simulated for one in (self.recording, self.standing) if one)
+        return any(one.simulated for one in (self.recording, self.standing, self.baseline) if one)
 
     def signal(self) -> Recording:
         """The recording after any rewiring, for what cannot do without one."""

@@ -73,6 +73,8 @@ def _of_screening(screening: Screening) -> Headline:
 
 
 def _of_review(review: Review) -> Headline:
+    if review.rhythm == Rhythm.UNDECIDED:
+        return Headline(f"{review.rhythm}: no verdict", Tone.DOUBT)
     if review.verdict is None or review.rhythm is None:
         return Headline("No verdict", Tone.DOUBT)
     name = wording.rhythm_name(review)

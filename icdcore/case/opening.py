@@ -8,6 +8,7 @@ from pathlib import Path
 from icdcore import io
 from icdcore.case import file
 from icdcore.case.findings import Case, Whole
+from icdcore.case.report_baselines import baselines_among
 from icdcore.errors import ReadError
 from icdcore.io.channels import Channel
 from icdcore.io.formats.unsupported import CASE_START_BYTES, is_case
@@ -66,8 +67,8 @@ def case_of(draft: io.Draft, reading: Reading, simulated: bool = False) -> Case:
     episodes = tuple(
         case if one.account is draft.account else opened(one.complete()) for one in draft.episodes
     )
-    for one in episodes:
-        one.episodes = episodes
+    for one, baseline in zip(episodes, baselines_among([one.signal() for one in episodes]), strict=True):
+        one.episodes, one.baseline = episodes, baseline
     return case
 
 

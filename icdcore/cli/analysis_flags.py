@@ -200,6 +200,9 @@ def episode(parser: ArgumentParser) -> None:
     atrial = parser.add_mutually_exclusive_group()
     atrial.add_argument("--atrial-ms", metavar="800,810,...", help="its atrial intervals, up to the therapy")
     atrial.add_argument("--atrial-file", metavar="FILE", help="the same, from a text file")
+    parser.add_argument(
+        "--baseline", metavar="FILE", help="the same patient's usual rhythm, on the same channel"
+    )
     for change in ("add", "remove"):
         parser.add_argument(
             f"--{change}-beat-s", type=number, action="append", default=[], metavar="S", help="repeatable"

@@ -10,6 +10,7 @@ from icdcore.cli.inputs import open_case
 from icdcore.cli.models import about
 from icdcore.cli.output import Answer, cell, warnings_and_notices
 from icdcore.episodes import wording
+from icdcore.episodes.channels.views import View
 from icdcore.episodes.reviewing import Basis
 from icdcore.episodes.scores.discriminant import METHODS
 from icdcore.episodes.scores.metrics import METRICS
@@ -114,12 +115,24 @@ def _data(review: episodes.Review) -> dict[str, object]:
         "printed_intervals_used": measured.printed,
         **{key: getattr(criteria, key, None) for key in ("rate_bpm", "onset", "onset_s", "stability_ms")},
         "morphology_match": criteria.morphology.match if criteria and criteria.morphology else None,
+        "morphology_from": _morphology_from(measured),
+        "channels": {view.channel: _channel(view) for view in measured.views},
         "classifier": classifier if review.basis == Basis.CLASSIFIER else None,
         "model": about(review.model),
         "windows": {name: _window(review, name) for name in WINDOWS},
         "beat_times_s": measured.beats_s.tolist(),
         "rr_ms": measured.rr_ms.tolist(),
     }
+
+
+def _morphology_from(measured: episodes.Episode) -> str | None:
+    if measured.criteria is None or (found := measured.criteria.morphology) is None:
+        return None
+    return "baseline" if found.from_baseline else "earlier beats"
+
+
+def _channel(view: View) -> dict[str, float]:
+    return {"live_share": view.live_share, **asdict(view.band), "contrast": view.contrast}
 
 
 def _lines(case: Case) -> list[str]:

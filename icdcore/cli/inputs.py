@@ -170,6 +170,10 @@ def _episode_flags(case: Case, options: Namespace) -> None:
     if atrial := _intervals(options, "atrial"):
         given["atrial_ms"] = tuple(atrial.rr_ms.tolist())
     editing.choose(case, replace(case.choices.episode, **given))
+    if _given(options, "baseline"):
+        # It is written as the episode's file is, but is another stretch of time.
+        reading = replace(_reading(options), start_s=0.0, end_s=None, pages=None, episode=None, part=None)
+        editing.set_baseline(case, _second_recording(options, "baseline", "Baseline", reading).recording)
     if intervals := _intervals(options, "rr"):
         editing.set_intervals(case, intervals)
     if edits := _given(options, added_s="add_beat_s", removed_s="remove_beat_s"):
@@ -227,21 +231,22 @@ def _screening_flags(case: Case, options: Namespace) -> None:
         replace(chosen, settings=replace(chosen.settings, **settings), **_given(options, "side", "derived")),
     )
     if _given(options, "standing"):
-        standing = _standing(options)
+        standing = _second_recording(options, "standing", "Standing recording", _reading(options))
         editing.set_standing(case, standing.recording, standing.choices.wiring.supine)
     rewire(case, getattr(options, "rewire_standing", None) or (), "standing")
     for position, passed in getattr(options, "overrule", ()):
         editing.overrule(case, position, passed)
 
 
-def _standing(options: Namespace) -> Case:
-    if len(options.files) > 1:
-        raise InputError("A standing recording belongs to one patient. Give one FILE with --standing.")
+def _second_recording(options: Namespace, flag: str, title: str, reading: opening.Reading) -> Case:
+    """Open the file of --standing or --baseline, and name it in any error."""
+    if len(options.files) != 1:
+        raise InputError(f"A {title.lower()} belongs to one patient. Give one FILE with --{flag}.")
     try:
-        standing = opening.from_path(Path(options.standing), _reading(options))
-        standing.signal()  # refuses a saved case without a recording
+        second = opening.from_path(Path(getattr(options, flag)), reading)
+        second.signal()  # refuses a saved case without a recording
     except MissingDetailsError as error:
-        raise MissingDetailsError(f"Standing recording: {error}", error.missing) from error
+        raise MissingDetailsError(f"{title}: {error}", error.missing) from error
     except IcdError as error:
-        raise InputError(f"Standing recording: {error}") from error
-    return standing
+        raise InputError(f"{title}: {error}") from error
+    return second

@@ -12,7 +12,7 @@ from icdcore.io.upload import Upload
 from icdcore.models.model_file import FORMAT as MODEL_FORMAT
 from icdcore.printout.sheet import is_picture
 
-_INPUTS = ("files", "model", "standing", "rr_file", "atrial_file", "second_table", "patients")
+_INPUTS = ("files", "model", "standing", "baseline", "rr_file", "atrial_file", "second_table", "patients")
 _FEWEST_SAMPLES, _START_BYTES = 100, 64 * limits.MB
 
 

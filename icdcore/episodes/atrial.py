@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from icdcore.episodes.channels.names import named_role
 from icdcore.episodes.channels.strip import Strip
 from icdcore.episodes.episode import Episode
-from icdcore.episodes.events import atria, sensing
+from icdcore.episodes.events import atria, given_beats
 from icdcore.errors import InputError
 from icdcore.intervals import check_intervals
 from icdcore.notice import caution
@@ -48,5 +48,5 @@ def with_atrial_intervals(episode: Episode, atrial_ms: ArrayLike) -> Episode:
     values_ms = check_intervals(atrial_ms)
     if len(values_ms) < atria.FEWEST_INTERVALS:
         raise InputError(f"An atrial rate needs at least {atria.FEWEST_INTERVALS} intervals. Give more.")
-    beats_s = sensing.place_intervals(values_ms, np.array([]), episode.therapy_s)
+    beats_s = given_beats.place_intervals(values_ms, np.array([]), episode.therapy_s)
     return replace(episode, atria=atria.relate(beats_s, episode.true_beats_s, None))

@@ -1,4 +1,7 @@
-"""The one place that decides: add up the clues' weights, and take the rhythm with the most."""
+"""The one place that decides: add up the clues' weights, and take the rhythm with the most.
+
+A verdict needs a finding that speaks for it. Where none does, the rhythm is "VT or SVT", with no verdict.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -23,6 +26,10 @@ CLEAR_LEAD = 2.0
 WIDE_LEAD, NAMING_LEAD = 3.5, 0.7
 # A clue that moves the lead by less speaks for neither side.
 _SPEAKS = 0.5
+_UNDECIDED = doubt(
+    "review.undecided",
+    "Nothing here tells VT from SVT. Add a far-field or an atrial channel, the onset, or a baseline.",
+)
 
 
 class Confidence(StrEnum):
@@ -46,7 +53,7 @@ class Decision:
 
     @property
     def verdict(self) -> Verdict | None:
-        return None if self.rhythm is None else Verdict.of(self.rhythm in VENTRICULAR)
+        return None if self.rhythm in (None, Rhythm.UNDECIDED) else Verdict.of(self.rhythm in VENTRICULAR)
 
     @property
     def confidence(self) -> Confidence:
@@ -73,7 +80,7 @@ class Decision:
 
     @property
     def decider(self) -> Decider | None:
-        return self.weighed[0].finding if self.rhythm else None
+        return self.weighed[0].finding if self.verdict else None
 
 
 def decide(clues: Sequence[Clue], limits: Iterable[Caveat] = ()) -> Decision:
@@ -93,6 +100,9 @@ def decide(clues: Sequence[Clue], limits: Iterable[Caveat] = ()) -> Decision:
     lead = scores[rhythm] - scores[rival]
     if lead < 0 and rival not in possible:
         return Decision(None, (*doubts, _contradiction(rival, rhythm, clues)), tuple(clues))
+    if {rhythm, rival} <= TACHYCARDIAS and lead <= 0:
+        about_any = (one.notice for one in caveats if one.about >= TACHYCARDIAS)
+        return Decision(Rhythm.UNDECIDED, (_UNDECIDED, *about_any), tuple(clues))
     if lead < CLEAR_LEAD:
         doubts += (doubt("review.near_boundary", f"The findings leave {plainly(rival)} nearly as likely."),)
     other = best(VENTRICULAR - {rhythm}) if rhythm in VENTRICULAR else None

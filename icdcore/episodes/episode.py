@@ -16,11 +16,21 @@ from icdcore.episodes.scores.windows import Window
 from icdcore.notice import Notice
 from icdcore.recording import Floats, Source
 
+_FAR_FASTER = 1.35
+
 
 class TherapyFrom(StrEnum):
     GIVEN = "given"
     FOUND = "found"
     END = "end"
+
+
+class SignalEnd(StrEnum):
+    """What ends an episode in which no therapy was given or found. Each value is its label."""
+
+    RECORD = "End of the record"
+    GAP = "Gap in the printout"
+    FLAT = "End of the signal"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +47,8 @@ class Episode:
     all that were found, and `found` is the one that is judged.
 
     From a device's report, so many of `rr_ms` are the `printed` ones, and it may say whether it `treated`.
-    It has `marked` the therapy if a word on its strip stands there.
+    It has `marked` the therapy if a word on its strip stands there. The recording holds no heart's signal
+    from `silent_from_s` to its end, if that is set.
     """
 
     therapy_s: float
@@ -70,6 +81,8 @@ class Episode:
     printed: int = 0
     treated: bool | None = None
     marked: bool = False
+    silent_from_s: float | None = None
+    signal_end: SignalEnd = SignalEnd.RECORD
 
     @property
     def has_waveform(self) -> bool:
@@ -77,11 +90,17 @@ class Episode:
         return self.features is not None and self.waveform_channel is not None
 
     @property
+    def waveform_view(self) -> View | None:
+        return next((view for view in self.views if view.channel == self.waveform_channel), None)
+
+    @property
     def noisy_witness(self) -> str | None:
-        """A channel that a device senses on, with the crackle of a broken lead, while ours is clean."""
-        clean = bool(self.views) and not self.views[0].noisy
+        """A channel that a device senses on, which crackles far faster than our clean one beats."""
+        if not self.views or self.views[0].noisy or self.views[0].ventricular > 0:
+            return None
         leads = [view for view in self.views[1:] if named_role(view.channel) == Role.NEAR_FIELD]
-        return next((view.channel for view in leads if clean and view.crackles), None)
+        least_bpm = _FAR_FASTER * self.views[0].rate_bpm
+        return next((view.channel for view in leads if view.crackles and view.rate_bpm > least_bpm), None)
 
     @property
     def onset_s(self) -> float | None:

@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from icdcore.episodes import atrial, ventricles
+from icdcore.account import Account
+from icdcore.episodes import atrial, baseline, ventricles
 from icdcore.episodes.channels import names, reading
 from icdcore.episodes.channels.names import Kind, Role
 from icdcore.episodes.channels.network import Network, bundled_network
-from icdcore.episodes.channels.strip import LOOKBACK_S, live_until_s
-from icdcore.episodes.channels.views import sensed
-from icdcore.episodes.episode import Episode, TherapyFrom
-from icdcore.episodes.events import marked, printed, runs, sensing
+from icdcore.episodes.channels.strip import LOOKBACK_S, any_live_until_s
+from icdcore.episodes.channels.views import View
+from icdcore.episodes.episode import Episode, SignalEnd, TherapyFrom
+from icdcore.episodes.events import given_beats, marked, printed, runs, silence
 from icdcore.episodes.events.runs import Ending, Tachycardia
+from icdcore.episodes.measures.templates import Template
 from icdcore.errors import InputError
 from icdcore.intervals import check_intervals
 from icdcore.notice import Notice, caution
@@ -36,6 +38,7 @@ class Given:
     atrial_channel: str | int | None = None
     channel_kind: str | None = None
     atrial_ms: ArrayLike | None = None
+    baseline: Recording | None = None
 
 
 def measure_episode(
@@ -49,6 +52,7 @@ def measure_episode(
     atrial_channel: str | int | None = None,
     channel_kind: str | None = None,
     atrial_ms: ArrayLike | None = None,
+    baseline: Recording | None = None,
 ) -> Episode:
     """Measure an episode from a recording, a device's intervals, or both.
 
@@ -56,7 +60,7 @@ def measure_episode(
         recording: Electrograms or an ECG. The other channels that see the ventricles are witnesses.
         rr_ms: The device's intervals, up to the therapy. They take precedence over sensed beats.
         channel: The sensing channel: a name, or a position from 0; by default the one most like a far-field
-            lead.
+            lead, among those that are live at the therapy.
         therapy_s: The moment of therapy. By default it is found: where the most telling tachycardia ends, or
             else the end of the recording.
         added_s: Times of beats that sensing missed.
@@ -66,6 +70,8 @@ def measure_episode(
         channel_kind: The sensing channel's: `far-field`, `near-field` or `surface`. By default its name
             and signal decide.
         atrial_ms: The device's atrial intervals, up to the therapy, in place of an atrial channel.
+        baseline: The same patient's usual rhythm on the same channel, best of the same day. The episode's
+            complexes are compared with it, as they are with any slow beats before the onset.
 
     Returns:
         The beats, criteria and Newell's windows, for `review`. What cannot be measured is None or absent.
@@ -74,7 +80,9 @@ def measure_episode(
         InputError: Neither source is given, an interval is impossible, or a time or a channel is not in the
             recording.
     """
-    given = Given(rr_ms, channel, therapy_s, added_s, removed_s, atrial_channel, channel_kind, atrial_ms)
+    given = Given(
+        rr_ms, channel, therapy_s, added_s, removed_s, atrial_channel, channel_kind, atrial_ms, baseline
+    )
     return measure_with(bundled_network(), recording, given)
 
 
@@ -114,11 +122,8 @@ def _of_recording(
 ) -> Episode:
     name = marked.sensing_channel(recording, given.channel, given.atrial_channel)
     atrial_name = names.given_atrial(recording, name, given.atrial_channel)
-    tachycardias: tuple[Tachycardia, ...] = ()
-    if given.therapy_s is None:
-        tachycardias = marked.find(
-            recording, [name, *reading.may_witness(recording, name, atrial_name)], network
-        )
+    channels = [name, *reading.may_witness(recording, name, atrial_name)]
+    tachycardias = marked.find(recording, channels, network) if given.therapy_s is None else ()
     found = runs.most_telling(tachycardias)
     account, marked_s = recording.account, None
     if account and account.marks and given.therapy_s is None:
@@ -127,22 +132,19 @@ def _of_recording(
         found = next(
             (one for one in tachycardias if one.treated and abs(one.end_s - marked_s) < _AT_MARK_S), None
         )
-    therapy_s = _checked_therapy(recording, name, found.end_s if found else marked_s or given.therapy_s)
+    # The user's channel is judged where it ends. Otherwise another can take over.
+    usable = channels if given.channel is None else [name]
+    therapy_s = _checked_therapy(recording, usable, found.end_s if found else marked_s or given.therapy_s)
     lookback_s = np.clip(found.duration_s + _BEFORE_ONSET_S if found else 0, LOOKBACK_S, _LONGEST_LOOKBACK_S)
     lookback_s = min(lookback_s, therapy_s - marked.stretch_start_s(recording, therapy_s))
-    read = reading.read(recording, reading.Wanted(name, atrial_name, kind, therapy_s, lookback_s), network)
+    wanted = reading.Wanted(name, atrial_name, kind, therapy_s, lookback_s, chosen=given.channel is not None)
+    read = reading.read(recording, wanted, network)
 
     origin = TherapyFrom.GIVEN if marked_s and not found else _therapy_from(given, found)
-    warnings = read.warnings + _about_the_recording(recording, therapy_s, origin)
-    if read.views:
-        strip = read.views[0].strip
-        events_s = sensed(strip, read.views[0].near_field)
-        events_s = printed.with_cut_beats(events_s, account) if account else events_s
-        events_s, unapplied = sensing.edit(events_s, strip, given.added_s, given.removed_s)
-        episode = ventricles.with_signal(
-            read.views, events_s, device_ms, therapy_s, account.intervals if account else ()
-        )
-        warnings += unapplied
+    signal_end = _signal_end(recording, therapy_s)
+    warnings = read.warnings + _about_the_recording(recording, therapy_s, origin, signal_end)
+    if read.views and (read.views[0].alive or device_ms is None):
+        episode = _with_signal(network, read.views, account, given, device_ms, therapy_s)
     else:
         episode = ventricles.without_signal(device_ms, therapy_s)
     if given.atrial_ms is None and (atrial_name or given.atrial_channel is None):
@@ -151,34 +153,63 @@ def _of_recording(
         episode = atrial.with_atrial_channel(episode, read.atrial, atrial_name, announce)
     return replace(
         episode,
-        channel=name,
-        channel_kind=kind or _suggested_kind(read.roles[name]),
-        kind_given=kind is not None,
+        channel=read.sensing,
+        channel_kind=_kind(read, kind if read.sensing == name else None),
+        kind_given=kind is not None and read.sensing == name,
         atrial_channel=atrial_name or episode.atrial_channel,
         roles=read.roles,
         paced=read.paced,
         therapy_from=origin,
+        signal_end=signal_end,
         found=found,
         marked=marked_s is not None,
         treated=account.treated if account else None,
         tachycardias=tachycardias,
+        silent_from_s=silence.at_the_end_s(recording, usable, network) if found else None,
         source=recording.source,
         simulated=recording.simulated,
         warnings=warnings + episode.warnings,
     )
 
 
-def _suggested_kind(role: Role) -> Kind | None:
-    """An atrial or a mixed channel is sensed as a bipole."""
-    if role == Role.DEAD:
-        return None
+def _with_signal(
+    network: Network,
+    views: Sequence[View],
+    account: Account | None,
+    given: Given,
+    device_ms: Floats | None,
+    therapy_s: float,
+) -> Episode:
+    events_s = printed.with_cut_beats(views[0].events_s, account) if account else views[0].events_s
+    events_s, warnings = given_beats.edit(events_s, views[0].strip, given.added_s, given.removed_s)
+    templates: dict[str, Template] = {}
+    if given.baseline:
+        templates, unused = baseline.templates_of(given.baseline, ventricles.waveform_views(views), network)
+        warnings += unused
+    rows = account.intervals if account else ()
+    episode = ventricles.with_signal(views, events_s, device_ms, therapy_s, rows, templates)
+    return replace(episode, warnings=warnings + episode.warnings)
+
+
+def _kind(read: reading.Reading, given: Kind | None) -> Kind | None:
+    """Give the sensing channel's kind. An atrial or a mixed channel is sensed as a bipole."""
+    if given or (role := read.roles[read.sensing]) == Role.DEAD:
+        return given
     return Kind(role) if role.sees_ventricles else Kind.NEAR_FIELD
 
 
-def _about_the_recording(recording: Recording, therapy_s: float, origin: TherapyFrom) -> tuple[Notice, ...]:
+def _signal_end(recording: Recording, therapy_s: float) -> SignalEnd:
+    if therapy_s > recording.duration_s - _AT_END_S:
+        return SignalEnd.RECORD
+    at_a_gap = any(abs(therapy_s - end_s) < _AT_END_S for _, end_s in marked.stretches_s(recording))
+    return SignalEnd.GAP if at_a_gap else SignalEnd.FLAT
+
+
+def _about_the_recording(
+    recording: Recording, therapy_s: float, origin: TherapyFrom, signal_end: SignalEnd
+) -> tuple[Notice, ...]:
     found = []
-    at_an_end = any(abs(therapy_s - end_s) < _AT_END_S for _, end_s in marked.stretches_s(recording))
-    if origin == TherapyFrom.END and not at_an_end:
+    if origin == TherapyFrom.END and signal_end == SignalEnd.FLAT:
         text = f"From {therapy_s:.1f} s the signal is flat or at its rails, so it is judged up to there."
         found.append(caution("episode.ends_early", text))
     if recording.source == Source.DERIVED:
@@ -197,6 +228,8 @@ def _of_intervals(device_ms: Floats | None, given: Given) -> Episode:
     if device_ms is None:
         raise InputError("There is nothing to review. Give a recording, RR intervals, or both.")
     about_a_signal = (given.channel, given.atrial_channel, given.channel_kind, given.therapy_s)
+    if given.baseline:
+        raise InputError("A baseline is compared with the episode’s own signal. Give that recording too.")
     if any(value is not None for value in about_a_signal) or len(given.added_s) or len(given.removed_s):
         raise InputError(
             "A channel, a moment of therapy and beat times need a recording. "
@@ -205,10 +238,10 @@ def _of_intervals(device_ms: Floats | None, given: Given) -> Episode:
     return ventricles.without_signal(device_ms, float(device_ms.sum() / 1000))
 
 
-def _checked_therapy(recording: Recording, channel: str, therapy_s: float | None) -> float:
+def _checked_therapy(recording: Recording, channels: Sequence[str], therapy_s: float | None) -> float:
     end_s = recording.duration_s
     if therapy_s is None:
-        return live_until_s(recording, channel)
+        return any_live_until_s(recording, channels)
     if not 0 < therapy_s <= end_s + 0.05:
         raise InputError(
             f"Therapy at {therapy_s:g} s is outside the recording. Give a time in seconds, after its start "

@@ -149,7 +149,7 @@ def _decided(episode: Episode, waveform: Evidence | None, judges: Judges) -> tup
         gathering.clues(episode, criteria, waveform, judges),
         limits.caveats(episode, criteria),
     )
-    if decision.rhythm and rate.is_slow(episode, criteria):
+    if decision.verdict and rate.is_slow(episode, criteria):
         return decision, Basis.NO_TACHYCARDIA
     return decision, Basis.CLASSIFIER if waveform else Basis.INTERVALS
 

@@ -1,17 +1,19 @@
 """The counted events, the true beats among them, and all that is measured on those."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from icdcore.account import IntervalRow
 from icdcore.episodes.channels.views import View
 from icdcore.episodes.episode import Episode
-from icdcore.episodes.events import oversensing, printed, sensing
+from icdcore.episodes.events import given_beats, oversensing, printed
 from icdcore.episodes.events.oversensing import Flag
 from icdcore.episodes.measures import marching
 from icdcore.episodes.measures.criteria import measure_criteria
 from icdcore.episodes.measures.features import measure_features
+from icdcore.episodes.measures.shapes import ONE_SHAPE, alike
+from icdcore.episodes.measures.templates import Template
 from icdcore.episodes.scores.windows import measure_windows, shortfalls
 from icdcore.notice import Notice, caution, note
 from icdcore.recording import Floats
@@ -25,7 +27,7 @@ def without_signal(device_ms: Floats | None, therapy_s: float) -> Episode:
     if device_ms is None:
         none = np.array([])
         return Episode(therapy_s, none, none, none, False, {}, None)
-    beats_s = sensing.place_intervals(device_ms, np.array([]), therapy_s)
+    beats_s = given_beats.place_intervals(device_ms, np.array([]), therapy_s)
     windows = measure_windows(beats_s, device_ms, None)
     signs = {
         Flag.DOUBLE_COUNTING: oversensing.alternates(device_ms),
@@ -38,7 +40,7 @@ def without_signal(device_ms: Floats | None, therapy_s: float) -> Episode:
         beats_s,
         True,
         windows,
-        measure_criteria(beats_s, {}),
+        measure_criteria(beats_s),
         tuple(flag for flag, seen in signs.items() if seen),
         warnings=shortfalls(windows, len(device_ms), has_signal=False),
     )
@@ -49,19 +51,20 @@ def with_signal(
     sensed_s: Floats,
     device_ms: Floats | None,
     therapy_s: float,
-    rows: Sequence[IntervalRow] = (),
+    rows: Sequence[IntervalRow],
+    baseline: Mapping[str, Template],
 ) -> Episode:
-    """`rows` are the intervals that a report prints."""
+    """`rows` are the intervals that a report prints, and `baseline` has each channel's usual beat."""
     strip = views[0].strip
     beats_s, rr_ms = sensed_s, (1000 * np.diff(sensed_s)).round(6)
     true_s = oversensing.without_echoes(strip, sensed_s)
-    signs = {Flag.DOUBLE_COUNTING: len(true_s) < len(sensed_s), Flag.NOISE: views[0].noisy}
+    signs = {Flag.DOUBLE_COUNTING: len(true_s) < len(sensed_s), Flag.NOISE: False}
     printed_ms, misfits = printed.fitted(sensed_s, rows if device_ms is None else ())
     rr_ms = np.where(np.isnan(printed_ms), rr_ms, printed_ms)
     used = int(np.isfinite(printed_ms).sum())
 
     if device_ms is not None:
-        beats_s, rr_ms = sensing.place_intervals(device_ms, sensed_s, therapy_s), device_ms
+        beats_s, rr_ms = given_beats.place_intervals(device_ms, sensed_s, therapy_s), device_ms
         ratio = _count_ratio(strip.inside(beats_s)[-26:], true_s)
         if ratio > _OVERCOUNT:
             echoes = len(oversensing.without_echoes(strip, beats_s)) < len(beats_s)
@@ -76,11 +79,10 @@ def with_signal(
         signs[Flag.NOISE] |= oversensing.impossibly_short(device_ms)
 
     windows = measure_windows(beats_s, rr_ms, strip)
-    far_field = [view for view in views if not view.near_field]
-    if views[0].near_field:
-        far_field.sort(key=lambda view: view.artefact)
-    waveform = far_field or views[:1]
-    criteria = measure_criteria(true_s, {view.channel: view.strip for view in waveform})
+    waveform = waveform_views(views)
+    criteria = measure_criteria(true_s, waveform, baseline)
+    marches = marching.find(views, criteria.rate_bpm) if criteria else None
+    signs[Flag.NOISE] |= _is_noise(views[0], true_s, marches)
     return Episode(
         therapy_s,
         beats_s,
@@ -93,13 +95,28 @@ def with_signal(
         strip=strip,
         features=measure_features(waveform, true_s),
         near_field=views[0].near_field,
-        waveform_channel=far_field[0].channel if far_field else None,
+        waveform_channel=None if waveform[0].near_field else waveform[0].channel,
         views=tuple(views),
-        marching=marching.find(views, criteria.rate_bpm) if criteria else None,
+        marching=marches,
         warnings=shortfalls(windows, len(rr_ms), has_signal=True)
         + _about_the_printed(used, misfits, len(rr_ms)),
         printed=used,
     )
+
+
+def waveform_views(views: Sequence[View]) -> list[View]:
+    """Give the channels on which shapes are judged, the best first: the far-field ones, or else the first."""
+    far_field = [view for view in views if not view.near_field]
+    if views[0].near_field:
+        far_field.sort(key=lambda view: view.artefact)
+    return far_field or [views[0]]
+
+
+def _is_noise(view: View, beats_s: Floats, marches: marching.Marching | None) -> bool:
+    """Say whether fast activity is counted. Without slow waves VF looks the same, unless beats march on."""
+    if not view.noisy or (view.clear and (alike(view, beats_s) or 0) >= ONE_SHAPE):
+        return False
+    return marches is not None or (view.band.has_slow_waves and not view.near_field)
 
 
 def _about_the_printed(used: int, misfits: int, intervals: int) -> tuple[Notice, ...]:
@@ -120,7 +137,7 @@ def _count_ratio(device_s: Floats, trace_s: Floats) -> float:
     """The device's events for each beat on the trace, over the time that both cover."""
     if len(device_s) < 6:
         return 1.0
-    slack_s = sensing.SAME_BEAT_S
+    slack_s = given_beats.SAME_BEAT_S
     return len(device_s) / max(
         np.sum((trace_s > device_s[0] - slack_s) & (trace_s < device_s[-1] + slack_s)), 1
     )

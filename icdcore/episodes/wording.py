@@ -5,6 +5,7 @@ from icdcore.episodes.decision import plainly
 from icdcore.episodes.episode import Episode, TherapyFrom
 from icdcore.episodes.events.runs import Ending, Tachycardia
 from icdcore.episodes.evidence.clue import Clue, Decider, Rhythm
+from icdcore.episodes.evidence.regularity import is_regular
 from icdcore.episodes.reviewing import Basis, Review
 from icdcore.leads import listed
 from icdcore.notice import caution
@@ -33,7 +34,7 @@ _ENDINGS = {
     Ending.SHOCK: "ends in what looks like a shock",
     Ending.PACING: "ends in what looks like a burst of pacing",
     Ending.SPONTANEOUS: "stops with no sign of a therapy",
-    Ending.ONGOING: "lasts until the recording ends",
+    Ending.ONGOING: "lasts until the signal ends",
 }
 
 
@@ -45,21 +46,37 @@ def verdict_reason(review: Review) -> str:
     """Under a headline that names the rhythm, and the verdict if that is firm and a therapy was given."""
     episode, rhythm = review.episode, review.rhythm
     if review.verdict is None or rhythm is None or episode.criteria is None:
-        return f"Check the channel and the moment of therapy, or paste the intervals.{_ending(episode)}"
+        return f"{_why_no_verdict(review)}{_ending(episode)}"
     rate = f"{episode.criteria.rate_bpm:.0f} bpm"
     if rhythm in _CAUSES:
         beneath = f"; the heart itself beats at {rate}" * (review.basis == Basis.NO_TACHYCARDIA)
         text = f"{_MISCOUNTS[rhythm]}{beneath}."
     else:
         text = f"The rate is {rate}{', by its intervals' * (review.basis == Basis.INTERVALS)}."
-        clues = [one.finding for one in review.decision.in_favour if one.finding != Decider.RATE]
-        if clues and rhythm != Rhythm.NO_TACHYCARDIA:
-            text = f"{text[:-1]}, and the main evidence is {listed([_EVIDENCE[one] for one in clues[:2]])}."
+        if (evidence := _main_evidence(review)) and rhythm != Rhythm.NO_TACHYCARDIA:
+            text = f"{text[:-1]}, and the main evidence is {listed(evidence)}."
     if rhythm == Rhythm.NO_TACHYCARDIA or not had_therapy(episode):
         text += f" A therapy here would {'probably ' * review.needs_review}be {review.verdict}."
     elif review.needs_review:
         text += f" It leans {review.verdict}."
     return text + _ending(episode) + " Read the trace before you decide." * review.needs_review
+
+
+def _why_no_verdict(review: Review) -> str:
+    criteria = review.episode.criteria
+    rate = f"The rate is {criteria.rate_bpm:.0f} bpm. " if criteria and review.rhythm else ""
+    return rate + (
+        review.review_reasons[0] if review.review_reasons else "Check the channel and the therapy."
+    )
+
+
+def _main_evidence(review: Review) -> list[str]:
+    """Name the two strongest findings besides the rate. AF is named for its irregularity, which leads."""
+    findings = [one.finding for one in review.decision.in_favour if one.finding != Decider.RATE]
+    criteria = review.episode.criteria
+    if review.rhythm == Rhythm.AF and criteria and not is_regular(criteria):
+        return ["the irregularity", *[_EVIDENCE[one] for one in findings if one != Decider.REGULARITY][:1]]
+    return [_EVIDENCE[one] for one in findings[:2]]
 
 
 def _ending(episode: Episode) -> str:
@@ -82,7 +99,8 @@ def had_therapy(episode: Episode) -> bool:
 
 def _verdict(review: Review) -> str:
     if review.verdict is None or review.rhythm is None or (criteria := review.episode.criteria) is None:
-        return "No verdict can be given."
+        what = f"{review.rhythm}: no" if review.rhythm else "No"
+        return f"{what} verdict can be given. {_why_no_verdict(review)}"
     rate, cause = f"{criteria.rate_bpm:.0f} bpm", _CAUSES.get(review.rhythm)
     if review.rhythm == Rhythm.NO_TACHYCARDIA:
         return f"No tachycardia ({rate}), so a therapy here would be inappropriate."
@@ -112,14 +130,28 @@ def sides(review: Review) -> dict[str, list[str]]:
     """What spoke for the rhythm and against it, under their titles."""
     decision = review.decision
     found = {f"For {rhythm_name(review)}": decision.in_favour, "Against it": decision.against}
+    if review.rhythm == Rhythm.AF:  # which tells it from the other conducted rhythms, if not from VT
+        naming = [c for c in decision.weighed if c.finding == Decider.REGULARITY and c.value == "irregular"]
+        found[f"For {review.rhythm}"] = naming + [clue for clue in decision.in_favour if clue not in naming]
     return {title: [str(clue) for clue in clues] for title, clues in found.items() if clues}
 
 
-def five_findings(review: Review) -> list[Clue]:
-    """Those that a reviewer asks for, measured or not."""
+def _five_findings(review: Review) -> list[Clue]:
+    """Give those that a reviewer asks for, measured or not."""
     return [
         clue for clue in review.decision.clues if clue.finding not in (Decider.WAVEFORM, Decider.ARTEFACT)
     ]
+
+
+def shown_findings(review: Review) -> list[Clue]:
+    """Give those of the five that have something to show."""
+    return [clue for clue in _five_findings(review) if clue.value]
+
+
+def unmeasured_sentence(review: Review) -> str:
+    """Say which of the five could not be measured, and why. Empty if all were."""
+    lacking = [f"{clue.finding} ({clue.meaning})" for clue in _five_findings(review) if not clue.value]
+    return f"Not measured: {'; '.join(lacking)}." if lacking else ""
 
 
 def run_text(one: Tachycardia) -> str:
@@ -131,7 +163,9 @@ def roles_sentence(episode: Episode) -> str:
     """Which channel played which part."""
     kind = f"{episode.channel_kind}, {'as you said' if episode.kind_given else 'suggested'}"
     used = episode.channel, episode.atrial_channel
-    parts = [f"Sensed on {episode.channel} ({kind})"]
+    parts = [f"Sensed on {episode.channel} ({kind if episode.channel_kind else 'dead'})"]
+    if episode.views and (own := episode.views[0]).alive:
+        parts.append(f"it holds {own.band}, with beats {own.contrast:.0f} times its background")
     if episode.waveform_channel not in (None, episode.channel):
         parts.append(f"waveform judged on {episode.waveform_channel}")
     if episode.atrial_channel:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from icdcore.ecg import filters
 from icdcore.errors import InputError
 from icdcore.examples import electrograms as egm
 from icdcore.examples import stored_episodes
+from icdcore.examples.amplifiers import recorded
 from icdcore.recording import Floats, Recording
 
 # The beat, the usual interval in s, and the share by which intervals scatter.
@@ -41,6 +41,7 @@ def simulate_episode(
         kind: `vt`, `vf`, `af`, `svt`, `t-wave-oversensing` or `lead-noise` give 20 s of a far-field and a
             near-field channel, ending at the therapy. `vt-paced`, `vt-retrograde`, `vf-shocked`, `svt-bbb`,
             `af-shocked` and `lead-fracture` add an atrial channel, the therapy and the rhythm after it.
+            `vt-sensing` is a noisy sensing channel alone, and `sicd-vf` the one channel of an S-ICD.
         hr_bpm: The episode's true rate, from 40 to 400; by default one that is usual for it.
         rate_hz: Samples a second.
         seed: The same one gives the same signal.
@@ -57,8 +58,8 @@ def simulate_episode(
     random = np.random.default_rng(seed)
     if kind in stored_episodes.KINDS:
         made, onset_s = stored_episodes.build(kind, hr_bpm, random)
-        channels = dict(zip(stored_episodes.LEADS, (made.atrial, made.near, made.far), strict=True))
-        return SimulatedEpisode(_recorded(channels, rate_hz, random), made.beats_s, onset_s, made.therapy_s)
+        recording = recorded(made.stored(kind), rate_hz, random, made.shock_s)
+        return SimulatedEpisode(recording, made.beats_s, onset_s, made.therapy_s)
 
     shape, interval_s, scatter = _RHYTHMS[kind]
     interval_s = 60 / hr_bpm if hr_bpm else interval_s
@@ -71,7 +72,11 @@ def simulate_episode(
     beats_s = np.concatenate([before_s, during_s])
 
     far = egm.waves(times, before_s, egm.SINUS) + egm.waves(times, during_s, shape)
-    near = egm.waves(times, beats_s, egm.LOCAL)
+    near = egm.waves(times, before_s, egm.LOCAL)
+    if kind == "vf":
+        near += egm.fibrillating_bipole(times, during_s, random)
+    else:
+        near += egm.waves(times, during_s, egm.LOCAL_ECTOPIC if kind == "vt" else egm.LOCAL)
     started = np.clip((times - during_s[0]) / 0.15 + 1, 0, 1)
     if kind == "vt":
         far += egm.waves(
@@ -84,14 +89,5 @@ def simulate_episode(
     elif kind == "lead-noise":
         crackle = started * egm.crackle(times, random)
         far, near = far + 0.7 * crackle, near + 3 * crackle
-    recording = _recorded({"Far-field": far, "Near-field": near}, rate_hz, random)
+    recording = recorded({"Far-field": far, "Near-field": near}, rate_hz, random)
     return SimulatedEpisode(recording, beats_s, float(before_s[-1]))
-
-
-def _recorded(channels: dict[str, Floats], rate_hz: float, random: np.random.Generator) -> Recording:
-    """With an amplifier's noise, and breathing's sway on the far-field channel."""
-    times = np.arange(len(channels["Far-field"])) / egm.FINE_HZ
-    swayed = channels | {"Far-field": channels["Far-field"] + 0.04 * np.sin(2 * np.pi * 0.2 * times)}
-    signals = np.array(list(swayed.values()))
-    signals = filters.resample(signals + random.normal(0, 0.008, signals.shape), egm.FINE_HZ, rate_hz)
-    return Recording(signals, rate_hz, tuple(channels), "Simulated episode", "simulated", simulated=True)

@@ -110,6 +110,8 @@ EPISODES = dict(
         _episode(
             "lead-fracture", "lead fracture", "The sensing channel crackles while the far-field stays normal."
         ),
+        _episode("vt-sensing", "VT on a sensing channel", "One noisy bipole, on which every beat is narrow."),
+        _episode("sicd-vf", "VF on an S-ICD", "One subcutaneous vector, behind the device’s 9 Hz high-pass."),
     ]
 )
 EPISODES["early-shock"] = Example(

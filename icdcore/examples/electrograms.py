@@ -31,13 +31,14 @@ BLOCKED: Shape = (*BLOCKED_QRS, (0.15, 0.045, -0.15), (0.28, 0.048, -0.45))
 BLOCKED_FAST: Shape = (*BLOCKED_QRS, (0.12, 0.035, -0.15), (0.2, 0.036, -0.45))
 PACED: Shape = ((-0.06, 0.001, 2.5), (0, 0.026, 1.5), (0.04, 0.015, 0.4), (0.14, 0.04, -0.7))
 
-# On a bipole in the ventricle, and on one in the atrium.
-LOCAL: Shape = ((-0.005, 0.003, 4.0), (0.003, 0.004, -6.0), (0.016, 0.007, 1.2))
+# On a bipole in the ventricle, and on one in the atrium, before the amplifier.
+LOCAL: Shape = ((-0.012, 0.005, 4.0), (0.002, 0.006, -8.0), (0.022, 0.009, 1.6))
 LOCAL_ECTOPIC: Shape = (
-    (-0.022, 0.008, -1.0),
-    (-0.004, 0.004, -3.4),
-    (0.006, 0.004, 4.6),
-    (0.02, 0.005, -1.1),
+    (-0.04, 0.011, -2.6),
+    (-0.014, 0.006, 2.2),
+    (0.0, 0.005, -4.2),
+    (0.016, 0.009, 4.6),
+    (0.044, 0.01, -2.2),
 )
 LOCAL_PACED: Shape = ((-0.06, 0.001, 9), (-0.012, 0.005, -5), (0.002, 0.005, 2))
 ATRIAL: Shape = ((-0.004, 0.003, 1.6), (0.004, 0.0035, -2.2), (0.015, 0.006, 0.4))
@@ -82,6 +83,14 @@ def fibrillation(times: Floats, beats_s: Floats, random: np.random.Generator) ->
     phase = 2 * np.pi * np.interp(times, beats_s, np.arange(len(beats_s)))
     swell = 0.6 + 0.2 * noise(times, 0.2, 1.2, random)
     return swell * np.cos(phase) + 0.12 * noise(times, 2, 9, random)
+
+
+def fibrillating_bipole(times: Floats, beats_s: Floats, random: np.random.Generator) -> Floats:
+    """VF on a bipole: beats of either shape, whose height varies several-fold within seconds."""
+    sizes, usual = 0.55 * bipole_sizes(len(beats_s), random) ** 1.4, random.random(len(beats_s)) < 0.5
+    return waves(times, beats_s[usual], LOCAL, sizes[usual]) + waves(
+        times, beats_s[~usual], LOCAL_ECTOPIC, sizes[~usual]
+    )
 
 
 def crackle(times: Floats, random: np.random.Generator) -> Floats:

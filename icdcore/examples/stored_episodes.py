@@ -1,6 +1,4 @@
-"""Simulated episodes as a dual-chamber device stores them: the rhythm before, the therapy, and the rhythm
-after.
-"""
+"""Simulated episodes as a device stores them: the rhythm before, the therapy, and the rhythm after."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,11 +8,11 @@ import numpy as np
 from icdcore.examples import electrograms as egm
 from icdcore.recording import Floats
 
-LEADS = ("Atrial", "Near-field", "Far-field")
 ONSET_S, THERAPY_S, DURATION_S = 8.0, 16.5, 24.0
 _SINUS_S, _PR_S, _PAUSE_S = 0.8, 0.16, 1.5
 _BURST_PULSES, _BURST_SHARE = 8, 0.88
-_RAILS_MV = (5.0, 14.0, 7.0)
+# The channels that a kind stores, where they are not a dual-chamber device's three.
+_ONLY = {"vt-sensing": ["RV"], "sicd-vf": ["S-ECG"]}
 
 
 @dataclass(eq=False)
@@ -28,6 +26,13 @@ class Channels:
         self.atrial, self.near, self.far = np.zeros((3, len(self.times)))
         self.beats_s = np.array([])
         self.therapy_s = THERAPY_S
+        self.shock_s: float | None = None
+
+    def stored(self, kind: str) -> dict[str, Floats]:
+        """Give the channels that the device of this kind of episode has, by name."""
+        waves = {"Atrial": self.atrial, "Near-field": self.near, "Far-field": self.far}
+        waves |= {"RV": self.near, "S-ECG": self.far}
+        return {name: waves[name] for name in _ONLY.get(kind, list(waves)[:3])}
 
     def atria(self, times_s: Floats, fibrillating: bool = False) -> None:
         sizes = egm.bipole_sizes(len(times_s), self.random) * (0.5 if fibrillating else 1)
@@ -37,7 +42,7 @@ class Channels:
 
     def ventricles(self, times_s: Floats, far: egm.Shape, near: egm.Shape = egm.LOCAL) -> None:
         self.far += egm.waves(self.times, times_s, far, self._sizes(times_s))
-        self.near += egm.waves(self.times, times_s, near, egm.bipole_sizes(len(times_s), self.random))
+        self.near += egm.waves(self.times, times_s, near, egm.bipole_sizes(len(times_s), self.random) ** 0.5)
         self.atrial += egm.waves(self.times, times_s, egm.FAR_FIELD_R)
         self.beats_s = np.sort(np.append(self.beats_s, times_s))
 
@@ -56,10 +61,7 @@ class Channels:
 
     def shock(self, shape: egm.Shape = egm.NORMAL) -> None:
         self.sinus(THERAPY_S + _PAUSE_S - _SINUS_S, DURATION_S, shape)
-        channels = zip((self.atrial, self.near, self.far), _RAILS_MV, strict=True)
-        self.atrial, self.near, self.far = (
-            egm.shocked(self.times, wave, THERAPY_S, rail) for wave, rail in channels
-        )
+        self.shock_s = THERAPY_S
 
     def _sizes(self, times_s: Floats) -> Floats:
         """With breathing."""
@@ -82,9 +84,7 @@ def _vt_paced(made: Channels, onset_s: float, interval_s: float) -> None:
 def _vf_shocked(made: Channels, onset_s: float, interval_s: float) -> None:
     vf_s = made.train(onset_s + 0.2, THERAPY_S, interval_s, 0.22)
     made.far += made.during(onset_s + 0.25) * egm.fibrillation(made.times, vf_s, made.random)
-    usual = made.random.random(len(vf_s)) < 0.5
-    for shape, some_s in ((egm.LOCAL, vf_s[usual]), (egm.LOCAL_ECTOPIC, vf_s[~usual])):
-        made.near += egm.waves(made.times, some_s, shape, 0.6 * egm.bipole_sizes(len(some_s), made.random))
+    made.near += egm.fibrillating_bipole(made.times, vf_s, made.random)
     made.beats_s = np.append(made.beats_s, vf_s)
     made.atria(made.train(onset_s - _PR_S, THERAPY_S, 0.95 * _SINUS_S, 0.02))
     made.shock()
@@ -102,6 +102,12 @@ def _vt_retrograde(made: Channels, onset_s: float, interval_s: float) -> None:
     vt_s = made.train(onset_s + 0.1, THERAPY_S - 0.2, interval_s, 0.01)
     made.ventricles(vt_s, egm.VENTRICULAR, egm.LOCAL_ECTOPIC)
     made.atria(vt_s + 0.18)
+    made.shock()
+
+
+def _vt_shocked(made: Channels, onset_s: float, interval_s: float) -> None:
+    vt_s = made.train(onset_s + 0.1, THERAPY_S - 0.1, interval_s, 0.04)
+    made.ventricles(vt_s, egm.VENTRICULAR, egm.LOCAL_ECTOPIC)
     made.shock()
 
 
@@ -126,6 +132,8 @@ KINDS: dict[str, tuple[Callable[[Channels, float, float], None], float]] = {
     "vt-retrograde": (_vt_retrograde, 0.36),
     "af-shocked": (_af_shocked, 0.315),
     "lead-fracture": (_lead_fracture, _SINUS_S),
+    "vt-sensing": (_vt_shocked, 0.32),
+    "sicd-vf": (_vf_shocked, 0.2),
 }
 
 

@@ -7,7 +7,8 @@ from icdcore.episodes import Episode
 from icdcore.episodes.evidence.clue import Decider
 from icdcore.episodes.evidence.regularity import regular_ms
 from icdcore.episodes.measures.criteria import Criteria
-from icdcore.episodes.measures.morphology import SHAPE_HALF_MS, Morphology
+from icdcore.episodes.measures.morphology import Morphology
+from icdcore.episodes.measures.shapes import SHAPE_HALF_MS
 from icdcore.plots import style
 from icdcore.recording import Floats
 
@@ -69,7 +70,14 @@ def _morphology(morphology: Morphology) -> go.Figure:
         style.line(
             style.strokes([times_ms] * len(beats)), style.strokes(beats), style.ORANGE, 1, name="Episode"
         ),
-        style.line(times_ms, morphology.before, style.BLUE, 3, "dash", name="Before"),
+        style.line(
+            times_ms,
+            morphology.before,
+            style.BLUE,
+            3,
+            "dash",
+            name="Baseline" if morphology.from_baseline else "Before",
+        ),
     ]
     return go.Figure(traces, _SMALL | {"xaxis": {"title": "Time (ms)"}, "yaxis": {"visible": False}})
 

@@ -75,7 +75,7 @@ def trace_figure(
 def moment_name(episode: Episode) -> str:
     """What the line at `therapy_s` marks."""
     if episode.therapy_from == TherapyFrom.END:
-        return "End of the record"
+        return str(episode.signal_end)
     if episode.marked and episode.found:
         return f"{episode.found.ending.capitalize()}, marked"
     if episode.therapy_from == TherapyFrom.GIVEN:

@@ -29,8 +29,9 @@ def episode(recording: Recording | None, review: Review) -> list[Flowable]:
         return parts
     others = [wording.run_text(one) for one in measured.tachycardias if one is not measured.found]
     sides = [part for title, lines in wording.sides(review).items() for part in bullets(title, lines)]
+    words = filter(None, (wording.unmeasured_sentence(review), wording.confidence_sentence(review)))
     parts += [
-        KeepTogether([_findings(review), paragraph(wording.confidence_sentence(review)), *sides]),
+        KeepTogether([_findings(review), *map(paragraph, words), *sides]),
         *bullets("Also found", others[:10]),
     ]
     return [*parts, KeepTogether(replay(review)), KeepTogether(score_space(review))]
@@ -50,9 +51,9 @@ def _findings(review: Review) -> Flowable:
     figures = finding_figures(measured, measured.criteria)
     columns = [
         [
-            paragraph(one.value or one.meaning, one.finding.heading),
+            paragraph(one.value or "", one.finding.heading),
             *([Figure(figures[one.finding], (37, 26))] if one.finding in figures else []),
         ]
-        for one in wording.five_findings(review)
+        for one in wording.shown_findings(review)
     ]
     return side_by_side(*columns, widths=[53 * mm] * len(columns))

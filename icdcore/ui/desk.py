@@ -59,7 +59,8 @@ class Desk(Work):
     def figure(self, name: str, draw: Callable[[], _T], *shown: object) -> _T:
         """Drawn again only if the case has changed, or what is `shown` of it."""
         case = self.case
-        return self.memo.get(f"figure {name}", (case.recording, case.standing, case.choices, shown), draw)
+        inputs = case.recording, case.standing, case.baseline, case.choices, shown
+        return self.memo.get(f"figure {name}", inputs, draw)
 
     def viewed(self, name: str, usual: Any, allowed: Collection[object]) -> Any:
         """A setting that changes no answer."""

@@ -21,12 +21,15 @@ LONG_DATABASES = ("vfdb", "cudb", "mitdb", "svdb")
 VENTRICULAR = ("(VT", "(VF", "(VFIB", "(VFL", "[")
 # Such a stretch may hide VT or VF, or comes close to it.
 _UNCERTAIN = ("(NOISE", "(HGEA", "(VER", "(IVR")
+_PULSES = ("PLETH", "ABP")
 _SHORTEST_S, _LABELLED_S, _WIDE_MS = 3.0, 10.0, 120
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """`kind` is `ventricular`, `slow` or `fast` for other rhythms, or `artefact` over one of those."""
+    """`kind` is `ventricular`, `slow` or `fast` for other rhythms, `artefact` over one of those,
+    `asystole`, or `pulse` for a monitor's pulse wave.
+    """
 
     patient: str
     kind: str
@@ -62,6 +65,8 @@ def _long_record(database: str, record: str) -> Iterator[Stretch]:
             continue
         if name in VENTRICULAR:
             spans = [(start_s, end_s, "ventricular")]
+        elif name == "(ASYS":
+            spans = [(start_s + 1, end_s - 1, "asystole")]
         elif database == "vfdb":
             spans = [(start_s + 1, end_s - 1, "fast" if name == "(SVTA" else "slow")]
         else:
@@ -99,9 +104,19 @@ def _listed() -> Iterator[Stretch]:
             )
 
 
+def _pulse_waves() -> Iterator[Stretch]:
+    """The oximeters' and arterial lines' waves that come with the monitors' alarms."""
+    for header in sorted((folder() / "challenge-2015").glob("*.hea")):
+        record = wfdb.rdrecord(str(header.with_suffix("")))
+        for name, wave in zip(record.sig_name, record.p_signal.T, strict=True):
+            signals = filters.resample(filters.bridge_gaps(wave[None]), record.fs, RATE_HZ)
+            if name in _PULSES and signals.std() > 0:
+                yield Stretch(patient_of("challenge-2015", header.stem), "pulse", signals - signals.mean())
+
+
 @cache
 def stretches() -> list[Stretch]:
-    found = list(_listed())
+    found = [*_listed(), *_pulse_waves()]
     for database in LONG_DATABASES:
         for header in sorted((folder() / database).glob("*.hea")):
             found += _long_record(database, header.stem)

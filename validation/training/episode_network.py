@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from icdcore.episodes.channels.network import LAYERS, Network
+from icdcore.episodes.channels.network import FRAME, INPUTS, LAYERS, OUTPUTS, Network, inverted
 from validation.data.episode_split import FOLDS, fold, is_locked
-from validation.training.episode_augment import Maker
+from validation.training.episode_augment import FRAMES, Maker
 from validation.training.episode_models import BUNDLED, TESTED
 
-WINDOWS, BATCH, EPOCHS = 60_000, 96, 6
-_LEARNING_RATE, _DECAY, _DROPOUT, _ARTEFACT_WEIGHT, _SMOOTHING = 6e-3, 0.05, 0.1, 0.4, 0.005
+WINDOWS, BATCH, EPOCHS = 240_000, 96, 5
+_LEARNING_RATE, _DECAY, _DROPOUT, _SMOOTHING = 6e-3, 0.05, 0.05, 0.002
+# Of the three outputs in the loss.
+_TASK_WEIGHTS = (1, 0.4, 0.5)
 
 
 def _allowed(left_out: int, everyone: bool) -> Callable[[str], bool]:
@@ -29,19 +31,19 @@ def _member(everyone: bool, left_out: int) -> tuple[list[np.ndarray], list[np.nd
     torch.set_num_threads(1)
     torch.manual_seed(left_out)
     maker = Maker(_allowed(left_out, everyone), left_out)
-    waves, labels = (
-        torch.tensor(np.array(part, np.float32))
-        for part in zip(*(maker.window() for _ in range(WINDOWS)), strict=True)
-    )
+    waves = torch.empty(WINDOWS, FRAMES * FRAME, INPUTS)
+    labels = torch.empty(WINDOWS, OUTPUTS, FRAMES)
+    for n in range(WINDOWS):
+        waves[n], labels[n] = map(torch.from_numpy, maker.window())
 
-    layers, inputs = nn.ModuleList(), 1
+    layers, inputs = nn.ModuleList(), INPUTS
     for outputs, kernel, stride, dilation in LAYERS:
         convolution = nn.Conv1d(
             inputs, outputs, kernel, stride, dilation * (kernel // 2), dilation, bias=False
         )
         layers.append(nn.Sequential(convolution, nn.BatchNorm1d(outputs)))
         inputs = outputs
-    head = nn.Conv1d(inputs, 2, 1)
+    head = nn.Conv1d(inputs, OUTPUTS, 1)
 
     def forward(values: Any) -> Any:
         for layer, (_, _, stride, _) in zip(layers, LAYERS, strict=True):
@@ -53,11 +55,12 @@ def _member(everyone: bool, left_out: int) -> tuple[list[np.ndarray], list[np.nd
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, _LEARNING_RATE, total_steps=EPOCHS * WINDOWS // BATCH
     )
-    task_weights = torch.tensor([[1], [_ARTEFACT_WEIGHT]])
+    task_weights = torch.tensor(_TASK_WEIGHTS)[:, None]
     for epoch in range(EPOCHS):
         for rows in torch.randperm(WINDOWS).view(-1, BATCH):
             truth = labels[rows].nan_to_num().clamp(_SMOOTHING, 1 - _SMOOTHING)
-            log_odds = forward(waves[rows, None] * (-1) ** epoch)
+            batch = torch.from_numpy(inverted(waves[rows].numpy())) if epoch % 2 else waves[rows]
+            log_odds = forward(batch.transpose(1, 2))
             loss = nn.functional.binary_cross_entropy_with_logits(
                 log_odds, truth, labels[rows].isfinite() * task_weights
             )

@@ -1,5 +1,6 @@
 """Was that shock appropriate?"""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,8 @@ from icdcore.episodes.events.runs import Ending
 from icdcore.episodes.programming.printed import as_programmed, lacks_counts
 from icdcore.episodes.programming.zones import YOURS
 from icdcore.errors import AnalysisError
-from icdcore.notice import Notice, as_notices, doubt, note
+from icdcore.notice import Level, Notice, as_notices, caution, doubt, note
+from icdcore.recording import Recording
 
 if TYPE_CHECKING:
     from icdcore.case.findings import Case
@@ -50,23 +52,34 @@ def tachycardias(self: "Case") -> tuple[episodes.Tachycardia, ...]:
     )
 
 
+def counted_channel(case: "Case") -> str:
+    """Give the channel on which beats are counted: another than `sensing_channel`, if that one is off."""
+    if case.choices.episode.channel is not None:
+        return case.sensing_channel()
+    return _measured(case, BeatEdits()).channel or case.sensing_channel()
+
+
 def beat_edits(self: "Case") -> BeatEdits:
-    """Those of the sensing channel."""
-    return self.choices.episode.edits.get(self.sensing_channel(), BeatEdits())
+    """Those of the channel on which beats are counted."""
+    edits = self.choices.episode.edits
+    return edits.get(counted_channel(self), BeatEdits()) if edits else BeatEdits()
 
 
 def episode(self: "Case") -> episodes.Episode:
     """What is measured on the episode, before any model has a say."""
-    chosen = self.choices.episode
+    return _measured(self, self.beat_edits() if self.recording else BeatEdits())
+
+
+def _measured(case: "Case", edits: BeatEdits) -> episodes.Episode:
+    chosen = case.choices.episode
 
     def compute() -> episodes.Episode:
         if chosen.alone and chosen.rr_ms is not None:
             return episodes.measure_episode(rr_ms=chosen.rr_ms, atrial_ms=chosen.atrial_ms)
-        if self.recording is None and chosen.rr_ms is None:
+        if case.recording is None and chosen.rr_ms is None:
             raise AnalysisError("The case holds neither a recording nor a device's intervals.")
-        edits = self.beat_edits() if self.recording else BeatEdits()
         measured = episodes.measure_episode(
-            self.rewired(),
+            case.rewired(),
             rr_ms=chosen.rr_ms,
             channel=chosen.channel,
             therapy_s=chosen.therapy_s,
@@ -75,12 +88,16 @@ def episode(self: "Case") -> episodes.Episode:
             atrial_channel=chosen.atrial_channel,
             channel_kind=chosen.channel_kind,
             atrial_ms=chosen.atrial_ms,
+            baseline=case.baseline,
         )
         is_picked = chosen.run_end_s is not None and chosen.run_end_s == chosen.therapy_s
         return replace(measured, therapy_from=TherapyFrom.FOUND) if is_picked else measured
 
-    measuring = replace(chosen, model="public", miss_cost=1, zones=(), maker=None, discriminators=())
-    return self._memo.get("episode", (self.rewired(), measuring), compute)
+    measuring = replace(
+        chosen, edits={}, model="public", miss_cost=1, zones=(), maker=None, discriminators=()
+    )
+    slot = "episode" if edits == BeatEdits() else "edited episode"
+    return case._memo.get(slot, (case.rewired(), case.baseline, measuring, edits), compute)
 
 
 def score_model(self: "Case") -> episodes.ScoreModel:
@@ -114,11 +131,29 @@ def episode_notices(case: "Case") -> tuple[Notice, ...]:
     """Those that come before the review. The checks of a resting ECG do not apply."""
     read = case.signal().warnings + rewiring_notices(case) if case.episode().channel else ()
     account = case.recording.account if case.recording else None
+    if case.baseline and _uses_baseline(case.episode()):
+        read += tuple(_of_the_baseline(case.baseline))
     if account and lacks_counts(account) and not case.choices.episode.zones:
         read += (_COUNTS_ASSUMED,)
     if account and account.treated and not _reaches_therapy(case.episode()):
         read += (_THERAPY_UNPLACED,)
     return as_notices((*case.notes, *read, *case.choices.episode.rr_warnings))
+
+
+def _uses_baseline(episode: episodes.Episode) -> bool:
+    morphology = episode.criteria and episode.criteria.morphology
+    return bool(morphology and morphology.from_baseline)
+
+
+def _of_the_baseline(baseline: Recording) -> Iterator[Notice]:
+    """Say where it came from, and pass on the doubts from reading it."""
+    for one in baseline.warnings:
+        if one.code == "episode.baseline_from_report":
+            yield one
+        elif one.level == Level.DOUBT:
+            yield one.reworded(f"Baseline: {one}")
+    if baseline.simulated:
+        yield caution("episode.baseline_simulated", "The baseline is simulated.")
 
 
 def _reaches_therapy(episode: episodes.Episode) -> bool:

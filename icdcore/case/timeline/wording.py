@@ -5,6 +5,7 @@ import numpy as np
 from icdcore.alternans.clinical import MMA_UV, Outcome
 from icdcore.case.timeline.results import Call, LongTimeline, Run
 from icdcore.case.timeline.rhythm import WINDOW_S
+from icdcore.episodes.evidence.clue import Rhythm
 
 LIMITS = (
     "Runs of 120 bpm or more, or that look ventricular, are found from about 3 s on, and read by the episode "
@@ -36,7 +37,8 @@ def run_text(run: Run) -> str:
     rate = f" at {run.rate_bpm:.0f} bpm" if run.rate_bpm else ""
     what = f"likely {run.rhythm}" if run.rhythm else "fast, and slow again by its end"
     if run.call == Call.NEEDS_REVIEW:
-        what = "needs review" + f", leans {run.rhythm}" * bool(run.rhythm)
+        leans = "" if run.rhythm == Rhythm.UNDECIDED else "leans "
+        what = "needs review" + f", {leans}{run.rhythm}" * bool(run.rhythm)
     return f"{clock(run.onset_s)}, {length(run.duration_s)}{rate}: {what}"
 
 

@@ -1,6 +1,6 @@
 """Read every channel up to the therapy: which sees what, and the views of those that see the ventricles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,30 +10,34 @@ from icdcore.episodes.channels.network import Network
 from icdcore.episodes.channels.strip import Strip, prepare
 from icdcore.episodes.channels.views import View, view_of
 from icdcore.episodes.events import stimuli
-from icdcore.episodes.measures.morphology import alike
-from icdcore.notice import Notice
+from icdcore.episodes.measures.shapes import ONE_SHAPE, alike
+from icdcore.notice import Notice, caution
 from icdcore.recording import Floats, Recording
 
 _MOST_WITNESSES, _MOST_ATRIAL, _SHORTEST_S = 11, 6, 3.0
-_ONE_SHAPE, _PACED_SPAN_S = 0.85, 8.0
+_PACED_SPAN_S = 8.0
+# Another channel takes over the sensing if it is live for this much more of the judged seconds.
+_MORE_LIVE = 0.25
 _BROAD = (Role.SURFACE, Role.FAR_FIELD)
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """`atrial` and `kind` are the user's word, which stands."""
+    """`atrial` and `kind` are the user's word, which stands, as does `sensing` if it was `chosen`."""
 
     sensing: str
     atrial: str | None
     kind: Kind | None
     therapy_s: float
     lookback_s: float
+    chosen: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """`views` has the sensing channel and then its witnesses, and is empty if the first is dead."""
+    """`views` has the `sensing` channel and then its live witnesses, and is empty if the first is flat."""
 
+    sensing: str
     roles: dict[str, Role]
     views: tuple[View, ...]
     atrial: dict[str, Strip]
@@ -51,15 +55,31 @@ def may_witness(recording: Recording, sensing: str, atrial: str | None) -> list[
 
 
 def read(recording: Recording, wanted: Wanted, network: Network) -> Reading:
+    """Read all channels, sensing on another if the usual one is dead at the therapy and was not chosen."""
+    first = _read(recording, wanted, network)
+    own_share = first.views[0].live_share if first.views else 0.0
+    if wanted.chosen or own_share > 1 - _MORE_LIVE:
+        return first
+    others = may_witness(recording, wanted.sensing, wanted.atrial)
+    for name in (name for name in others if first.roles[name].sees_ventricles):
+        other = _read(recording, replace(wanted, sensing=name, kind=None), network)
+        if other.views and other.views[0].live_share > own_share + _MORE_LIVE:
+            text = f"{wanted.sensing} shows no heart’s signal before the therapy, so beats were sensed on {name}."
+            return replace(
+                other, warnings=(caution("episode.lead_off", text, [wanted.sensing]), *other.warnings)
+            )
+    return first
+
+
+def _read(recording: Recording, wanted: Wanted, network: Network) -> Reading:
     sensing = wanted.sensing
     own, warnings = prepare(recording, sensing, wanted.therapy_s, wanted.lookback_s)
     found, strips = _others(recording, wanted)
     if own is None:
         atrial = {name: strips[name] for name in strips if found[name] == Role.ATRIAL}
-        return Reading({sensing: Role.DEAD} | found, (), atrial, False, warnings)
+        return Reading(sensing, {sensing: Role.DEAD} | found, (), atrial, False, warnings)
 
-    others = set(found.values()) - {Role.DEAD}
-    role = Role(wanted.kind) if wanted.kind else roles.of_sensing(sensing, own, recording.traced, others)
+    role = Role(wanted.kind) if wanted.kind else roles.of_sensing(sensing, own, set(found.values()))
     found, strips = {sensing: role} | found, {sensing: own} | strips
     broad = [name for name in strips if found[name] in _BROAD]
     bipoles = [name for name in strips if name not in broad]
@@ -67,16 +87,21 @@ def read(recording: Recording, wanted: Wanted, network: Network) -> Reading:
     stimuli_s = stimuli.find(recording, broad, bipoles, span_s)
     strips |= {name: stimuli.cut_from(strips[name], stimuli_s) for name in bipoles}
 
-    views = {name: view_of(name, strips[name], network, near_field=False) for name in broad}
+    views = {name: view_of(name, strips[name], network, False, name == sensing) for name in broad}
     if bipoles and (qrs_s := _trusted_qrs(list(views.values()))) is not None:
         given = {wanted.atrial, sensing if wanted.kind or named_role(sensing) else None}
         found |= {name: roles.of_other(name, strips[name], qrs_s) for name in bipoles if name not in given}
     for name in bipoles:
         if name == sensing or found[name] == Role.NEAR_FIELD:
-            views[name] = view_of(name, strips[name], network, near_field=True)
+            views[name] = view_of(name, strips[name], network, True, name == sensing)
+    found |= {
+        name: Role.DEAD for name, view in views.items() if not view.alive and found[name].sees_ventricles
+    }
+    used = [name for name in strips if name in views and (name == sensing or views[name].alive)]
     return Reading(
+        sensing,
         found,
-        tuple(views[name] for name in strips if name in views),
+        tuple(views[name] for name in used),
         {name: strips[name] for name in bipoles if found[name] == Role.ATRIAL and name != sensing},
         stimuli.drive(stimuli_s, next(iter(views.values())).beats_s),
         warnings,
@@ -103,5 +128,5 @@ def _others(recording: Recording, wanted: Wanted) -> tuple[dict[str, Role], dict
 
 def _trusted_qrs(views: list[View]) -> Floats | None:
     """The beats of the cleanest channel, if they have one shape, as those of VF and noise do not."""
-    view = min(views, key=lambda one: one.artefact, default=None)
-    return view.beats_s if view and (alike(view.strip, view.beats_s) or 0) >= _ONE_SHAPE else None
+    view = max(views, key=lambda one: one.cleanness, default=None)
+    return view.beats_s if view and (alike(view, view.beats_s) or 0) >= ONE_SHAPE else None

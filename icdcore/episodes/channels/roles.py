@@ -4,10 +4,11 @@ from collections.abc import Collection
 
 import numpy as np
 
+from icdcore.episodes.channels.band import measure_band
 from icdcore.episodes.channels.names import Role, named_role
 from icdcore.episodes.channels.strip import Strip
-from icdcore.episodes.channels.views import JUDGED_S, is_near_field
-from icdcore.episodes.events import bipoles, oversensing
+from icdcore.episodes.channels.views import JUDGED_S, is_sharp
+from icdcore.episodes.events import oversensing, sensing
 from icdcore.recording import Floats
 
 _WITH_QRS_S, _MOSTLY, _FEWEST_BEATS = 0.1, 0.75, 4
@@ -15,28 +16,38 @@ _WITH_QRS_S, _MOSTLY, _FEWEST_BEATS = 0.1, 0.75, 4
 _SLOWEST_TOGETHER_BPM = 100
 
 
-def of_sensing(name: str, strip: Strip, traced: bool, others: Collection[Role]) -> Role:
-    """Printing and filters blunt a bipole, so its name holds unless it is a recording's only channel."""
+def is_near_field(name: str, strip: Strip) -> bool:
+    """Say whether a channel shows only the moment at which a beat passes, and not the beat's shape.
+
+    A bipole's name holds, since printing and filters blunt it. Any other name holds unless the signal is in a
+    sensing band, or is sharper than a far-field one and not because of noise.
+    """
+    named, band = named_role(name), measure_band(strip)
+    if named not in (Role.SURFACE, Role.FAR_FIELD, None) or band.is_sensing_band:
+        return True
+    return (named is None and not band.has_slow_waves) or (is_sharp(strip) and not oversensing.noisy(strip))
+
+
+def of_sensing(name: str, strip: Strip, others: Collection[Role]) -> Role:
     named = named_role(name)
     if named in (Role.ATRIAL, Role.MIXED):
         return named
     # Monitors call a chest lead V too.
-    bipole = named == Role.NEAR_FIELD or (name.upper() == "V" and Role.ATRIAL in others)
-    if is_near_field(strip) or (bipole and (traced or others)):
+    if is_near_field(name, strip) or (name.upper() == "V" and Role.ATRIAL in others):
         return Role.NEAR_FIELD
-    return Role.SURFACE if named == Role.SURFACE else Role.FAR_FIELD
+    return named or Role.FAR_FIELD
 
 
 def of_other(name: str, strip: Strip, qrs_s: Floats | None) -> Role:
     """`qrs_s` are the beats of the sensing channel, if those can be trusted."""
     named = named_role(name)
-    if named in (Role.SURFACE, Role.FAR_FIELD, Role.MIXED):
-        return named
-    if named is None and not is_near_field(strip):
-        return Role.FAR_FIELD
+    if named == Role.MIXED or not is_near_field(name, strip):
+        return named or Role.FAR_FIELD
+    if named in (Role.SURFACE, Role.FAR_FIELD):
+        return Role.NEAR_FIELD
     if qrs_s is None or len(qrs_s := strip.last(JUDGED_S).inside(qrs_s)) < _FEWEST_BEATS:
         return named or Role.NEAR_FIELD
-    own_s = bipoles.sense(strip.last(JUDGED_S))
+    own_s = sensing.sense(strip.last(JUDGED_S), near_field=True)
     if len(own_s) < _FEWEST_BEATS or oversensing.noisy(strip):
         return named or Role.NEAR_FIELD
 

@@ -1,6 +1,7 @@
 """Bring one channel's last minute before therapy to one rate, band and scale."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -23,12 +24,14 @@ _DITHER = 1e-7
 @dataclass(frozen=True, eq=False)
 class Strip:
     """`wave` has no unit. `wide` is the same before it was brought to the band, and `sharp_share` the part
-    of its recent power that lay above the band."""
+    of its recent power that lay above the band. `unit_mv` is what 1 stands for, if the gain is known.
+    """
 
     wave: Floats
     wide: Floats
     start_s: float
     sharp_share: float
+    unit_mv: float | None = None
 
     @property
     def duration_s(self) -> float:
@@ -51,7 +54,9 @@ class Strip:
 
     def last(self, seconds: float) -> "Strip":
         first = max(len(self.wave) - round(seconds * RATE_HZ), 0)
-        return Strip(self.wave[first:], self.wide[first:], self.start_s + first / RATE_HZ, self.sharp_share)
+        return replace(
+            self, wave=self.wave[first:], wide=self.wide[first:], start_s=self.start_s + first / RATE_HZ
+        )
 
     def around(self, times_s: Floats, half_ms: float) -> Floats:
         """The wave on both sides of each time, a row a time."""
@@ -111,7 +116,7 @@ def prepare(
                 f"At {rate_hz:g} Hz a narrow complex looks broad. Use a recording of 128 Hz or more.",
             )
         )
-    return strip_of(raw, rate_hz, start_s), tuple(warnings)
+    return strip_of(raw, rate_hz, start_s, recording.calibrated), tuple(warnings)
 
 
 def live_until_s(recording: Recording, channel: str) -> float:
@@ -138,13 +143,25 @@ def live_until_s(recording: Recording, channel: str) -> float:
     return float(recording.duration_s - dead_s)
 
 
-def strip_of(raw: Floats, rate_hz: float, start_s: float) -> Strip:
+def any_live_until_s(recording: Recording, channels: Sequence[str]) -> float:
+    """As `live_until_s`, but go on for as long as another of these channels does, if the first goes flat."""
+    live_s = live_until_s(recording, channels[0])
+    if live_s == recording.duration_s:
+        return live_s
+    last = recording.signals_mv[:, -round(_DEAD_S * recording.rate_hz) :]
+    moving = [name for name in channels[1:] if np.any(np.abs(np.diff(last[recording.leads.index(name)])) > 0)]
+    return max([live_s, *(live_until_s(recording, name) for name in moving)])
+
+
+def strip_of(raw: Floats, rate_hz: float, start_s: float, calibrated: bool = False) -> Strip:
     """Of any stretch. A flat or missing one gives a flat strip."""
     bridged = filters.bridge_gaps(raw[None])
-    scaled = (bridged - bridged.mean()) / (bridged.std() or 1)
+    unit = float(bridged.std() or 1)
+    scaled = (bridged - bridged.mean()) / unit
     wide, _ = filters.remove_mains(filters.resample(scaled, rate_hz, RATE_HZ), RATE_HZ)
     # A flat stretch would otherwise have no kurtosis and no spectrum.
     wide = wide[0] + _DITHER * np.cos(np.arange(wide.shape[1]) / 7)
     wave, recent = filters.band(wide, RATE_HZ, *BAND_HZ), np.s_[-7 * RATE_HZ :]
     above = filters.band(wide[recent], RATE_HZ, BAND_HZ[1], None).var()
-    return Strip(wave, wide, float(start_s), float(above / (above + wave[recent].var() + 1e-30)))
+    sharp_share = float(above / (above + wave[recent].var() + 1e-30))
+    return Strip(wave, wide, float(start_s), sharp_share, unit if calibrated else None)

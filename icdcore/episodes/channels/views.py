@@ -1,33 +1,71 @@
-"""What one channel shows in the last seconds before the therapy."""
+"""What one channel shows in the last seconds before the therapy, and how far it can be trusted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from icdcore.ecg import filters
-from icdcore.episodes.channels.network import Looks, Network
+from icdcore.episodes.channels.band import Band, measure_band
+from icdcore.episodes.channels.network import FOREIGN, Looks, Network
 from icdcore.episodes.channels.strip import RATE_HZ, Strip
-from icdcore.episodes.events import bipoles, oversensing, sensing
+from icdcore.episodes.events import oversensing, sensing
+from icdcore.episodes.events.deflections import Deflections
 from icdcore.recording import Floats
 
 JUDGED_S = 7.0
 _SEEN_S = 11.0
-# No surface episode has more than 0.13; an intracardiac bipole has about 0.3 or more.
-_NEAR_FIELD_SHARE = 0.2
 _COUNTED_BPM, _T_WAVE_HZ = 150, 6.0
+# Peaks picked from mere noise reach about 2.5, and those of VF behind a sensing band about 4.
+_CLEAR_CONTRAST = 4.5
+_ALIVE_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """`beats_s` are the recent beats on this channel alone, and `looks` the network's log-odds."""
+    """One channel, measured before any finding is asked of it.
+
+    `events_s` is all that was sensed on it, and `beats_s` the recent beats among those. `contrast` is how
+    many times they stand above what lies between them. `whole_looks` has the networks' log-odds wherever it
+    was sensed.
+    """
 
     channel: str
     strip: Strip
     near_field: bool
+    band: Band
+    contrast: float
     noisy: bool
+    events_s: Floats
     beats_s: Floats
-    looks: Looks
+    whole_looks: Looks
+
+    @property
+    def looks(self) -> Looks:
+        """The log-odds over the seconds that are judged."""
+        return self.whole_looks.between(self.strip.end_s - JUDGED_S, self.strip.end_s)
+
+    @property
+    def live_share(self) -> float:
+        """The part of the judged seconds that holds a heart's electrical signal."""
+        return float(np.mean(self.looks.foreign <= FOREIGN))
+
+    @property
+    def alive(self) -> bool:
+        return self.live_share > _ALIVE_SHARE
+
+    @property
+    def clear(self) -> bool:
+        """Whether its beats stand out, so that a steady background under them does not matter."""
+        return self.contrast >= _CLEAR_CONTRAST
+
+    @property
+    def size_mv(self) -> float | None:
+        """The usual height of its waves, from peak to trough, if the gain is known."""
+        wave = self.strip.last(JUDGED_S).wave
+        seconds = np.array_split(wave, max(len(wave) // RATE_HZ, 1))
+        return self.strip.unit_mv and self.strip.unit_mv * float(np.median([np.ptp(one) for one in seconds]))
 
     @property
     def rate_bpm(self) -> float:
@@ -36,11 +74,15 @@ class View:
 
     @property
     def ventricular(self) -> float:
-        return float(self.looks.ventricular.mean())
+        return self._while_live(self.looks.ventricular)
 
     @property
     def artefact(self) -> float:
-        return float(self.looks.artefact.mean())
+        return self._while_live(self.looks.artefact)
+
+    @property
+    def foreign(self) -> float:
+        return self._while_live(self.looks.foreign)
 
     @property
     def slow_share(self) -> float:
@@ -50,37 +92,48 @@ class View:
 
     @property
     def crackles(self) -> bool:
-        """Noise that is as sharp as a bipole's signal, and fast enough to be counted."""
-        return self.noisy and self.strip.sharp_share > _NEAR_FIELD_SHARE and self.rate_bpm > _COUNTED_BPM
+        """Whether sharp activity goes on without the pause that follows a beat, fast enough to be counted."""
+        return self.noisy and is_sharp(self.strip) and self.rate_bpm > _COUNTED_BPM
 
     @property
     def cleanness(self) -> float:
-        return float(cleanness(self.looks.artefact).mean())
+        return float(cleanness(self.looks).mean())
+
+    def _while_live(self, log_odds: Floats) -> float:
+        live = self.looks.foreign <= FOREIGN
+        return float(log_odds[live].mean() if live.any() else log_odds.mean())
 
 
-def cleanness(artefact: Floats) -> Floats:
-    """A channel's weight, from the log-odds that it is artefact. None is ignored altogether."""
-    return np.asarray(scipy.special.expit(-artefact) + 0.05)
+def cleanness(looks: Looks) -> Floats:
+    """Give a channel's weight in each frame: next to none where it is dead, and little where it is noisy."""
+    return np.asarray((scipy.special.expit(-looks.artefact) + 0.05) * (looks.foreign <= FOREIGN) + 1e-6)
 
 
-def is_near_field(strip: Strip) -> bool:
-    """Sharper than any far-field signal, and not because of noise."""
-    return strip.sharp_share > _NEAR_FIELD_SHARE and not oversensing.noisy(strip)
+def pooled_look(views: Sequence[View]) -> float:
+    """Give the log-odds of VT or VF over these channels, each counting as far as it is clean."""
+    return float(np.average([one.ventricular for one in views], weights=[one.cleanness for one in views]))
 
 
-def sensed(strip: Strip, near_field: bool) -> Floats:
-    """The time of each event. A bipole that was traced or filtered is too blunt to be sensed as one."""
-    as_bipole = near_field and strip.sharp_share > bipoles.SHARP_SHARE and not oversensing.noisy(strip)
-    return bipoles.sense(strip) if as_bipole else sensing.sense(strip)
+def is_sharp(strip: Strip) -> bool:
+    """Say whether more lies above 40 Hz than on any surface episode, where it is at most 0.13."""
+    return strip.sharp_share > 0.2
 
 
-def view_of(channel: str, strip: Strip, network: Network, near_field: bool) -> View:
+def view_of(channel: str, strip: Strip, network: Network, near_field: bool, whole: bool = False) -> View:
+    """Measure a channel. Only its last seconds are sensed, unless the `whole` strip is wanted."""
     recent = strip.last(_SEEN_S)
+    seen = strip if whole else recent
+    looks, deflections = network.look(seen), Deflections.of(seen, near_field)
+    events_s = deflections.times_s(sensing.detect(deflections, looks))
+    beats_s = oversensing.without_echoes(recent, recent.inside(events_s))
     return View(
         channel,
         strip,
         near_field,
+        measure_band(strip),
+        deflections.contrast(seen.index(beats_s), JUDGED_S),
         oversensing.noisy(strip),
-        oversensing.without_echoes(recent, sensed(recent, near_field)),
-        network.look(recent).between(strip.end_s - JUDGED_S, strip.end_s),
+        events_s,
+        beats_s,
+        looks,
     )

@@ -8,8 +8,8 @@ import scipy
 
 from icdcore.ecg import filters
 from icdcore.episodes.channels.strip import RATE_HZ, Strip
-from icdcore.episodes.events import bipoles
-from icdcore.episodes.events.bipoles import Deflections
+from icdcore.episodes.events import sensing
+from icdcore.episodes.events.deflections import Deflections
 from icdcore.recording import Floats, Ints
 
 # Boston Scientific's rule for V > A: the means of the last 10 intervals differ by at least 10 bpm.
@@ -84,7 +84,10 @@ def relate(atrial_s: Floats, ventricular_s: Floats, channel: str | None) -> Atri
 def with_leader(atria: Atria, ventricular_s: Floats, strip: Strip) -> Atria:
     """One missed beat at the onset would name the wrong chamber, so a second sensing of the ventricles'
     `strip` must agree."""
-    if atria.relation != Relation.EQUAL or len(again_s := bipoles.sense(strip)) <= FEWEST_INTERVALS:
+    if (
+        atria.relation != Relation.EQUAL
+        or len(again_s := sensing.sense(strip, near_field=True)) <= FEWEST_INTERVALS
+    ):
         return atria
     leader = _leader(atria.beats_s, ventricular_s)
     return replace(atria, leader=leader) if leader == _leader(atria.beats_s, again_s) else atria
@@ -114,8 +117,8 @@ def _first_fast_beat_s(beats_s: Floats) -> float | None:
 
 def sense(strip: Strip, ventricular_s: Floats) -> Sensed | None:
     """None if the channel shows no clear events in its last seconds."""
-    deflections, at = Deflections.of(strip), strip.index(strip.inside(ventricular_s))
-    peaks, apart = deflections.peaks(), True
+    deflections, at = Deflections.of(strip, near_field=True), strip.index(strip.inside(ventricular_s))
+    peaks, apart = sensing.detect(deflections), True
     if len(peaks) > FEWEST_INTERVALS and len(at) > FEWEST_INTERVALS:
         peaks, apart = _without_the_ventricles(deflections, peaks, at)
     if len(peaks) <= FEWEST_INTERVALS or (contrast := deflections.contrast(peaks)) < _STANDS_OUT:
@@ -137,7 +140,7 @@ def _without_the_ventricles(deflections: Deflections, peaks: Ints, at: Ints) -> 
     # Too near an end of the strip to be covered.
     for middle in at[(at + delay < half) | (at + delay + half > len(size))] + delay:
         left[max(middle - half, 0) : max(middle + half, 0)] = 0
-    own = deflections.peaks(np.maximum(left, 0))
+    own = sensing.detect(replace(deflections, size=np.maximum(left, 0)))
 
     def recent(some: Ints, with_qrs: bool) -> Ints:
         some = some[some >= last[0] - half]

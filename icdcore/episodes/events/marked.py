@@ -9,8 +9,7 @@ from icdcore.account import Therapy
 from icdcore.episodes.channels.names import Role, named_role, pick_channel
 from icdcore.episodes.channels.network import Network
 from icdcore.episodes.channels.strip import strip_of
-from icdcore.episodes.channels.views import sensed
-from icdcore.episodes.events import long, runs
+from icdcore.episodes.events import long, runs, sensing
 from icdcore.episodes.events.printed import fitted
 from icdcore.episodes.events.runs import Ending, Tachycardia
 from icdcore.recording import LONG_S, Recording
@@ -42,7 +41,7 @@ def sensing_channel(recording: Recording, channel: str | int | None, atrial: str
 
     def fitting(name: str) -> int:
         strip = strip_of(recording.lead(name), recording.rate_hz, 0.0)
-        return int(np.isfinite(fitted(sensed(strip, name == near), rows)[0]).sum())
+        return int(np.isfinite(fitted(sensing.sense(strip, name == near), rows)[0]).sum())
 
     return near if near and fitting(near) > _CLEARLY * fitting(usual) else usual
 

@@ -11,7 +11,7 @@ from icdcore.recording import Bools, Floats
 _RECENT = 17
 _MIN_ECHOES = 4
 _LONGEST_QRS_MS, _LATEST_T_MS, _COUPLING_SPREAD_MS = 250, 400, 15
-_IMPOSSIBLE_MS = 130
+_IMPOSSIBLE_MS, _SAME_SHAPE = 130, 0.92
 _NOISE_LEVEL, _NOISE_SPAN_S, _BEAT_SHARE = 0.135, 7.0, 0.25
 
 
@@ -45,6 +45,7 @@ def without_echoes(strip: Strip, events_s: Floats) -> Floats:
         contrast = np.linalg.norm(beat - echo)
         if (
             contrast > 0.6 * np.linalg.norm(beat)
+            and not _is_a_smaller_copy(echo, beat)
             and np.quantile(scatter, 0.75) < 0.35 * contrast
             and (second[1:] & second[:-1]).sum() <= 1
             and np.quantile(np.abs(delays_ms - delay_ms), 0.75) <= _COUPLING_SPREAD_MS
@@ -52,6 +53,12 @@ def without_echoes(strip: Strip, events_s: Floats) -> Floats:
         ):
             return events_s[~_echoes(strip, events_s, beat, echo)]
     return events_s
+
+
+def _is_a_smaller_copy(echo: Floats, beat: Floats) -> bool:
+    """Say whether it is the same beat at another size, as in a VT whose beats alternate."""
+    fit = np.correlate(echo, beat, "same").max() / (np.linalg.norm(echo) * np.linalg.norm(beat) + 1e-30)
+    return bool(fit >= _SAME_SHAPE)
 
 
 def _shapes(strip: Strip, events_s: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from icdcore.account import Account, IntervalRow
-from icdcore.episodes.events.sensing import SAME_BEAT_S, beat_at
+from icdcore.episodes.events.given_beats import SAME_BEAT_S, beat_at
 from icdcore.recording import Bools, Floats, Ints
 
 # A trace has a point every 5 ms, and is not sensed at the same point of each beat.

@@ -1,20 +1,21 @@
 """Find each tachycardia in a whole recording, and what ended it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 import scipy
 
 from icdcore.ecg import filters
-from icdcore.episodes.channels.network import FRAME, RATE_HZ, Network
-from icdcore.episodes.channels.strip import live_until_s, strip_of
-from icdcore.episodes.channels.views import JUDGED_S, cleanness, is_near_field, sensed
-from icdcore.episodes.events import therapies
+from icdcore.episodes.channels.network import FOREIGN, FRAME_S, Looks, Network
+from icdcore.episodes.channels.roles import is_near_field
+from icdcore.episodes.channels.strip import any_live_until_s, strip_of
+from icdcore.episodes.channels.views import JUDGED_S, cleanness
+from icdcore.episodes.events import sensing, therapies
+from icdcore.episodes.events.given_beats import SAME_BEAT_S
 from icdcore.recording import Bools, Floats, Recording
 
-_FRAME_S = FRAME / RATE_HZ
 _CHUNK_FRAMES, _OVERLAP_FRAMES = 2400, 40
 _MOST_CHANNELS = 3
 _FAST_MS, _FEWEST_FAST = 500, 8
@@ -23,6 +24,8 @@ _SMOOTH_S, _BREAK_S, _SHORTEST_S, _SUSTAINED_S = 1.5, 1.5, 2.5, 6.0
 _LASTS_UNTIL_S = 1.5
 _PLAINLY, _FADED_SHARE, _SLOWED_SHARE = 2.0, 0.6, 0.8
 _DEAD_S, _FADED_BY = 0.5, 0.5
+# Without a waveform, a run is taken for ventricular from the first rate, and plainly so from the second.
+_VENTRICULAR_BPM = (150, 250)
 _SHOCK_AFTER_S, _BEFORE_THERAPY_S, _BURST_S, _BEAT_OVER_S = 3.0, 0.03, 2.0, 0.1
 
 
@@ -60,12 +63,14 @@ class Tachycardia:
 
 @dataclass(frozen=True, eq=False)
 class _Scan:
-    """One channel from start to end. The log-odds have a value a frame."""
+    """One channel from start to end."""
 
     beats_s: Floats
-    ventricular: Floats
-    artefact: Floats
+    looks: Looks
     near_field: bool
+
+    def is_live(self, times_s: Floats) -> Bools:
+        return np.interp(times_s, self.looks.times_s, self.looks.foreign) <= FOREIGN
 
 
 def find(
@@ -78,18 +83,18 @@ def find(
     """In order of time. The first of `channels` is the sensing one. A report may mark the therapies, or say
     that the episode went `untreated`.
     """
-    if (live_s := live_until_s(recording, channels[0])) < _SHORTEST_S:
-        return ()
     names = channels[:_MOST_CHANNELS]
+    if (live_s := any_live_until_s(recording, names)) < _SHORTEST_S:
+        return ()
     scans = [_scan(recording, name, network) for name in names]
     # A broken lead is fast only on the near-field channel.
-    timing = [scan.beats_s for n, scan in enumerate(scans) if n == 0 or scan.near_field]
+    timing = [_best_live_beats(scans), *(scan.beats_s for scan in scans[1:] if scan.near_field)]
     shocks_s = np.array([]) if untreated else therapies.shocks(recording, names)
     whole = _Whole(_log_odds(scans), timing, shocks_s, live_s, marks, untreated)
     fast = _merged([span for beats_s in timing for span in _fast_runs(beats_s[beats_s <= live_s])])
 
     found: list[Tachycardia] = []
-    for start_s, end_s in _runs(whole.log_odds[: round(live_s / _FRAME_S)] > 0):
+    for start_s, end_s in _runs(whole.log_odds[: round(live_s / FRAME_S)] > 0):
         # The waveform may look ventricular for only a part of the run that was shocked.
         until_s = max([last_s for first_s, last_s in fast if first_s < end_s < last_s], default=end_s)
         later_s = whole.shocks_s[(whole.shocks_s > end_s) & (whole.shocks_s < until_s + _LASTS_UNTIL_S)]
@@ -129,41 +134,48 @@ def most_telling(found: Sequence[Tachycardia]) -> Tachycardia | None:
 def _scan(recording: Recording, channel: str, network: Network) -> _Scan:
     """In overlapping pieces, so that a day takes no more memory than minutes."""
     raw, rate_hz = recording.signals_mv[recording.leads.index(channel)], recording.rate_hz
-    frames = max(int(recording.duration_s / _FRAME_S), 1)
+    frames = max(int(recording.duration_s / FRAME_S), 1)
     beats_s, log_odds, near_field = [], [], []
     for first in range(0, frames, _CHUNK_FRAMES):
         last, start = min(first + _CHUNK_FRAMES, frames), max(first - _OVERLAP_FRAMES, 0)
-        part = raw[round(start * _FRAME_S * rate_hz) : round((last + _OVERLAP_FRAMES) * _FRAME_S * rate_hz)]
-        strip = strip_of(part, rate_hz, start * _FRAME_S)
+        part = raw[round(start * FRAME_S * rate_hz) : round((last + _OVERLAP_FRAMES) * FRAME_S * rate_hz)]
+        strip = strip_of(part, rate_hz, start * FRAME_S)
         # Its first seconds are asked, since a shock or the noise of a broken lead may come later.
-        near_field.append(is_near_field(strip_of(part[: round(JUDGED_S * rate_hz)], rate_hz, 0)))
-        looks, sensed_s = network.look(strip), sensed(strip, near_field[-1])
+        near_field.append(is_near_field(channel, strip_of(part[: round(JUDGED_S * rate_hz)], rate_hz, 0)))
+        looks = network.look(strip)
         # The network scales whatever it is given, even the ripple in a flat stretch.
         moves = scipy.ndimage.maximum_filter1d(
             np.abs(np.diff(part, append=part[-1])) > 0, round(_DEAD_S * rate_hz)
         )
-        live = moves[np.minimum((looks.times_s - strip.start_s) * rate_hz, len(part) - 1).astype(int)]
-        log_odds.append(
-            np.array([np.where(live, looks.ventricular, -_PLAINLY), looks.artefact])[
-                :, first - start : last - start
-            ]
-        )
-        beats_s.append(sensed_s[(sensed_s >= first * _FRAME_S) & (sensed_s < last * _FRAME_S)])
-    ventricular, artefact = np.hstack(log_odds)
-    return _Scan(np.concatenate(beats_s), ventricular, artefact, bool(np.mean(near_field) > 0.5))
+        flat = ~moves[np.minimum((looks.times_s - strip.start_s) * rate_hz, len(part) - 1).astype(int)]
+        looks = replace(looks, foreign=np.where(flat, 2 * FOREIGN, looks.foreign))
+        log_odds.append(np.array(astuple(looks))[:, first - start : last - start])
+        sensed_s = sensing.sense(strip, near_field[-1], looks)
+        beats_s.append(sensed_s[(sensed_s >= first * FRAME_S) & (sensed_s < last * FRAME_S)])
+    return _Scan(np.concatenate(beats_s), Looks(*np.hstack(log_odds)), bool(np.mean(near_field) > 0.5))
+
+
+def _best_live_beats(scans: Sequence[_Scan]) -> Floats:
+    """Take the beats of the first channel that is live, stretch by stretch."""
+    beats_s = scans[0].beats_s
+    for n, scan in enumerate(scans[1:], 1):
+        covered = np.any([earlier.is_live(scan.beats_s) for earlier in scans[:n]], axis=0)
+        beats_s = np.append(beats_s, scan.beats_s[~covered])
+    beats_s = np.sort(beats_s)
+    return beats_s[np.diff(beats_s, prepend=-np.inf) > SAME_BEAT_S]
 
 
 def _log_odds(scans: Sequence[_Scan]) -> Floats:
-    """Of the far-field channels, each counting as far as it is clean."""
-    if not (usable := [scan for scan in scans if not scan.near_field]):
-        return np.full(len(scans[0].ventricular), -1.0)
-    weights = [cleanness(scan.artefact) for scan in usable]
-    mean = np.average([scan.ventricular for scan in usable], axis=0, weights=weights)
-    return filters.smooth(mean, round(_SMOOTH_S / _FRAME_S))
+    """Of the far-field channels, each counting as far as it is live and clean. NaN without one."""
+    if not (usable := [scan.looks for scan in scans if not scan.near_field]):
+        return np.full(len(scans[0].looks.times_s), np.nan)
+    ventricular = [np.where(looks.foreign > FOREIGN, -_PLAINLY, looks.ventricular) for looks in usable]
+    mean = np.average(ventricular, axis=0, weights=[cleanness(looks) for looks in usable])
+    return filters.smooth(mean, round(_SMOOTH_S / FRAME_S))
 
 
 def _runs(frames: Bools) -> list[tuple[float, float]]:
-    edges_s = _FRAME_S * np.flatnonzero(np.diff(frames, prepend=False, append=False))
+    edges_s = FRAME_S * np.flatnonzero(np.diff(frames, prepend=False, append=False))
     spans = _merged(list(zip(edges_s[::2].tolist(), edges_s[1::2].tolist(), strict=True)))
     return [(start_s, end_s) for start_s, end_s in spans if end_s - start_s >= _SHORTEST_S]
 
@@ -202,7 +214,7 @@ class _Whole:
     untreated: bool
 
     def _looks(self, start_s: float, end_s: float) -> Floats:
-        return self.log_odds[max(int(start_s / _FRAME_S), 0) : int(end_s / _FRAME_S) + 1]
+        return self.log_odds[max(int(start_s / FRAME_S), 0) : int(end_s / FRAME_S) + 1]
 
     def _beats(self, start_s: float, end_s: float) -> list[Floats]:
         return [beats_s[(beats_s >= start_s) & (beats_s <= end_s)] for beats_s in self.timing]
@@ -212,7 +224,7 @@ class _Whole:
         looks, beats_s = self._looks(start_s, end_s), self._beats(start_s, end_s)[0]
         if len(beats_s) <= _FEWEST_FAST:
             return end_s
-        times_s = start_s + _FRAME_S * np.arange(len(looks))
+        times_s = start_s + FRAME_S * np.arange(len(looks))
         rates = 1 / np.interp(times_s, beats_s[1:], scipy.ndimage.median_filter(np.diff(beats_s), 5))
         for values, share in ((looks, _FADED_SHARE), (rates, _SLOWED_SHARE)):
             at = int(np.argmax(np.cumsum(values - share * np.quantile(values, 0.8))))
@@ -254,7 +266,8 @@ class _Whole:
 
     def _piece(self, start_s: float, end_s: float, ending: Ending) -> Tachycardia:
         rr_s = np.diff(max(self._beats(start_s, end_s), key=len))[-16:]
+        rate_bpm = float(60 / rr_s.mean()) if len(rr_s) else None
         log_odds = float(self._looks(max(start_s, end_s - JUDGED_S), end_s).mean())
-        return Tachycardia(
-            round(start_s, 3), end_s, ending, float(60 / rr_s.mean()) if len(rr_s) else None, log_odds
-        )
+        if np.isnan(log_odds):
+            log_odds = _PLAINLY * ((rate_bpm or 0) - _VENTRICULAR_BPM[0]) / float(np.ptp(_VENTRICULAR_BPM))
+        return Tachycardia(round(start_s, 3), end_s, ending, rate_bpm, log_odds)

@@ -16,6 +16,7 @@ class Rhythm(StrEnum):
     OVERSENSING = "oversensing"
     NOISE = "noise"
     NO_TACHYCARDIA = "no tachycardia"
+    UNDECIDED = "VT or SVT"
 
 
 Rhythms = frozenset[Rhythm]
@@ -25,7 +26,7 @@ VENTRICULAR = frozenset({Rhythm.VT, Rhythm.VF})
 CONDUCTED = frozenset({Rhythm.AF, Rhythm.SVT, Rhythm.SINUS_TACHYCARDIA})
 MISCOUNTED = frozenset({Rhythm.OVERSENSING, Rhythm.NOISE})
 TACHYCARDIAS = VENTRICULAR | CONDUCTED
-HARMLESS = ANY - VENTRICULAR
+HARMLESS = ANY - VENTRICULAR - {Rhythm.UNDECIDED}
 
 
 class Decider(StrEnum):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from icdcore.episodes.episode import Episode
-from icdcore.episodes.events.atria import Relation
 from icdcore.episodes.evidence import chambers, morphology, onset, pacing, rate, regularity, sensing, waveform
 from icdcore.episodes.evidence.classifier import Classifier, Evidence
 from icdcore.episodes.evidence.clue import Clue
@@ -23,13 +22,12 @@ def clues(episode: Episode, criteria: Criteria, looks: Evidence | None, judges: 
     """`looks` is the waveform classifier's word, where there is a far-field signal."""
     rr_ms = 1000 * np.diff(episode.true_beats_s)
     # Their classifier tells VT from AF, so it is asked only if that is the question and there is no waveform.
-    fast_atria = episode.atria is None or episode.atria.relation == Relation.A_FASTER
-    may_be_af = fast_atria and not rate.in_vf_zone(episode, criteria)
+    may_be_af = episode.atria is None and not rate.in_vf_zone(episode, criteria)
     by_intervals = judges.intervals.weigh(interval_features(rr_ms)) if may_be_af and not looks else None
     paced = episode.paced and not rate.is_slow(episode, criteria)
     return [
         rate.clue(episode, criteria),
-        onset.clue(criteria),
+        onset.clue(episode, criteria),
         regularity.clue(episode, criteria, by_intervals),
         morphology.clue(episode, criteria),
         chambers.clue(episode, criteria, looks),

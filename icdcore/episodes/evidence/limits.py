@@ -4,17 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from icdcore.episodes.channels.names import Role, named_role
+from icdcore.episodes.channels.names import Role
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.events.atria import Relation
 from icdcore.episodes.events.oversensing import Flag
-from icdcore.episodes.evidence.clue import ANY, CONDUCTED, HARMLESS, Caveat, Rhythm
+from icdcore.episodes.evidence.clue import ANY, CONDUCTED, HARMLESS, MISCOUNTED, VENTRICULAR, Caveat, Rhythm
 from icdcore.episodes.measures.criteria import Criteria
 from icdcore.notice import Notice, doubt
 
 MIN_INTERVALS = 8
 
 _LONGEST_SILENCE_S, _NO_T_WAVE_SHARE, _FAST_RUN_BPM = 3.0, 0.07, 140
+# The log-odds of hiss or a pulse wave under which they are not mentioned.
+_SURELY_A_HEART = -2.5
+_FINE_VF_MV = 0.2
 _SLOW = frozenset({Rhythm.NO_TACHYCARDIA})
 
 
@@ -26,7 +29,17 @@ def obstacle(episode: Episode) -> Notice | None:
             f"{episode.channel} sees the atria, and a therapy is judged on the ventricles. Choose another "
             "sensing channel; if this one does see the ventricles, say which kind it is.",
         )
-    if episode.criteria is None or (not episode.has_waveform and len(episode.rr_ms) < MIN_INTERVALS):
+    if episode.roles.get(episode.channel or "") == Role.DEAD and not episode.from_device:
+        live = [view.channel for view in episode.views[1:]]
+        cure = (
+            f"Sense on {live[0]}, which is live." if live else "Check the channel and the moment of therapy."
+        )
+        return doubt(
+            "review.no_heart_signal",
+            f"{episode.channel} shows no heart’s electrical signal before {episode.therapy_s:.1f} s. That may be "
+            f"asystole, a lead that is off, or another signal such as a pulse wave. {cure}",
+        )
+    if episode.criteria is None or (episode.features is None and len(episode.rr_ms) < MIN_INTERVALS):
         cure = f"Give at least {MIN_INTERVALS} intervals, or 3 s of signal with 4 beats, before the therapy."
         return doubt("review.few_beats", f"There are too few beats to judge. {cure}")
     return None
@@ -43,7 +56,24 @@ def caveats(episode: Episode, criteria: Criteria) -> Iterator[Caveat]:
     if (silence_s := episode.therapy_s - episode.true_beats_s[-1]) > _LONGEST_SILENCE_S:
         text = f"Nothing was sensed in the last {silence_s:.0f} s: that may be asystole or fine VF."
         yield Caveat(doubt("review.silence", text))
+    elif episode.silent_from_s is not None:
+        text = f"No heart’s signal is seen from {episode.silent_from_s:.0f} s on: that may be asystole, or a lead that is off."
+        yield Caveat(doubt("review.silence", text))
+    yield from _of_the_signal(episode)
     yield from _of_other_runs(episode)
+
+
+def _of_the_signal(episode: Episode) -> Iterator[Caveat]:
+    """Doubt a verdict if no channel is surely a heart's signal, or if its waves are too small to be sure VF."""
+    if not episode.views:
+        return
+    if min(view.foreign for view in episode.views) > _SURELY_A_HEART:
+        text = f"{episode.channel} may not be a heart’s electrical signal: it resembles hiss or a pulse wave."
+        yield Caveat(doubt("review.no_heart_signal", text))
+    sizes_mv = [view.size_mv for view in episode.views if view.band.has_slow_waves]
+    if len(sizes_mv) == len(episode.views) and all(size and size < _FINE_VF_MV for size in sizes_mv):
+        text = f"The waves are under {_FINE_VF_MV:g} mV, where fine VF cannot be told from asystole or noise."
+        yield Caveat(doubt("review.fine_waves", text), VENTRICULAR | MISCOUNTED)
 
 
 def _of_the_channels(episode: Episode, criteria: Criteria) -> Iterator[Caveat]:
@@ -71,10 +101,10 @@ def _of_the_channels(episode: Episode, criteria: Criteria) -> Iterator[Caveat]:
         yield Caveat(doubt("review.intervals_only", text), ANY - _SLOW)
     elif episode.atria is None or episode.flags:
         text = (
-            f"{name} is a near-field channel, whose waveform does not show whether a beat is ventricular, "
-            "and which can drop the beats of VF. Add a far-field, surface or atrial channel if there is one."
+            f"{name} is a near-field or sensing channel, on which every beat is narrow. It cannot tell VT from "
+            "SVT, or VF from lead noise. Add a far-field, surface or atrial channel if there is one."
         )
-        yield Caveat(doubt("review.near_field_only", text))
+        yield Caveat(doubt("review.near_field_only", text), ANY - _SLOW)
 
 
 def _atria_settle_it(episode: Episode) -> bool:
@@ -87,8 +117,7 @@ def _may_be_near_field(episode: Episode) -> bool:
     """A bipole that was traced or filtered is no longer sharp, but still lacks a T wave."""
     if episode.kind_given or episode.near_field:
         return False
-    no_t_waves = all(view.slow_share < _NO_T_WAVE_SHARE for view in episode.views if not view.near_field)
-    return no_t_waves or named_role(episode.channel or "") == Role.NEAR_FIELD
+    return all(view.slow_share < _NO_T_WAVE_SHARE for view in episode.views if not view.near_field)
 
 
 def _of_other_runs(episode: Episode) -> Iterator[Caveat]:

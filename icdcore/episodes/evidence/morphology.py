@@ -2,14 +2,16 @@
 
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.evidence.clue import CONDUCTED, VENTRICULAR, Caveat, Clue, Decider, ramp, weigh
+from icdcore.episodes.evidence.grounds import Need, has
 from icdcore.episodes.evidence.rate import VF_ZONE_MS
 from icdcore.episodes.measures.criteria import MATCHING, Criteria
 from icdcore.notice import Notice, doubt
 
 _SAME, _SAME_MATCH = 6.5, (MATCHING - 0.04, MATCHING + 0.02)
-# A bipole may look the same in VT as at rest.
-_SAME_ON_A_BIPOLE = 0.5
 _CHANGED, _CHANGED_MATCH = 4.0, (0.84, 0.6)
+# On a bipole, four in ten VTs look like the usual beat, and the usual beat itself may change in a day.
+_SAME_ON_A_BIPOLE, _SAME_BIPOLE_MATCH = 1.5, (0.92, 0.97)
+_CHANGED_ON_A_BIPOLE, _CHANGED_BIPOLE_MATCH = 2.0, (0.9, 0.8)
 # Beats of many shapes may be noise, which does not match either.
 _ONE_SHAPE = (0.82, 0.92)
 _VT_ZONE_BPM = 170
@@ -17,7 +19,7 @@ _NOTHING_TO_COMPARE = doubt(
     "review.fast_and_regular",
     "The rhythm is fast and regular, with no earlier beats to compare: a narrow VT is not excluded.",
 )
-_UNLIKE = doubt("review.unlike_earlier_beats", "The complexes differ from the patient’s earlier beats.")
+_UNLIKE = doubt("review.unlike_earlier_beats", "The complexes differ from the patient’s usual beat.")
 
 
 def clue(episode: Episode, criteria: Criteria) -> Clue:
@@ -27,17 +29,24 @@ def clue(episode: Episode, criteria: Criteria) -> Clue:
         )
 
     if (found := criteria.morphology) is None:
-        why = "no earlier beats to compare with" if episode.strip else "no signal"
+        why = "no earlier beats or baseline to compare with" if episode.strip else "no signal"
         fast = criteria.steady and criteria.rate_bpm >= _VT_ZONE_BPM
         return Clue(Decider.MORPHOLOGY, None, why, caveats=unless_atria(_NOTHING_TO_COMPARE, fast))
-    same = (_SAME if episode.has_waveform else _SAME_ON_A_BIPOLE) * ramp(found.match, *_SAME_MATCH)
+    one_shape = ramp(criteria.alike or 0, *_ONE_SHAPE)
+    if has(episode, Need.FAR_FIELD):
+        # Without slow waves, beats of different widths look more alike.
+        same = _SAME * ramp(found.match, *_SAME_MATCH) * (1 if has(episode, Need.SLOW_WAVES) else 0.5)
+        changed = _CHANGED * ramp(found.match, *_CHANGED_MATCH) * one_shape
+    else:
+        # The median beat of VF matches by chance.
+        same = _SAME_ON_A_BIPOLE * ramp(found.match, *_SAME_BIPOLE_MATCH) * one_shape
+        changed = _CHANGED_ON_A_BIPOLE * ramp(found.match, *_CHANGED_BIPOLE_MATCH) * one_shape
     if found.rate_bpm >= 60_000 / VF_ZONE_MS:
         same = 0
-    changed = _CHANGED * ramp(found.match, *_CHANGED_MATCH) * ramp(criteria.alike or 0, *_ONE_SHAPE)
     return Clue(
         Decider.MORPHOLOGY,
         "unchanged" if criteria.matches else "similar" if criteria.resembles else "changed",
-        f"a {max(found.match, 0):.0%} match with the earlier beats",
+        f"a {max(found.match, 0):.0%} match with the {'baseline' if found.from_baseline else 'earlier beats'}",
         weigh((VENTRICULAR, changed - same)),
         caveats=unless_atria(_UNLIKE, criteria.differs),
     )

@@ -1,6 +1,8 @@
 """Onset: VT and SVT start at once, and sinus tachycardia creeps up."""
 
+from icdcore.episodes.episode import Episode
 from icdcore.episodes.evidence.clue import VENTRICULAR, Clue, Decider, Rhythm, ramp, weigh
+from icdcore.episodes.evidence.grounds import Need, has
 from icdcore.episodes.measures.criteria import Criteria
 
 _SUDDEN, _GRADUAL = 0.5, 2.0
@@ -10,7 +12,7 @@ _NAMES = 2.0
 _SINUS_UP_TO_BPM, _SINUS_WITHOUT_ONSET_BPM, _EITHER_BPM = 190, 135, 10
 
 
-def clue(criteria: Criteria) -> Clue:
+def clue(episode: Episode, criteria: Criteria) -> Clue:
     limit_bpm = _SINUS_UP_TO_BPM if criteria.sudden is False else _SINUS_WITHOUT_ONSET_BPM
     not_sinus = 1 if criteria.sudden else ramp(criteria.rate_bpm, limit_bpm, limit_bpm + _EITHER_BPM)
     not_svt = 0 if criteria.sudden else ramp(criteria.rate_bpm, limit_bpm, limit_bpm - _EITHER_BPM)
@@ -21,7 +23,7 @@ def clue(criteria: Criteria) -> Clue:
     if criteria.sudden:
         word, weight = "sudden", _SUDDEN
     elif criteria.gradual:
-        word, weight = "gradual", -_GRADUAL
+        word, weight = "gradual", -_GRADUAL * (has(episode, Need.FAR_FIELD) or has(episode, Need.CLEAR_BEATS))
     else:
         word, weight = "a small step" if criteria.stable else "gradual", 0
     change = f"intervals shorten by {max(criteria.onset, 0):.0%} within four beats"

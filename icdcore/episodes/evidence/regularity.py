@@ -4,7 +4,9 @@ import numpy as np
 
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.evidence.classifier import Evidence
-from icdcore.episodes.evidence.clue import CONDUCTED, VENTRICULAR, Clue, Decider, Rhythm, ramp, weigh
+from icdcore.episodes.evidence.clue import CONDUCTED, Clue, Decider, Rhythm, ramp, weigh
+from icdcore.episodes.evidence.grounds import Need, has
+from icdcore.episodes.evidence.rate import SINUS_RANGE_BPM
 from icdcore.episodes.measures.criteria import STABLE_MS, Criteria
 from icdcore.recording import Floats
 
@@ -12,8 +14,11 @@ _REGULAR_SHARE = 0.07
 # The change from beat to beat, as a share of the cycle, from which AF is the likelier name.
 _AF_FROM, _EITHER, _NAMES = 0.04, 0.01, 3.0
 _RECENT, _SAME_SHARE, _MOST_OF_THEM, _LONGEST_PATTERN = 24, 0.05, 0.6, 5
-# The other findings lean to VT by about this much, which the classifier has counted already.
-_LEAN, _INTERVALS_AT_MOST = 0.9, 3.5
+_INTERVALS_AT_MOST = 3.5
+# On a bipole, VT and SVT change by up to 7% from beat to beat, with the jitter of our own sensing.
+_AF_ON_A_BIPOLE = (0.06, 0.14)
+# Faster and irregular, it is more likely VF whose small beats went unsensed.
+_AF_UP_TO_BPM = (230, 185)
 
 
 def regular_ms(criteria: Criteria) -> float:
@@ -32,11 +37,21 @@ def clue(episode: Episode, criteria: Criteria, intervals: Evidence | None) -> Cl
     not_af, only_af = ramp(share, _AF_FROM, _AF_FROM - _EITHER), ramp(share, _AF_FROM, _AF_FROM + _EITHER)
     if only_af and _has_a_pattern(np.diff(episode.true_beats_s[-_RECENT - 1 :])):
         meaning, not_af, only_af = f"{meaning}, in a pattern, as with ectopic beats", 1, 0
-    weights = [(frozenset({Rhythm.AF}), -_NAMES * not_af), (CONDUCTED - {Rhythm.AF}, -_NAMES * only_af)]
-    if intervals:
-        margin = float(np.clip(intervals.margin - _LEAN, -_INTERVALS_AT_MOST, _INTERVALS_AT_MOST))
-        weights += [(VENTRICULAR, min(margin, 0)), (frozenset({Rhythm.AF}), min(-margin, 0))]
-    return Clue(Decider.REGULARITY, "regular" if regular else "irregular", meaning, weigh(*weights))
+    value = "regular" if regular else "irregular"
+    if has(episode, Need.FAR_FIELD) or episode.atria:
+        weights = weigh((Rhythm.AF, -_NAMES * not_af), (CONDUCTED - {Rhythm.AF}, -_NAMES * only_af))
+        return Clue(Decider.REGULARITY, value, meaning, weights)
+    # Irregularity alone must then show AF, and missed or miscounted beats would feign it.
+    # In the sinus range, it only chooses a name.
+    is_timed = has(episode, Need.CLEAR_BEATS) or criteria.rate_bpm < SINUS_RANGE_BPM
+    if intervals is None or not is_timed:
+        meaning += f", but {Need.CLEAR_BEATS.value}" * (not is_timed and not regular)
+        return Clue(Decider.REGULARITY, value, meaning, weigh((Rhythm.AF, -_INTERVALS_AT_MOST)))
+    at_most = _INTERVALS_AT_MOST
+    if not episode.from_device:
+        at_most *= 2 * ramp(share, *_AF_ON_A_BIPOLE) * ramp(criteria.rate_bpm, *_AF_UP_TO_BPM) - 1
+    weight = np.clip(-intervals.margin, -_INTERVALS_AT_MOST, at_most)
+    return Clue(Decider.REGULARITY, value, meaning, weigh((Rhythm.AF, weight - _NAMES * not_af)))
 
 
 def _has_a_pattern(rr_s: Floats) -> bool:

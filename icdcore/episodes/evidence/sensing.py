@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from icdcore.episodes.channels.names import named_role
 from icdcore.episodes.episode import Episode
-from icdcore.episodes.events.oversensing import Flag
+from icdcore.episodes.events.oversensing import Flag, impossibly_short
 from icdcore.episodes.evidence.clue import (
     ANY,
     HARMLESS,
@@ -17,6 +17,7 @@ from icdcore.episodes.evidence.clue import (
     ramp,
     weigh,
 )
+from icdcore.episodes.evidence.grounds import Need, has
 from icdcore.episodes.evidence.rate import is_slow
 from icdcore.episodes.measures.criteria import Criteria
 from icdcore.notice import doubt
@@ -25,6 +26,8 @@ _WITNESSED, _MARCHING, _COUNTED_TWICE, _BY_INTERVALS, _ELSEWHERE = 7.0, 0.5, 1.0
 # Noise's weight follows the network's log-odds, less as the counted events resemble one another.
 _NOISE_LEAN, _NOISE_AT_MOST, _ALIKE_COSTS, _ALIKE = 0.8, 3.0, 4.0, (0.82, 0.95)
 _CLEAN, _WORTH_SAYING = -2.5, -1.0
+# There the networks have no say on noise, and no pacing spike is as wide as a beat.
+_MARCHING_ON_A_BIPOLE = 4.0
 _SINUS_RANGE_BPM, _UNBROKEN_MS = 135, 350
 
 
@@ -68,9 +71,13 @@ def _marching(episode: Episode) -> Iterator[_Sign]:
         return
     if not found.in_witness:
         text = "If the marching deflections are normal beats and not pacing spikes, the rest is artefact."
+        if not has(episode, Need.FAR_FIELD):
+            weights = {Rhythm.NOISE: _MARCHING_ON_A_BIPOLE}
+        else:
+            weights = {Rhythm.NOISE: _MARCHING} if _noise_weight(episode) is not None else {}
         yield _Sign(
             f"sharp deflections march through it at {found.rate_bpm:.0f} a minute in {found.channel}",
-            {Rhythm.NOISE: _MARCHING} if _noise_weight(episode) is not None else {},
+            weights,
             Caveat(doubt("review.marching_beats", text), VENTRICULAR),
         )
         return
@@ -80,7 +87,7 @@ def _marching(episode: Episode) -> Iterator[_Sign]:
         f"{own.channel} looks ventricular. If {found.channel} is atrial, say so: then V > A.",
     )
     twice = Flag.DOUBLE_COUNTING in episode.flags or not (
-        own.noisy or own.artefact > _CLEAN or own.ventricular > 0
+        Flag.NOISE in episode.flags or own.artefact > _CLEAN or own.ventricular > 0
     )
     yield _Sign(
         f"normal beats march on at {found.rate_bpm:.0f} bpm in {found.channel}",
@@ -92,9 +99,12 @@ def _marching(episode: Episode) -> Iterator[_Sign]:
 
 
 def _noise_weight(episode: Episode) -> float | None:
-    """None if the sensing channel is clean."""
+    """Weigh the networks' word on artefact. None if the sensing channel is clean.
+
+    None too without slow waves, where VF looks like noise.
+    """
     own, alike = episode.views[0], episode.criteria and episode.criteria.alike
-    if (own.near_field and not own.noisy) or own.artefact < _CLEAN:
+    if own.near_field or not own.band.has_slow_waves or own.artefact < _CLEAN:
         return None
     return min(own.artefact + _NOISE_LEAN, _NOISE_AT_MOST) - _ALIKE_COSTS * ramp(alike or 0, *_ALIKE)
 
@@ -114,7 +124,7 @@ def _noise(episode: Episode, criteria: Criteria) -> Iterator[_Sign]:
         yield _Sign(words, {Rhythm.NOISE: _ELSEWHERE})
     if not episode.has_waveform:
         # Noise comes in bursts with pauses between them; VF does not pause.
-        if Flag.NOISE in episode.flags and episode.rr_ms[-12:].max() >= _UNBROKEN_MS:
+        if impossibly_short(episode.rr_ms) and episode.rr_ms[-12:].max() >= _UNBROKEN_MS:
             words = "several intervals are too short for heartbeats, as with lead noise or very fast VF"
             yield _Sign(words, {Rhythm.NOISE: _BY_INTERVALS})
     elif (

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from icdcore.episodes.channels.views import pooled_look
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.evidence.classifier import NEAR_BOUNDARY, Evidence
 from icdcore.episodes.evidence.clue import (
+    HARMLESS,
     TACHYCARDIAS,
     VENTRICULAR,
     Caveat,
@@ -14,6 +16,7 @@ from icdcore.episodes.evidence.clue import (
     ramp,
     weigh,
 )
+from icdcore.episodes.evidence.grounds import Need, has
 from icdcore.episodes.measures.criteria import Criteria
 from icdcore.notice import doubt
 
@@ -22,8 +25,17 @@ _AT_MOST = 4.0
 _NAMES, _VF_BPM, _VF_IRREGULAR, _VF_ALIKE = 2.0, (170, 300), (0.01, 0.08), (0.98, 0.84)
 # Complexes of one shape, at a rate that the AV node can conduct, may be a bundle branch block.
 _BLOCKED, _ONE_SHAPE, _CONDUCTED_BPM = 0.5, (0.86, 0.94), (220, 180)
-# A device treats a tachycardia that nothing explains.
-_UNSEEN = 0.5
+# On a bipole, a fainter look than this says nothing.
+_BIPOLE_FROM = 0.5
+# A high-pass takes the look of VT away more often than it lends it.
+_FILTERED_LEAN = 1.5
+_FILTERED = Caveat(
+    doubt(
+        "review.filtered",
+        "The filters have removed the slow waves that make VT look wide, so the waveform cannot exclude it.",
+    ),
+    HARMLESS - {Rhythm.NO_TACHYCARDIA},
+)
 _DISSENTS = Caveat(
     doubt("review.findings_conflict", "The findings conflict: the waveform does not look like VT or VF."),
     VENTRICULAR,
@@ -54,24 +66,41 @@ def clue(episode: Episode, criteria: Criteria, waveform: Evidence | None) -> Clu
     like_vf = _like_vf(criteria)
     names = (Rhythm.VT, min(-like_vf, 0)), (Rhythm.VF, min(like_vf, 0))
     if waveform is None:
-        return Clue(Decider.WAVEFORM, None, "no far-field signal", weigh((VENTRICULAR, _UNSEEN), *names))
-    sure = not NEAR_BOUNDARY[0] < waveform.margin < NEAR_BOUNDARY[1]
-    if waveform.appropriate:
+        return _on_a_bipole(episode, weigh(*names))
+    margin = waveform.margin + (0 if has(episode, Need.SLOW_WAVES) else _FILTERED_LEAN)
+    sure, appropriate = not NEAR_BOUNDARY[0] < margin < NEAR_BOUNDARY[1], margin >= 0
+    if appropriate:
         looks = "has the look of VT or VF" if sure else "leans towards VT or VF"
     else:
         looks = "does not have the look of VT or VF" if sure else "leans away from VT and VF"
     count = sum(not view.near_field for view in episode.views)
     may_be_blocked = ramp(criteria.alike or 0, *_ONE_SHAPE) * ramp(criteria.rate_bpm, *_CONDUCTED_BPM)
-    weight = np.clip(waveform.margin - _BLOCKED * may_be_blocked, -_AT_MOST, _AT_MOST)
+    weight = np.clip(margin - _BLOCKED * may_be_blocked, -_AT_MOST, _AT_MOST)
     # The atria or a witness do not depend on the look.
     alone = not (episode.atria or (episode.marching and episode.marching.in_witness))
-    caveats = [_UNFAMILIAR] * waveform.unfamiliar + [_DISSENTS] * (not waveform.appropriate)
+    caveats = [_UNFAMILIAR] * waveform.unfamiliar + [_DISSENTS] * (not appropriate)
+    caveats += [_FILTERED] * (not has(episode, Need.SLOW_WAVES))
     caveats = caveats if alone else []
-    caveats += [_UNDERSENSED] * (waveform.appropriate and (criteria.alike or 0) < _ONE_SHAPE[1])
+    caveats += [_UNDERSENSED] * (appropriate and (criteria.alike or 0) < _ONE_SHAPE[1])
     return Clue(
         Decider.WAVEFORM,
         looks,
         f"in {episode.waveform_channel if count == 1 else f'{count} channels together'}",
         weigh((VENTRICULAR, float(weight)), *names),
         caveats=tuple(caveats),
+    )
+
+
+def _on_a_bipole(episode: Episode, names: dict[Rhythm, float]) -> Clue:
+    """Let the look speak for VT or VF, and never against: every beat is narrow there."""
+    look = pooled_look(episode.views) if episode.features else -np.inf
+    if look <= _BIPOLE_FROM:
+        return Clue(Decider.WAVEFORM, None, Need.FAR_FIELD.value, names)
+    weight = min(look - _BIPOLE_FROM, _AT_MOST)
+    return Clue(
+        Decider.WAVEFORM,
+        "has the look of VT or VF" if weight >= NEAR_BOUNDARY[1] else "leans towards VT or VF",
+        "even on a sensing channel",
+        weigh((VENTRICULAR, weight), *names.items()),
+        caveats=() if has(episode, Need.CLEAR_BEATS) else (_UNDERSENSED,),
     )

@@ -1,13 +1,16 @@
 """The three criteria by which devices and physicians tell VT from SVT: onset, stability and morphology."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from icdcore.episodes.channels.strip import Strip
-from icdcore.episodes.measures.morphology import Morphology, alike, compare
+from icdcore.episodes.channels.network import FOREIGN
+from icdcore.episodes.channels.views import View
+from icdcore.episodes.measures.morphology import Morphology, compare
+from icdcore.episodes.measures.shapes import alike
+from icdcore.episodes.measures.templates import Template
 from icdcore.recording import Floats
 
 SUDDEN_ONSET, STABLE_MS, MATCHING = 0.2, 25.0, 0.88
@@ -15,7 +18,7 @@ SUDDEN_ONSET, STABLE_MS, MATCHING = 0.2, 25.0, 0.88
 _CHANGED, _RESEMBLING = 0.66, 0.8
 _ONE_SHAPE, _STEADY_MS, _GRADUAL_ONSET = 0.9, 10.0, 0.09
 
-_LATEST_STEP = 40
+_LATEST_STEP, _AROUND, _FEWEST_BEFORE = 40, 4, 2
 _SLOWER_BEFORE, _FASTEST_BEFORE_MS = 1.3, 430
 
 
@@ -73,17 +76,19 @@ class Criteria:
         return self.onset is not None and self.onset < _GRADUAL_ONSET and self.stable
 
 
-def measure_criteria(beats_s: Floats, strips: Mapping[str, Strip]) -> Criteria | None:
-    """None with fewer than three intervals."""
+def measure_criteria(
+    beats_s: Floats, views: Sequence[View] = (), baseline: Mapping[str, Template] | None = None
+) -> Criteria | None:
+    """Measure them on these channels, the best first. None with fewer than three intervals."""
     rr_ms = 1000 * np.diff(beats_s)
     if len(rr_ms) < 3:
         return None
     rate_bpm = float(60_000 / rr_ms[-16:].mean())
     stability_ms = float(np.median(np.abs(np.diff(rr_ms[-16:]))).round(6))
-    morphology, first = compare(strips, beats_s), _first_fast_interval(rr_ms)
-    one_shape = next((alike(strip, beats_s) for strip in strips.values()), None)
-    # Slower intervals without beats of one shape are undersensed VF, and no rhythm from before the episode.
-    if first is None or (morphology is None and any(s.start_s < beats_s[first - 4] for s in strips.values())):
+    morphology, first = compare(views, beats_s, baseline or {}), _first_fast_interval(rr_ms)
+    one_shape = alike(views[0], beats_s) if views else None
+    had_a_template = morphology is not None and not morphology.from_baseline
+    if first is None or not (had_a_template or _was_another_rhythm(views, beats_s[: first + 1])):
         return Criteria(rate_bpm, stability_ms, morphology=morphology, alike=one_shape)
     onset = _shortening(rr_ms, first)
     if onset >= SUDDEN_ONSET:  # the beats before a short run are no part of its rate
@@ -91,15 +96,30 @@ def measure_criteria(beats_s: Floats, strips: Mapping[str, Strip]) -> Criteria |
     return Criteria(rate_bpm, stability_ms, onset, float(beats_s[first]), morphology, one_shape)
 
 
+def _was_another_rhythm(views: Sequence[View], before_s: Floats) -> bool:
+    """Say whether the slower intervals that end here were real, and not undersensed VF or a dead lead."""
+    seen = [view.whole_looks.between(before_s[-_AROUND - 1 :][0], before_s[-1]) for view in views]
+    # The networks blur the moment of onset, so the calmer of those frames are asked.
+    return all(
+        np.quantile(looks.ventricular, 0.25) < 0 and np.median(looks.foreign) < FOREIGN
+        for looks in seen
+        if len(looks.times_s)
+    )
+
+
 def _first_fast_interval(rr_ms: Floats) -> int | None:
-    """The steepest shortening after the last run of clearly slower intervals."""
+    """Find the steepest shortening after the last run of clearly slower intervals."""
     slow_ms = max(_SLOWER_BEFORE * np.median(rr_ms[-10:]), _FASTEST_BEFORE_MS)
-    slower = scipy.ndimage.median_filter(rr_ms, 7, mode="mirror") > slow_ms
-    last = int(np.flatnonzero(slower)[-1]) if slower.any() else -1
-    first, end = max(last - 2, 4), len(rr_ms) - 5
+    # A strip may begin only a beat or two before the onset, so its first interval is continued backwards.
+    padded = np.concatenate([np.full(3, rr_ms[:_FEWEST_BEFORE].min()), rr_ms])
+    slower = scipy.ndimage.median_filter(padded, 7, mode="mirror")[3:] > slow_ms
+    if not slower.any():
+        return None
+    last = int(np.flatnonzero(slower)[-1])
+    first, end = max(last - 2, _FEWEST_BEFORE), len(rr_ms) - 5
     found = max(
         range(first, min(last + 4, end)),
-        key=lambda n: rr_ms[n - 4 : n].sum() - rr_ms[n : n + 4].sum(),
+        key=lambda n: _before(rr_ms, n).mean() - rr_ms[n : n + _AROUND].mean(),
         default=None,
     )
     if (
@@ -114,5 +134,9 @@ def _first_fast_interval(rr_ms: Floats) -> int | None:
     return found
 
 
+def _before(rr_ms: Floats, first: int) -> Floats:
+    return rr_ms[max(first - _AROUND, 0) : first]
+
+
 def _shortening(rr_ms: Floats, first: int) -> float:
-    return float(1 - np.median(rr_ms[first : first + 4]) / np.median(rr_ms[first - 4 : first]))
+    return float(1 - np.median(rr_ms[first : first + _AROUND]) / np.median(_before(rr_ms, first)))

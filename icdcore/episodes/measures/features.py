@@ -8,7 +8,7 @@ import scipy
 
 from icdcore.ecg import filters
 from icdcore.episodes.channels.strip import RATE_HZ
-from icdcore.episodes.channels.views import View
+from icdcore.episodes.channels.views import View, pooled_look
 from icdcore.episodes.scores.metrics import kurtosis
 from icdcore.recording import Floats
 
@@ -109,5 +109,5 @@ def measure_features(views: Sequence[View], beats_s: Floats) -> dict[str, float]
         "concentration": float(np.quantile(peak / total, 0.2)),
         "sharpness_hz": float(np.median(sharpness)),
         "pattern": views[0].ventricular,
-        "witnesses": float(np.average([v.ventricular for v in views], weights=[v.cleanness for v in views])),
+        "witnesses": pooled_look(views),
     }

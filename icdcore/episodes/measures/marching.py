@@ -36,7 +36,9 @@ def find(views: Sequence[View], counted_bpm: float) -> Marching | None:
     """A near-field channel is no witness: it may be the atrium, or drop the beats of VF."""
     far_field = [view for view in views[1:] if not view.near_field]
     found = [_whole_beats(view) for view in sorted(far_field, key=lambda view: view.artefact)]
-    found += [_sharp_deflections(view) for view in (views[0], *far_field[:1]) if not view.near_field]
+    # A bipole's tall beats in VT or VF can recur by chance, so it is asked only while it crackles.
+    asked = [view for view in (views[0], *far_field[:1]) if not view.near_field or view.crackles]
+    found += [_sharp_deflections(view) for view in asked]
     return next((one for one in found if one and one.rate_bpm < _SLOWER_SHARE * counted_bpm), None)
 
 

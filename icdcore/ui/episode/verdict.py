@@ -21,7 +21,7 @@ _HELP = {
         "or less at high rates."
     ),
     Decider.MORPHOLOGY: (
-        f"Shape and size against the patient’s earlier beats. {MATCHING:.0%} or more is a match."
+        f"The last beats against the patient’s earlier ones, or the baseline’s. {MATCHING:.0%} or more is a match."
     ),
     Decider.V_TO_A: f"Over the last 10 intervals. The rates differ from {DIFFERENCE_BPM:.0f} bpm.",
 }
@@ -32,22 +32,26 @@ def reasons(review: Review) -> None:
         alone = "" if review.episode.channel else ", without a recording"
         st.markdown(f":violet-badge[From the {len(review.episode.rr_ms)} intervals that you gave{alone}]")
     st.markdown(show.plain(wording.confidence_sentence(review)))
-    show.lists({**wording.sides(review), ":material/flag: To review": review.review_reasons})
+    # Without a verdict, the first of these stands under the headline.
+    doubts = review.review_reasons[review.verdict is None :]
+    show.lists({**wording.sides(review), ":material/flag: To review": doubts})
 
 
 def findings_panel(review: Review) -> None:
     episode, criteria = review.episode, review.episode.criteria
-    if criteria is None or not (clues := wording.five_findings(review)):
+    if criteria is None or not (clues := wording.shown_findings(review)):
         return
     if review.rhythm in MISCOUNTED and review.basis != Basis.NO_TACHYCARDIA:
         st.caption("These describe what was counted, which is not the heart’s rhythm.")
     figures = finding_figures(episode, criteria)
     for column, clue in zip(st.columns(len(clues), gap="xsmall", border=True), clues, strict=True):
         with column:
-            st.metric(clue.finding.heading, clue.value or "none", help=_HELP[clue.finding])
+            st.metric(clue.finding.heading, clue.value, help=_HELP[clue.finding])
             if clue.finding in figures:
                 show.chart(figures[clue.finding], on_paper=False, tools=False)
             st.caption(show.plain(clue.meaning[0].upper() + clue.meaning[1:]))
+    if lacking := wording.unmeasured_sentence(review):
+        st.caption(show.plain(lacking))
 
 
 def details(review: Review) -> None:

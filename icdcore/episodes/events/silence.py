@@ -1,0 +1,25 @@
+"""Notice that a recording ends with no heart's signal, after the tachycardia that is judged."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from icdcore.episodes.channels.network import FOREIGN, Network
+from icdcore.episodes.channels.strip import any_live_until_s, prepare
+from icdcore.recording import Recording
+
+_SEEN_S, _SILENT_S, _MOST_CHANNELS = 20.0, 3.0, 3
+
+
+def at_the_end_s(recording: Recording, channels: Sequence[str], network: Network) -> float | None:
+    """Give the time from which all these channels hold only hiss, if they do so for the last seconds."""
+    end_s, silent_from_s = any_live_until_s(recording, channels), []
+    for name in channels[:_MOST_CHANNELS]:
+        if strip := prepare(recording, name, end_s, _SEEN_S)[0]:
+            looks = network.look(strip)
+            silent_from_s.append(
+                float(np.max(looks.times_s[looks.foreign <= FOREIGN], initial=strip.start_s))
+            )
+            if silent_from_s[-1] > end_s - _SILENT_S:
+                return None
+    return max(silent_from_s, default=None)
