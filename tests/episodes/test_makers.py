@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from icdcore import InputError, io
+from icdcore.account import Account, PrintedZone
 from icdcore.episodes import PRESETS, Programming, Zone, measure_episode, replay, review
 from icdcore.episodes.programming.makers import RULES
+from icdcore.episodes.programming.printed import as_programmed, lacks_counts
 from icdcore.episodes.programming.settings_text import rule_text, zones_text
 from icdcore.episodes.programming.wording import notes
 from tests.episodes.test_replay import beats
@@ -164,3 +166,37 @@ def test_it_says_how_it_counted_and_what_it_left_out():
 def test_an_unknown_choice(choice):
     with pytest.raises(InputError, match="Choose from"):
         review(measure_episode(rr_ms=NSVT), **choice)
+
+
+@pytest.mark.parametrize(
+    ("maker", "printed", "vt", "vf", "is_assumed"),
+    [
+        ("boston", (8, 10, None), (8, 10, 2.5), (8, 10, 1), True),
+        ("boston", (None, None, 5), (8, 10, 5), (8, 10, 5), False),
+        ("boston", (8, None, 5), (8, 10, 5), (8, 10, 5), False),
+        ("boston", (8, 10, 0), (8, 10, 0), (8, 10, 0), False),
+        ("boston", (None, None, None), (8, 10, 2.5), (8, 10, 1), True),
+        ("medtronic", (30, 40, None), (30, 40, 0), (30, 40, 0), False),
+        ("medtronic", (30, None, None), (30, 30, 0), (30, 40, 0), True),
+        ("medtronic", (None, None, 5), (16, 16, 0), (18, 24, 0), True),
+        ("biotronik", (None, None, 5), (26, 26, 0), (18, 24, 0), True),
+        ("abbott", (20, None, None), (20, 20, 0), (20, 20, 0), False),
+        ("abbott", (None, None, 5), (12, 12, 0), (12, 12, 0), True),
+        ("sicd", (None, None, 5), (18, 24, 0), (18, 24, 0), False),
+        (None, (18, 24, None), (18, 24, 0), (18, 24, 0), False),
+        (None, (None, None, 5), (8, 10, 5), (8, 10, 5), True),
+        (None, (None, None, None), (16, 16, 0), (18, 24, 0), True),
+    ],
+)
+def test_what_a_printed_zone_leaves_out_is_its_makers_usual(maker, printed, vt, vf, is_assumed):
+    account = Account((1,), maker=maker, zones=(PrintedZone(150, *printed), PrintedZone(200, *printed)))
+    programming = as_programmed(account)
+    assert programming.zones == (Zone(150, *vt), Zone(200, *vf))
+    assert lacks_counts(account) == ("assumed" in programming.source) == is_assumed
+
+
+def test_a_boston_zone_that_prints_only_its_counter_still_waits():
+    zones = (PrintedZone(150, 8, 10), PrintedZone(200, 8, 10))
+    programming = as_programmed(Account((1,), maker="boston", zones=zones))
+    assert replay(beats([S] * 10 + [T] * 12 + [S] * 10), programming).detected_s is None
+    assert replay(beats([S] * 10 + [T] * 16 + [S] * 10), programming).detected_s is not None

@@ -1,7 +1,8 @@
 """The programming that a device's report prints, with usual values for what it leaves out."""
 
 from icdcore.account import Account, PrintedZone
-from icdcore.episodes.programming.zones import Maker, Programming, Zone
+from icdcore.episodes.programming.makers import RULES
+from icdcore.episodes.programming.zones import MOST_INTERVALS, Maker, Programming, Zone
 
 TITLE = "As programmed"
 # Fast intervals, of how many, and the delay in seconds: in a VT zone, and in the VF zone. None is confirmed.
@@ -16,10 +17,8 @@ _USUAL: dict[str | None, tuple[tuple[int, int, float], ...]] = {
 
 
 def as_programmed(account: Account) -> Programming:
-    """Without zones if none was read."""
-    *slower, fastest = _USUAL[account.maker]
-    usual = slower * (len(account.zones) - 1) + [fastest]
-    zones = tuple(_zone(printed, *values) for printed, values in zip(account.zones, usual, strict=False))
+    """Build the printed programming. It has no zones if none was read."""
+    zones = tuple(zone for zone, _ in _completed_zones(account))
     source = "Read from the report, without its discriminators."
     if lacks_counts(account):
         source += " It does not print every zone's count or delay, so usual ones are assumed."
@@ -27,13 +26,30 @@ def as_programmed(account: Account) -> Programming:
 
 
 def lacks_counts(account: Account) -> bool:
-    """Whether some zone prints neither of the two ways to say how long it waits."""
-    return account.maker != Maker.SICD and any(not one.fast and one.delay_s is None for one in account.zones)
+    """Whether some zone's count, window or delay can be programmed, and is not printed."""
+    return any(is_assumed for _, is_assumed in _completed_zones(account))
 
 
-def _zone(printed: PrintedZone, fast: int, of: int, delay_s: float) -> Zone:
-    if printed.fast:
-        return Zone(printed.rate_bpm, printed.fast, printed.of or printed.fast, printed.delay_s or 0.0)
-    if printed.delay_s is not None:
-        return Zone(printed.rate_bpm, delay_s=printed.delay_s)
-    return Zone(printed.rate_bpm, fast, of, delay_s)
+def _completed_zones(account: Account) -> list[tuple[Zone, bool]]:
+    """Each zone from the slowest to VF, and whether any of its values is assumed."""
+    count = len(account.zones)
+    return [_completed(zone, account.maker, n == count) for n, zone in enumerate(account.zones, 1)]
+
+
+def _completed(printed: PrintedZone, maker: str | None, is_vf: bool) -> tuple[Zone, bool]:
+    """Fill in the count, its window and the delay, each by itself."""
+    rule = RULES[maker]
+    # Only Boston Scientific's zones have a delay, so one of an unknown maker counts as theirs do.
+    like = Maker.BOSTON if maker is None and printed.delay_s is not None else maker
+    usual_fast, usual_of, usual_delay_s = _USUAL[like][is_vf]
+
+    fast = printed.fast or usual_fast
+    # A count without its window keeps the usual share: 30 is 30 of 40, where 18 of 24 is usual.
+    of = printed.of or min(round(fast * usual_of / usual_fast), MOST_INTERVALS)
+    delay_s = usual_delay_s if printed.delay_s is None or not rule.has_delay else printed.delay_s
+
+    lacks_counter = not printed.fast or (not printed.of and usual_of > usual_fast)
+    lacks_delay = printed.delay_s is None and usual_delay_s > 0
+    # A counter that the device does not let one change is no assumption.
+    is_assumed = (lacks_counter and (fast, of) != rule.fixed) or lacks_delay
+    return Zone(printed.rate_bpm, fast, of, delay_s), is_assumed
