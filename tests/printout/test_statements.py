@@ -164,6 +164,7 @@ def test_patients_are_told_apart_and_not_kept(first, second, sure, differs):
             [("A Sense Amp", 1.8), ("V Sense Amp", None)],
         ),
         ("EGM2: Can to RVcoil ;; 0.5 mV/mm", [("Can to RVcoil", 2)]),
+        ("EGM1: RVtip t RVring", [("RVtip to RVring", None)]),
         ("1: A | 2: RV 2,5 mm/mV | 3: Shock", [("Atrial", None), ("RV", 2.5), ("Shock", None)]),
         ("V | V | V | V ;; Shock Configuration | RV to Can", []),
     ],

@@ -16,6 +16,7 @@ from reportlab.pdfgen.canvas import Canvas
 from icdcore import AnalysisError, ecg, io, printout
 from icdcore.case import Case
 from icdcore.printout.picture.flatten import Mesh
+from icdcore.printout.picture.letters import ALPHABET, _spelled
 from icdcore.printout.picture.looking import View
 from icdcore.printout.picture.network import Ink
 from icdcore.printout.picture.text import read_words, words_on
@@ -42,6 +43,24 @@ def test_random_numbers_are_read_in_a_font_that_was_not_trained_on(size_px):
         for w in found
     }
     assert sum(read.get(place) == number for place, number in numbers.items()) >= 0.95 * len(numbers)
+
+
+@pytest.mark.parametrize(
+    ("between", "text", "sure"),
+    [
+        ([{".": 0.4}, {}, {".": 0.4}], "1.9", 0.64),
+        ([{".": 0.2}, {}, {}], "19", 0.8),
+        ([{"1": 0.45}, {}, {"9": 0.45}], "19", 1),
+    ],
+)
+def test_a_letter_whose_chance_is_shared_among_steps_is_not_lost(between, text, sure):
+    steps = [{}, {"1": 1}, *between, {"9": 1}, {}]
+    chances = np.array(
+        [[(step | {"_": 1 - sum(step.values())}).get(s, 0) for s in ALPHABET] for step in steps]
+    )
+    letters = _spelled(chances, (0, 0, 20, 10))
+    assert "".join(one.text for one in letters) == text
+    assert min(one.sure for one in letters) == pytest.approx(sure, abs=0.001)
 
 
 @pytest.mark.parametrize(("rotation", "turns"), [(0, 0), (90, 1), (270, 3)])

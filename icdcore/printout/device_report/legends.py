@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,7 +46,8 @@ _POLES = (
     "LV4",
 )
 _POLE = "|".join(loose(re.sub("(?<=[AV])(?=[a-z])", " ", pole)) for pole in _POLES)
-_PAIR = pattern(rf"{START}({_POLE}) ?(?:t[o0]|-|–|/) ?({_POLE}){END}")
+_JOINING = "(?:t[o0]?|[-–/])"
+_PAIR = pattern(rf"{START}({_POLE}) ?{_JOINING} ?({_POLE}){END}")
 _NAMED = {
     name: pattern(rf"(?<!(?-i:[a-z])){loose(name, *others)}(?!(?-i:[a-z]))")
     for name, *others in (
@@ -106,7 +107,7 @@ def gains(lines: Sequence[Phrase]) -> Iterator[Said[float]]:
 
 def labels(lines: Sequence[Phrase], printed: Sequence[Said[float]]) -> Iterator[Said[Label]]:
     """A gain is that of the name before it on its line, or just above it."""
-    named = [(_pair(found), found, False) for found in search(_PAIR, lines)]
+    named = [(_pair(found), _without_joining_word(found), False) for found in search(_PAIR, lines)]
     # A marker row repeats its letters, and they are no names.
     ends = [cells_of([line])[end] for line in lines if not _is_marker_row(line) for end in (0, -1)]
     ends += [cell for cell in cells_of(lines) if _NUMBERED.match(text_of(cell))]
@@ -138,6 +139,13 @@ def _away(name: Spot, gain: Spot) -> float:
         return after_mm if after_mm > 0 else np.inf
     is_under = 0 < lines_down < _UNDER_LINES and abs(after_mm) < _AT_ITS_START_MM
     return _PAGE_MM + abs(after_mm) if is_under else np.inf
+
+
+def _without_joining_word(pair: Found) -> Found:
+    """The two poles name a channel, however unsurely the "to" between them was read."""
+    return replace(
+        pair, words=tuple(word for word in pair.words if not re.fullmatch(_JOINING, word.text, re.IGNORECASE))
+    )
 
 
 def _pair(found: Found) -> str:

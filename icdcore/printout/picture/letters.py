@@ -4,7 +4,7 @@ It was trained on simulated print alone: see `validation/training/text_network.p
 """
 
 import string
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 
@@ -21,6 +21,8 @@ _ABOVE, _BESIDE = 0.16, 0.3
 # A letter's case is often unclear, and never matters. Only a PDF's own text is certain.
 _ALIKE = np.array([[one.lower() == other.lower() for one in ALPHABET] for other in ALPHABET], np.float32)
 _SUREST = 0.9999
+# A letter that is likeliest at no step needs this much chance in all. Simulated print reads best so.
+_SHARED_CHANCE = 0.4
 _FAINTEST = 40
 _NARROW, _CLOSEST = "Iil1ftr", 0.4
 _STRIP_PX = 4096
@@ -84,20 +86,40 @@ def read_letters(grey: Pixels, boxes: Sequence[Corners]) -> list[list[Letter]]:
 
 
 def _spelled(chances: Plane, box: Corners) -> list[Letter]:
-    """A run of steps with one likeliest sign is one letter."""
+    """Turn the network's chances of each sign at each step into letters."""
     left, top, right, bottom = box
     beside = _BESIDE * (bottom - top)
     px_a_step = (right - left + 2 * beside) / len(chances)
-    likeliest = chances.argmax(axis=1)
     letters: list[Letter] = []
-    for run in np.split(np.arange(len(chances)), np.flatnonzero(np.diff(likeliest)) + 1):
-        if not (sign := likeliest[run[0]]):
-            continue
-        x_px = left - beside + float(run.mean() + 0.5) * px_a_step
-        letter = Letter(ALPHABET[sign], x_px, min(float((chances[run] @ _ALIKE[sign]).max()), _SUREST))
+    for sign, step, chance in _signs(chances):
+        x_px = left - beside + (step + 0.5) * px_a_step
+        letter = Letter(ALPHABET[sign], x_px, min(chance, _SUREST))
         twin = letters[-1] if letters and letters[-1].text == letter.text not in _NARROW else None
         if twin and x_px - twin.x_px < _CLOSEST * (bottom - top):  # no room for two
             letters[-1] = max(twin, letter, key=lambda one: one.sure)
         else:
             letters.append(letter)
     return letters
+
+
+def _signs(chances: Plane) -> Iterator[tuple[int, float, float]]:
+    """Yield each sign with its step and its chance. A run of steps with one likeliest sign is one letter.
+
+    Where the network is unsure of a letter's place, it shares the letter's chance among several steps, and
+    the blank wins at each. So the chances are added up over each run of blanks between two letters.
+    """
+    likeliest, none_lost = chances.argmax(axis=1), 1.0
+    for run in np.split(np.arange(len(chances)), np.flatnonzero(np.diff(likeliest)) + 1):
+        if sign := int(likeliest[run[0]]):
+            yield sign, float(run.mean()), min(float((chances[run] @ _ALIKE[sign]).max()), none_lost)
+            none_lost = 1.0
+        elif run[0] > 0 and run[-1] + 1 < len(chances):
+            beside, totals = likeliest[[run[0] - 1, run[-1] + 1]], chances[run].sum(axis=0)
+            # The letters on either side trail into the blanks, and are no new ones.
+            totals[_ALIKE[[0, ALPHABET.index(" "), *beside]].any(axis=0)] = 0
+            shares = chances[run, sign := int(totals.argmax())]
+            absent = float(np.prod(1 - shares))
+            if totals[sign] > _SHARED_CHANCE:
+                yield sign, float(np.average(run, weights=shares)), 1 - absent
+            elif totals[sign] and all(ALPHABET[one].isdigit() for one in beside):
+                none_lost = absent  # a number that may have lost its point is not sure
