@@ -12,6 +12,7 @@ from icdcore.alternans.eamf import EamfWindows, run_eamf
 from icdcore.alternans.noise_test import MIN_BEATS
 from icdcore.alternans.results import Alternans, LeadAlternans
 from icdcore.alternans.sections import WAVES, Sections
+from icdcore.ecg import electrograms
 from icdcore.errors import AnalysisError, InputError
 from icdcore.leads import CHEST, canonical
 from icdcore.notice import Notice, caution, doubt
@@ -22,11 +23,10 @@ _SHORTEST_S = 2.0
 
 
 def default_leads(recording: Recording) -> tuple[str, ...]:
-    """V1 to V6, as in the paper, if there are at least three of them; else every recorded lead."""
+    """V1 to V6, as in the paper, if there are at least three of them; else every recorded surface lead."""
     chest = tuple(name for name in CHEST if recording.has(name))
-    return (
-        chest if len(chest) >= 3 else tuple(n for n in recording.leads if n not in recording.computed_leads)
-    )
+    recorded = tuple(n for n in electrograms.surface_leads(recording) if n not in recording.computed_leads)
+    return chest if len(chest) >= 3 else recorded
 
 
 def analyse(
@@ -43,7 +43,7 @@ def analyse(
 
     Args:
         recording: An ECG with at least 64 steady beats.
-        leads: Those to analyse; by default V1 to V6, or else all.
+        leads: Those to analyse; by default V1 to V6, or else all surface leads.
         start_s: Start of the stretch.
         end_s: Its end, up to 61 minutes later; by default the recording's.
         corrections: As for `icdcore.ecg.correct`.
@@ -55,8 +55,10 @@ def analyse(
 
     Raises:
         InputError: The stretch or a correction is impossible, or no lead is chosen.
-        AnalysisError: A lead is absent, or the signal is uncalibrated.
+        AnalysisError: A lead is absent, or the signal is uncalibrated or holds only electrograms.
     """
+    if error := electrograms.refusal(recording):
+        raise error
     recording.require_gain("Alternans")
     names = default_leads(recording) if leads is None else _chosen(recording, leads)
     stretch, warnings = _stretch(recording, start_s, end_s)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from icdcore.case.choices import TransformChoices
+from icdcore.ecg import electrograms
 from icdcore.episodes.reviewing import Basis
 from icdcore.errors import AnalysisError, IcdError
 from icdcore.leads import INDEPENDENT
@@ -41,12 +42,16 @@ _RESTING = (Analysis.SCORES, Analysis.SCREENING, Analysis.ALTERNANS)
 def obstacle(case: "Case", analysis: Analysis) -> IcdError | None:
     """Why an analysis does not apply: an AnalysisError, or an InputError for an impossible choice."""
     if analysis == Analysis.EPISODE:
+        if case.recording and electrograms.electrograms(case.recording):
+            return _failure(case, analysis)  # nothing else reads them, however slow the rhythm
         if not _marked(case) and _calm(case) and _any_resting(case):
             return AnalysisError(_NO_EPISODE)
         if (error := _failure(case, analysis)) is None and not _marked(case) and _slow(case):
             return AnalysisError(_NO_EPISODE) if _any_resting(case) else None
         return error
     error = _failure(case, analysis)
+    if only_electrograms(case):
+        return error
     if analysis != Analysis.TRANSFORM and holds_tachycardia(case) and not _any_resting(case):
         return AnalysisError("A steady rhythm is needed.")
     return error
@@ -75,6 +80,11 @@ def holds_tachycardia(case: "Case") -> bool:
         brief = episode.found is not None and episode.found.duration_s < _TACHYCARDIA_SHARE * whole_s
         return episode.channel is not None and not brief and case.review().holds_tachycardia
     return False
+
+
+def only_electrograms(case: "Case") -> bool:
+    """Whether the recording has no surface lead, and so nothing of a resting ECG."""
+    return case.recording is not None and not electrograms.surface_leads(case.recording)
 
 
 def is_tachycardia_strip(case: "Case") -> bool:

@@ -13,6 +13,7 @@ from icdcore.ecg.alignment import align, rate_in_turn_bpm
 from icdcore.ecg.amplitudes import with_values
 from icdcore.ecg.beats import find_beats
 from icdcore.ecg.caveats import signal_caveats, with_caveats
+from icdcore.ecg.electrograms import surface_ecg
 from icdcore.ecg.grouping import group_beats
 from icdcore.ecg.network import CENTRE, Network, bundled_network
 from icdcore.ecg.prepare import MS_PER_SAMPLE, RATE_HZ, Prepared, prepare, remove_baseline, samples
@@ -33,7 +34,7 @@ def measure(recording: Recording) -> Measurements:
     """Measure a resting ECG on the median of its dominant beats.
 
     Args:
-        recording: Any number of leads, of at least 2 s.
+        recording: Any number of leads, of at least 2 s. Electrograms among them are left out.
 
     Returns:
         The rate in bpm, intervals in ms and amplitudes in mV. What cannot be measured is None. Without a
@@ -41,9 +42,9 @@ def measure(recording: Recording) -> Measurements:
         `doubtful` before relying on the values.
 
     Raises:
-        AnalysisError: The recording is too short, or has no lead with a signal.
+        AnalysisError: The recording is too short, has no lead with a signal, or holds only electrograms.
     """
-    return measure_with(recording, bundled_network())
+    return measure_with(surface_ecg(recording), bundled_network())
 
 
 def measure_with(recording: Recording, network: Network) -> Measurements:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from icdcore.ecg import electrodes, filters
+from icdcore.ecg import electrodes, electrograms, filters
 from icdcore.ecg.doubts import of_time_scale
 from icdcore.ecg.measurement import aligned
 from icdcore.ecg.results import Measurements
@@ -35,7 +35,7 @@ def check_quality(recording: Recording, measured: Measurements | None = None) ->
     """Judge a signal: flat, clipped, noisy or wandering leads, gaps, wrong gains and swapped cables.
 
     Args:
-        recording: Any leads.
+        recording: Any leads. Electrograms among them are not judged.
         measured: Its measurements. Mixed-up electrodes are looked for only with them.
 
     Returns:
@@ -47,6 +47,7 @@ def check_quality(recording: Recording, measured: Measurements | None = None) ->
 
 def check_signal(recording: Recording, measured: Measurements | None = None) -> tuple[Notice, ...]:
     """All but mixed-up electrodes, on which a case's user has the last word."""
+    left_out = electrograms.left_out(recording)
     if not recording.calibrated:
         return (
             caution(
@@ -54,7 +55,14 @@ def check_signal(recording: Recording, measured: Measurements | None = None) -> 
                 "The gain is unknown, so there are no amplitudes. Timing and episode review do not need "
                 "them.",
             ),
+            *left_out,
         )
+    if not electrograms.surface_leads(recording):
+        return ()
+    return _check_surface(electrograms.surface_ecg(recording), measured) + left_out
+
+
+def _check_surface(recording: Recording, measured: Measurements | None) -> tuple[Notice, ...]:
     together = recording.simultaneous
     with suppress(AnalysisError):
         recording = aligned(recording)

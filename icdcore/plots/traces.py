@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from icdcore.ecg.electrograms import electrograms
 from icdcore.ecg.results import Beats
 from icdcore.leads import TWELVE
 from icdcore.plots import style
@@ -13,6 +14,7 @@ MARGIN_S = 0.4
 PULSE_S = np.array([0.04, 0.1, 0.1, 0.3, 0.3, 0.36])
 PULSE_MV = np.array([0, 0, 1, 1, 0, 0])
 _EMPTY_SHARE = 0.9
+_GAINS_MM_PER_MV, _TALLEST_ELECTROGRAM_MM = (10, 5, 2, 1, 0.5, 0.2), 35
 
 
 def ecg_figure(
@@ -30,6 +32,8 @@ def ecg_figure(
     count = min(round(PAGE_S * recording.rate_hz), recording.samples - first)
     pieces = _pieces(recording, first, count, three_by_four)
     rows = pieces[-1][1] + 1
+    lowered = _lowered_gains(recording, pieces)
+    pieces = [(name, row, at, wave * (lowered.get(row, 10) / 10)) for name, row, at, wave in pieces]
     under = {
         (name, at): centred(overlay.lead(name)[at : at + len(wave)])
         for name, _, at, wave in pieces
@@ -47,7 +51,8 @@ def ecg_figure(
         traces.append(_trace(wave + y0, x0, recording.rate_hz, "Derived" if under else None, traces))
         if at > first:
             changes.append([(x0, x0), (y0 - 0.25, y0 + 0.25)])
-        labels.append(style.label(x0 + 0.02, y0 + 0.4 * pitch, name, colour=style.BLUE))
+        title = f"{name} · {lowered[row]:g} mm/mV" if row in lowered else name
+        labels.append(style.label(x0 + 0.02, y0 + 0.4 * pitch, title, colour=style.BLUE))
     if changes:  # of lead, within a row
         across, up = map(style.strokes, zip(*changes, strict=True))
         traces.append(style.line(across, up, style.BLUE, 2))
@@ -58,15 +63,20 @@ def ecg_figure(
     top = float(np.clip(drawn.max(), 1.2, 6)) + 0.4
     bottom = levels[-1] - float(np.clip(levels[-1] - drawn.min(), 0.8, 6)) - 0.2
     left = start_s - MARGIN_S
+    pulses = np.outer([lowered.get(row, 10) / 10 for row in range(rows)], PULSE_MV)
     traces += recording.calibrated * [
-        style.line(
-            style.strokes([left + PULSE_S] * rows), style.strokes(PULSE_MV + levels[:, None]), style.INK
-        )
+        style.line(style.strokes([left + PULSE_S] * rows), style.strokes(pulses + levels[:, None]), style.INK)
     ]
     end_s = start_s + count / recording.rate_hz
     if beats is not None:
         traces += _beat_marks(beats, start_s, end_s, top - 0.15)
-    gain = "10 mm/mV" if recording.calibrated else "uncalibrated"
+    gain = "10 mm/mV" + " unless marked" * bool(lowered) if recording.calibrated else "uncalibrated"
+    calipers: style.Item = {"mv": 1 if recording.calibrated else None}
+    if lowered:
+        calipers["zones"] = [
+            {"y": (levels[row] - pitch / 2, levels[row] + pitch / 2), "mv": 10 / own}
+            for row, own in lowered.items()
+        ]
     return style.paper(
         traces,
         labels,
@@ -75,7 +85,7 @@ def ecg_figure(
         note=f"25 mm/s, {gain} · {style.provenance(recording.source, recording.simulated)}",
         time_axis=True,
         width_px=width_px,
-        calipers={"mv": 1 if recording.calibrated else None},
+        calipers=calipers,
         legend=overlay is not None or beats is not None,
     )
 
@@ -90,6 +100,19 @@ def _pieces(
         places = [(name, n % 3, first + n // 3 * quarter, quarter) for n, name in enumerate(TWELVE)]
         places.append((_rhythm_lead(recording), 3, first, count))
     return [(name, row, at, centred(_shown(recording, name, at, size))) for name, row, at, size in places]
+
+
+def _lowered_gains(recording: Recording, pieces: list[tuple[str, int, int, Floats]]) -> dict[int, float]:
+    """Give, by row, the gain in mm/mV of each electrogram that would cross the other rows at 10."""
+    inside, gains = electrograms(recording) if recording.calibrated else (), {}
+    for name, row, _, wave in pieces:
+        if name in inside:
+            # The usual span of two seconds, so that a shock does not shrink the beats.
+            parts = np.array_split(np.nan_to_num(wave), max(round(len(wave) / recording.rate_hz / 2), 1))
+            span_mv = np.median([np.ptp(part) for part in parts])
+            fitting = (gain for gain in _GAINS_MM_PER_MV if gain * span_mv <= _TALLEST_ELECTROGRAM_MM)
+            gains[row] = next(fitting, _GAINS_MM_PER_MV[-1])
+    return {row: gain for row, gain in gains.items() if gain < 10}
 
 
 def _rhythm_lead(recording: Recording) -> str:

@@ -103,7 +103,7 @@ def _first_page(found: Findings, label: str) -> list[Flowable]:
     warnings, notes = in_order(as_notices(found.warnings))
     parts += text.bullets("Warnings", warnings) + text.bullets("Notes on the method", notes)
     parts += text.bullets("Your corrections", summary.corrections(found) or ["None."])
-    parts += text.bullets("Not included", (f"{title}: {why}" for title, why in found.skipped.items()))
+    parts += text.bullets("Not included", summary.left_out(found))
     used = [text.paragraph(limits, title, 8) for title, limits in summary.models(found).items()]
     return parts + [text.heading("Models: origin and limits", 10)] * bool(used) + used
 

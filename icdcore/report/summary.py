@@ -9,6 +9,7 @@ from icdcore.case.reports import device_sentence
 from icdcore.case.sentences import sentence
 from icdcore.ecg.corrections import label
 from icdcore.episodes.reviewing import Basis
+from icdcore.leads import listed
 from icdcore.models import wording as model_wording
 from icdcore.recording import Origin
 from icdcore.report.findings import Findings
@@ -29,6 +30,14 @@ def answers(found: Findings, say: Callable[[Case, Analysis], str] = sentence) ->
     if found.review and (device := device_sentence(found.case)):
         said[Analysis.EPISODE] += f" {device}"
     return said
+
+
+def left_out(found: Findings) -> list[str]:
+    """Say why each analysis is not included, giving a shared reason once."""
+    titles: dict[str, list[str]] = {}
+    for title, why in found.skipped.items():
+        titles.setdefault(why, []).append(title)
+    return [f"{listed(some)}: {why}" for why, some in titles.items()]
 
 
 def _set(name: str, value: float | None) -> str:

@@ -8,6 +8,7 @@ from math import ceil
 from typing import Self
 
 from icdcore.cores import Spread
+from icdcore.ecg import electrograms
 from icdcore.ecg.measurement import aligned
 from icdcore.ecg.results import Measurements
 from icdcore.errors import AnalysisError, InputError
@@ -114,6 +115,8 @@ def screen(
     settings = settings or ScreeningSettings()
     check_position(side or "left", "supine")
     for one in filter(None, (recording, standing)):
+        if error := electrograms.refusal(one):
+            raise error
         one.require_gain("Screening")
     recording, standing = aligned(recording), standing and aligned(standing)
     plan = _plan(recording, side, derived, settings, predict_standing=standing is None)

@@ -184,7 +184,8 @@ def test_typed_numbers_alone_can_be_saved_and_reported(page):
 
 @pytest.mark.parametrize("name", ["vt", "af-shocked"])
 def test_a_strip_of_a_tachycardia_gives_the_scores_no_input(name):
-    case = Case(EPISODES[name].load())
+    stored = EPISODES[name].load()
+    case = Case(stored.with_leads({"II": stored.lead("Far-field")}))
     editing.type_value(case, "t_mv.V1", 0.1)
     editing.type_value(case, "qrs_mv.V3", 1.5)
     assert case.recorded_values() == {}

@@ -58,7 +58,8 @@ def test_two_rows_are_joined_and_reviewed(run, picture, tmp_path):
     (episode,) = run("episode", out)
     assert (episode["verdict"], episode["rate_bpm"]) == ("appropriate", pytest.approx(200, abs=2))
     assert run("info", out)[0]["peak_to_peak_mv"] == {"Far-field": None}
-    assert "uncalibrated" in run("alternans", out, status=1)[0]["error"]
+    assert "only electrograms" in run("alternans", out, status=1)[0]["error"]
+    assert "uncalibrated" in run("alternans", out, "--leads", "II", status=1)[0]["error"]
 
 
 @pytest.mark.slow

@@ -27,6 +27,14 @@ def test_no_wave_runs_off_the_paper(sinus):
     assert all(low < np.nanmin(trace.y) and np.nanmax(trace.y) < high for trace in figure.data)
 
 
+def test_a_tall_electrogram_is_drawn_and_measured_at_a_gain_of_its_own(sinus):
+    lead = sinus.lead("II")
+    figure = ecg_figure(sinus.with_leads({"II": lead, "RV 1-2": 17 * lead / np.ptp(lead)}))
+    assert [np.ptp(trace.y) for trace in figure.data[:2]] == pytest.approx([np.ptp(lead), 3.4], abs=1e-4)
+    assert "RV 1-2 · 2 mm/mV" in texts(figure)
+    assert [zone["mv"] for zone in figure.layout.meta["calipers"]["zones"]] == [5]
+
+
 def test_every_value_is_written_on_the_median_beat(sinus):
     measured = ecg.measure(sinus)
     written = texts(intervals_figure(measured)) + texts(amplitudes_figure(measured))

@@ -122,7 +122,9 @@ def test_signs_of_av_block_are_cautioned():
 
 @pytest.mark.parametrize("name", EPISODES)
 def test_no_fast_rhythm_is_called_paced(name):
-    assert not measure(EPISODES[name].load()).paced
+    stored = EPISODES[name].load()
+    as_unnamed = replace(stored, leads=[f"Channel {n}" for n in range(len(stored.leads))])
+    assert not measure(as_unnamed).paced
 
 
 def test_a_timeline_gives_each_vectors_share_of_time():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from icdcore import ecg, sicd
 from icdcore.case import trust
-from icdcore.case.applying import is_tachycardia_strip
+from icdcore.case.applying import is_tachycardia_strip, only_electrograms
 from icdcore.ecg.quantities import quantity
 from icdcore.errors import AnalysisError, IcdError
 from icdcore.leads import INDEPENDENT, listed
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 def recorded_values(self: "Case") -> dict[str, float | None]:
     """What the recording gives for the scores, before anything is typed over it."""
-    if self.recording is None or is_tachycardia_strip(self):
+    if self.recording is None or only_electrograms(self) or is_tachycardia_strip(self):
         return {}
     values: dict[str, float | None] = {}
     with suppress(AnalysisError):
@@ -63,6 +63,8 @@ def _with_doubts(case: "Case", result: sicd.Eligibility) -> sicd.Eligibility:
 def _why_not_measured(case: "Case") -> str:
     if case.recording is None:
         return ""
+    if only_electrograms(case):
+        return "The scores are for a resting ECG, and this recording holds only electrograms."
     if is_tachycardia_strip(case):
         return "The scores are for a resting ECG, and this recording holds a tachycardia."
     try:
