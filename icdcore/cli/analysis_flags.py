@@ -34,12 +34,20 @@ def overrides(parser: ArgumentParser) -> None:
 def paper(parser: ArgumentParser, *gain_flags: str) -> None:
     """`screen` and `save` have a --gain-mm-per-mv of their own."""
     parser.add_argument("--speed-mm-s", type=number, help="a printout's speed; default: found, or 25")
-    parser.add_argument(
+    gain = parser.add_mutually_exclusive_group()
+    gain.add_argument(
         *gain_flags,
         "--paper-gain-mm-per-mv",
         dest="paper_gain",
         type=number,
         help="its gain; default: by its pulse",
+    )
+    gain.add_argument(
+        "--channel-gains-mm-per-mv",
+        dest="paper_gain",
+        type=_gains,
+        metavar="1.9,0.5",
+        help="of a device's report, a gain for each channel from the top; an empty one is read",
     )
     parser.add_argument(
         "--layout", help="such as 3x4+1, 6x2-cabrera, 12x1, screening or report; default: found"
@@ -227,6 +235,10 @@ def label_and_models(parser: ArgumentParser) -> None:
 
 def _names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
+
+
+def _gains(text: str) -> tuple[float | None, ...]:
+    return tuple(number(part) if part.strip() else None for part in text.split(","))
 
 
 def _pages(text: str) -> tuple[int, ...]:

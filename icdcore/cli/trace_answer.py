@@ -47,6 +47,7 @@ def trace(options: Namespace, file: str) -> Answer:
         "doubtful": bool(recording.doubtful_leads),
         "doubtful_leads": recording.doubtful_leads,
         **dict.fromkeys(("layout", "speed_mm_s", "gain_mm_per_mv", "chest_gain_mm_per_mv")),
+        "channel_gains_mm_per_mv": {},
         "strips": [],
         "device": dict(recording.device_values),
     } | found
@@ -67,13 +68,17 @@ def _by_boxes(options: Namespace, content: bytes) -> Traced:
 
 
 def _joined(options: Namespace, crops: Iterable[Crop]) -> Traced:
-    scale = BoxScale(options.speed_mm_s, options.seconds, options.paper_gain)
+    scale = BoxScale(options.speed_mm_s, options.seconds, _one_gain(options))
     strips = [crop.strip(scale) for crop in crops]
     found = {
         "strips": [{key: getattr(strip, key) for key in _OF_STRIP} for strip in strips],
         "doubtful": any(strip.doubtful.mean() > _DOUBTFUL_SHARE for strip in strips),
     }
     return printout.join(strips, options.name or "Traced"), found
+
+
+def _one_gain(options: Namespace) -> float | None:
+    return printout.Paper(gain_mm_per_mv=options.paper_gain).common_gain()
 
 
 def _whole(options: Namespace, content: bytes) -> Traced:
@@ -95,6 +100,7 @@ def _whole(options: Namespace, content: bytes) -> Traced:
         "speed_mm_s": tracing.scale.speed_mm_s,
         "gain_mm_per_mv": tracing.scale.limb_mm_per_mv,
         "chest_gain_mm_per_mv": tracing.scale.chest_mm_per_mv,
+        "channel_gains_mm_per_mv": dict(tracing.gains),
     }
     if crop and len(tracing.lines) == 1:
         found["strips"] = [_as_strip(tracing, crop)]

@@ -106,12 +106,24 @@ def interpret(scans: Mapping[int, "Scan"], paper: Paper) -> Tracing:
         return _with_notes(tracing, scans, [number for number in scans if number not in told])
     with suppress(*[AnalysisError] * unasked):
         if episodes := device_report.episodes_of(pages, paper, stated, join_unsure=not unasked):
+            if paper.channel_gains and paper.episode is None:  # only now is it known whose they are
+                return interpret(scans, replace(paper, episode=_most_telling(episodes)))
             return _opened(episodes, scans, paper.episode)
     raise _choose_among(len(scans))
 
 
+def _most_telling(episodes: Sequence[Tracing]) -> int:
+    """Number, from 1, the first that was treated, or else the first that the device called ventricular."""
+    ranks = [
+        (bool(one.treated), not one.treated and bool(one.diagnosis and one.diagnosis.ventricular))
+        for one in (tracing.account for tracing in episodes)
+        if one
+    ]
+    return ranks.index(max(ranks)) + 1
+
+
 def _opened(episodes: Sequence[Tracing], scans: Mapping[int, "Scan"], chosen: int | None) -> Tracing:
-    """The first that was treated, or else the first that the device called ventricular."""
+    """Give the chosen or the most telling episode, with all of them as its `episodes`."""
     accounts = [one.account for one in episodes if one.account]
     if chosen is not None and not 1 <= chosen <= len(episodes):
         raise InputError(f"There is no episode {chosen}. Choose one from 1 to {len(episodes)}.")
@@ -129,11 +141,7 @@ def _opened(episodes: Sequence[Tracing], scans: Mapping[int, "Scan"], chosen: in
         which = note("paper.episode", f"This is episode {n} of the report's {len(episodes)}, on {pages}.")
         tracing = replace(tracing, warnings=(which,) * (len(episodes) > 1) + tracing.warnings)
         listed.append(_with_notes(tracing, scans, spare))
-    ranks = [
-        (bool(one.treated), not one.treated and bool(one.diagnosis and one.diagnosis.ventricular))
-        for one in accounts
-    ]
-    return replace(listed[chosen - 1 if chosen else ranks.index(max(ranks))], episodes=tuple(listed))
+    return replace(listed[(chosen or _most_telling(episodes)) - 1], episodes=tuple(listed))
 
 
 def _with_notes(tracing: Tracing, scans: Mapping[int, "Scan"], expected: Iterable[int]) -> Tracing:

@@ -39,8 +39,8 @@ class Tracing:
     that the `tracing` doubts among the `warnings` touch. `device` has the values that the machine printed,
     named as in `Recording.device_values`, and `facts` all that was read from the paper.
 
-    A device's report has the device's `account` and each channel's `gains` in mm/mV. Unless pages were
-    chosen, it is the one that is opened among its `episodes`.
+    A device's report has the device's `account` and, in mm/mV, the `gains` of the channels whose gain is
+    known. Unless pages were chosen, it is the one that is opened among its `episodes`.
     """
 
     signals_mv: Mapping[str, Floats]

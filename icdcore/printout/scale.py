@@ -168,7 +168,7 @@ def _gains(paper: Paper, seen: Witnesses) -> tuple[float | None, float | None, l
     found = stated[0] if stated else of_limb or of_chest
     if not (found or seen.grid) and heights:
         found = float(np.median(heights))  # whatever its millimetres are, it is 1 mV
-    if not (limb := paper.gain_mm_per_mv or found or (USUAL_GAIN if seen.grid else None)):
+    if not (limb := paper.common_gain() or found or (USUAL_GAIN if seen.grid else None)):
         return None, None, []
     own_chest = stated_chest[0] if stated_chest else of_chest if of_limb == found else None
     # Where the user corrects the page's gain, the page is not believed about the chest leads either.

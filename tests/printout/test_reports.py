@@ -11,7 +11,7 @@ import numpy as np
 import pypdfium2 as pdfium
 import pytest
 
-from icdcore import InputError, case, report
+from icdcore import AnalysisError, InputError, case, report
 from icdcore.case import editing, reports
 from icdcore.case.opening import Reading, case_of
 from icdcore.cli import main
@@ -75,6 +75,19 @@ def test_the_episodes_are_listed_and_the_first_treated_is_opened(treated):
     assert "the two differ" in reports.device_sentence(treated.episodes[2])
 
 
+def test_a_legend_that_was_read_in_part_still_confirms_its_gains(scans):
+    """No reading is sure by itself, and the second strip's legend fits none of its rows."""
+    stated = scans[4].stated
+    unsure = [
+        replace(one, value=replace(one.value, gain=replace(one.value.gain, weight=0.6)))
+        for one in stated.labels
+    ]
+    astray = [replace(one, spot=replace(one.spot, left=100)) for one in unsure[3:6]]
+    for labels, is_read in ((unsure[:3], False), (unsure[:3] + astray, True)):
+        page = replace(scans[4], stated=replace(stated, labels=labels))
+        assert interpret({4: page}, Paper()).calibrated == is_read
+
+
 def test_overlapping_strips_give_the_signal_at_each_channels_gain(treated):
     truth = ENTRIES[1].simulated()
     assert treated.recording.duration_s == pytest.approx(truth.recording.duration_s, abs=0.02)
@@ -85,6 +98,38 @@ def test_overlapping_strips_give_the_signal_at_each_channels_gain(treated):
     before_s = truth.beats_s[truth.beats_s < truth.therapy_s]
     assert treated.episode().therapy_s == pytest.approx(truth.therapy_s, abs=0.2)
     np.testing.assert_array_equal(treated.episode().rr_ms[-20:], (1000 * np.diff(before_s)[-20:]).round())
+
+
+def test_each_channel_takes_its_own_gain_in_the_opened_episode_alone(scans, treated):
+    printed = [gain for _, gain in CHANNELS.values()]
+    mended = opened(scans, gain_mm_per_mv=(None, 2 * printed[1], None))
+    assert mended is mended.episodes[1]
+    np.testing.assert_allclose(mended.recording.signals_mv, treated.recording.signals_mv * [[1], [0.5], [1]])
+    np.testing.assert_array_equal(*(one.episodes[2].recording.signals_mv for one in (mended, treated)))
+    with pytest.raises(InputError, match="3 channels, and 2 gains"):
+        opened(scans, 4, gain_mm_per_mv=(1, 2))
+    with pytest.raises(InputError, match="gain of 0 is impossible"):
+        Paper(gain_mm_per_mv=(1, 0, 1))
+
+
+def test_the_one_gain_that_was_not_read_can_be_given(scans):
+    stated = scans[4].stated
+    labels = [
+        replace(one, value=replace(one.value, gain=None)) if one.value.name == "Can to RVcoil" else one
+        for one in stated.labels
+    ]
+    page = {4: replace(scans[4], stated=replace(stated, labels=labels))}
+    tracing = interpret(page, Paper())
+    assert (tracing.calibrated, tracing.gains) == (False, {"Atip to Aring": 2, "RVtip to RVring": 0.5})
+    given = opened(page, 4, gain_mm_per_mv=(None, None, 4)).recording
+    np.testing.assert_allclose(given.signals_mv, opened(scans, 4).recording.signals_mv)
+
+
+def test_the_command_takes_each_channels_gain(content, tmp_path, capsys):
+    (path := tmp_path / "report.pdf").write_bytes(picked(content, 4))
+    flags = ["--channel-gains-mm-per-mv", ",1.5,", "--json", "--out", str(tmp_path / "traced.csv")]
+    assert main(["trace", str(path), *flags]) == 0
+    assert list(json.loads(capsys.readouterr().out)["channel_gains_mm_per_mv"].values()) == [2, 1.5, 4]
 
 
 def test_printed_intervals_that_do_not_fit_are_not_used(treated):
@@ -228,3 +273,21 @@ def test_the_st_jude_report(data):
     row_ms = [426, 422, 426, 426, 422, 426, 422, 426, 422, 426, 426, *[418] * 7]
     assert opened(scans, 3).episode().rr_ms[:18].tolist() == row_ms
     assert b"559969" not in pickle.dumps([one.stated for one in scans.values()])
+    gains = [tuple(one.gains.values()) for one in interpret(scans, Paper()).episodes]
+    assert gains == [(1.8, 0.5), (1.9, 0.5), (1.9, 0.4), (2.0, 0.4), (2.7, 0.5)]
+    assert tuple(interpret({3: scans[3]}, Paper()).gains.values()) == (1.9, 0.5)
+    for one in vt.episodes:
+        assert list(case.answers(one)) == [case.Analysis.EPISODE]
+        assert not {notice.family for notice in case.notices(one)} & {"scale", "signal", "measure"}
+        with pytest.raises(AnalysisError, match="only electrograms"):
+            one.measured()
+
+
+@pytest.mark.slow
+def test_the_medtronic_strip(data):
+    """Against what it prints, model-labelled."""
+    one = opened(scanned((data / "formats" / "icd" / "medtronic_demo_egm.pdf").read_bytes()))
+    assert one.recording.leads == ("RVtip to RVring", "RVcoil to SVC", "LVtip to RVcoil", "RVcoil to Aring")
+    assert one.episode().rr_ms.tolist() == [1000] * 4
+    assert one.episode().criteria.rate_bpm == pytest.approx(60, abs=0.5)
+    assert list(case.answers(one)) == [case.Analysis.EPISODE]

@@ -13,6 +13,7 @@ from icdcore.notice import Notice, caution, doubt
 from icdcore.printout import checks, scale
 from icdcore.printout.device_report import episodes, legends, timing
 from icdcore.printout.device_report.episodes import Episode, Passage
+from icdcore.printout.device_report.gains import gains_of
 from icdcore.printout.device_report.phrases import Said, elected
 from icdcore.printout.device_report.statements import Statements
 from icdcore.printout.device_report.strips import Strip, like, strips_of
@@ -61,11 +62,14 @@ def episodes_of(
         return []
     everything = [one for some in passages.values() for one in some]
     tracings = []
-    for episode in found:
+    for number, episode in enumerate(found, 1):
         report = Episode([one for one in everything if not episode.is_of_another_patient(Episode([one]))])
         # The user's names are for the episodes that have so many channels.
         fits = len(found) == 1 or len(paper.names or ()) == _usual_channels(episode.strips)
-        tracings.append(_traced(episode, report, pages, paper if fits else replace(paper, names=None), []))
+        own = paper if fits else replace(paper, names=None)
+        # A device sets each episode's gains anew, so the channels' own are for the chosen one.
+        own = own if number == paper.episode else own.without_channel_gains()
+        tracings.append(_traced(episode, report, pages, own, []))
     return tracings
 
 
@@ -97,9 +101,11 @@ def _traced(
     names, warnings = _names(strips, paper, notebook)
     speeds = _speeds(episode, strips, pages, paper, notebook)
     placed, joined = timing.placed(strips, speeds, apart)
-    breaks_s, gains = timing.breaks_s(placed), _gains(episode, strips, paper, notebook)
+    breaks_s, gains = timing.breaks_s(placed), gains_of(episode, strips, paper, notebook)
+    # A recording is in millivolts as a whole, or not at all.
+    calibrated = all(gains)
     signals = {
-        name: _joined(placed, n, gains[n] if gains else None, breaks_s) for n, name in enumerate(names)
+        name: _joined(placed, n, gains[n] if calibrated else None, breaks_s) for n, name in enumerate(names)
     }
     account = replace(account_of(episode, report, placed, notebook), breaks_s=tuple(breaks_s))
     if apart:
@@ -112,9 +118,10 @@ def _traced(
         _skipped(*span) for span in breaks_s
     ]
     speed = speeds[strips[0].page]
-    assumed = ("speed",) * any(one.assumed for one in speeds.values()) + ("gain",) * (not gains)
+    assumed = ("speed",) * any(one.assumed for one in speeds.values()) + ("gain",) * (not calibrated)
     is_disputed = not paper.speed_mm_s and any(one.code == "paper.speed_disputed" for one in warnings)
-    first_gain = gains[0][0] if gains else None
+    known = {name: own[0] for name, own in zip(names, gains, strict=True) if own}
+    first_gain = known[names[0]] if calibrated else None
     return Tracing(
         signals,
         tuple(
@@ -131,7 +138,7 @@ def _traced(
         tuple(dict.fromkeys(warnings)),
         facts=tuple(notebook.facts),
         account=account,
-        gains={name: own[0] for name, own in zip(names, gains or (), strict=False)},
+        gains=known,
     )
 
 
@@ -175,28 +182,6 @@ def _names(strips: Sequence[Strip], paper: Paper, notebook: Notebook) -> tuple[l
             guessed.append(names[n])
     names = [name if names.count(name) == 1 else f"{name} {n}" for n, name in enumerate(names, 1)]
     return names, [_ATRIAL_ASSUMED] * (legends.ATRIAL in guessed)
-
-
-def _gains(
-    episode: Episode, strips: Sequence[Strip], paper: Paper, notebook: Notebook
-) -> list[list[float]] | None:
-    """Each channel's in each strip; None unless every channel's is known."""
-    count = len(strips[0].rows)
-    if paper.gain_mm_per_mv:
-        return [[paper.gain_mm_per_mv] * len(strips)] * count
-    read = [
-        [label.value.gain if (label := strip.labels[n]) else None for strip in strips] for n in range(count)
-    ]
-    # A gain that follows no channel's name is that of all.
-    common = [] if any(map(any, read)) else episode.stated.gains
-    gains = []
-    for n, own in enumerate(read, 1):
-        usual = notebook.take(elected([*filter(None, own), *common]), f"Channel {n}: {{:g}} mm/mV".format)
-        if usual is None and not all(one and one.weight == 1 for one in own):
-            return None
-        # Only a PDF's own text can show that the gain changes from strip to strip.
-        gains.append([one.value if one and one.weight == 1 else usual or 0.0 for one in own])
-    return gains
 
 
 def _joined(

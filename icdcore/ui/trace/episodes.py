@@ -42,12 +42,14 @@ def hand_on(work: Printout, tracing: Tracing) -> None:
 
 def picker(work: Printout, tracing: Tracing) -> None:
     def choose(number: int | None) -> None:
-        work.paper = replace(work.paper, episode=number, names=None)
+        work.forget_channels()
+        work.paper = replace(work.paper, episode=number)
 
     accounts = {n: one.account for n, one in enumerate(tracing.episodes, 1) if one.account}
     st.pills(
         "Episode",
         accounts,
+        required=True,
         format_func=lambda n: f"{n}: {accounts[n].diagnosis or 'not read'}",
         **work.bound("episode", next(n for n, one in accounts.items() if one is tracing.account), choose),
     )
@@ -55,6 +57,7 @@ def picker(work: Printout, tracing: Tracing) -> None:
 
 def back_to_all(work: Printout) -> None:
     def forget() -> None:
-        work.paper = replace(work.paper, pages=None, names=None)
+        work.forget_channels()
+        work.paper = replace(work.paper, pages=None)
 
     st.button("Find the episodes again", on_click=forget)

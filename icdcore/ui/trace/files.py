@@ -62,7 +62,8 @@ def examples() -> None:
 
 def page_picker(work: Printout, shown: Sequence[int]) -> None:
     def choose(pages: list[int]) -> None:
-        work.paper = replace(work.paper, pages=tuple(sorted(pages)), names=None, episode=None)
+        work.forget_channels()
+        work.paper = replace(work.paper, pages=tuple(sorted(pages)), episode=None)
 
     st.pills(
         "Pages to trace",

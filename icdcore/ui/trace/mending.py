@@ -18,10 +18,12 @@ from icdcore.ui import show
 from icdcore.ui.trace.state import Printout
 
 _ROLES = (ATRIAL, NEAR_FIELD, "Far-field", "Surface ECG")
-_MEANINGS = {
-    "speed_mm_s": "The paper speed",
-    "gain_mm_per_mv": "The gain",
-    "chest_gain_mm_per_mv": "The chest leads’ gain in mm/mV",
+_SPEEDS, _GAINS = (1.0, 400.0), (0.01, 200.0)
+# Each with its label, its meaning and its limits.
+_SCALE_FIELDS = {
+    "speed_mm_s": ("mm/s", "The paper speed", _SPEEDS),
+    "gain_mm_per_mv": ("mm/mV", "The gain", _GAINS),
+    "chest_gain_mm_per_mv": ("V1–V6 mm/mV", "The chest leads’ gain in mm/mV", _GAINS),
 }
 _WHOLE = ((0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0))
 _CORNERS = ("Top left", "Top right", "Bottom right", "Bottom left")
@@ -31,9 +33,9 @@ def may_be_screening(tracing: Tracing) -> bool:
     return set(tracing.signals_mv) <= set(LIMB)
 
 
-def _bound(work: Printout, name: str, shown: object, **reset: Any) -> dict[str, Any]:
+def _bound(work: Printout, name: str, shown: object) -> dict[str, Any]:
     def choose(value: Any) -> None:
-        work.paper = replace(work.paper, **{name: value}, **reset)
+        work.paper = replace(work.paper, **{name: value})
 
     return work.bound(name, shown, choose)
 
@@ -41,7 +43,7 @@ def _bound(work: Printout, name: str, shown: object, **reset: Any) -> dict[str, 
 def fields(work: Printout, scans: Mapping[int, Scan], tracing: Tracing | None) -> str | None:
     """Gives the lead that the user is about to redo with a box."""
     if tracing and tracing.layout == REPORT:
-        _roles(work, list(tracing.signals_mv))
+        _channels(work, tracing)
     if tracing and may_be_screening(tracing):
         st.checkbox(
             "This is an S-ICD screening ECG",
@@ -49,38 +51,37 @@ def fields(work: Printout, scans: Mapping[int, Scan], tracing: Tracing | None) -
             **work.kept("screening"),
         )
     _layout(work, scans, tracing)
-    scale, paper = tracing.scale if tracing else None, work.paper
-    several = tracing is not None and len(set(tracing.gains.values())) > 1
+    scale, is_report = tracing.scale if tracing else None, tracing is not None and tracing.layout == REPORT
+    found = {"speed_mm_s": scale and scale.speed_mm_s}
+    if not is_report and not work.paper.channel_gains:
+        found["gain_mm_per_mv"] = scale and scale.limb_mm_per_mv
+    if tracing and not is_report:
+        found["chest_gain_mm_per_mv"] = scale and scale.chest_mm_per_mv
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        for name, label, found, high in (
-            ("speed_mm_s", "mm/s", scale and scale.speed_mm_s, 400.0),
-            ("gain_mm_per_mv", "mm/mV", scale.limb_mm_per_mv if scale and not several else None, 200.0),
-            ("chest_gain_mm_per_mv", "V1–V6 mm/mV", scale and scale.chest_mm_per_mv, 200.0),
-        ):
-            if name != "chest_gain_mm_per_mv" or (tracing and tracing.layout != REPORT):
-                field = _bound(work, name, getattr(paper, name) or found)
-                low, hint = (
-                    1.0 if high > 200 else 0.01,
-                    f"{_MEANINGS[name]}, as printed. Empty the field to have it found.",
-                )
-                st.number_input(
-                    label,
-                    low,
-                    high,
-                    None,
-                    5.0,
-                    "%g",
-                    placeholder="as read" if several else "unknown",
-                    help=hint,
-                    **field,
-                )
-    if tracing is None or tracing.layout == REPORT:
+        for name, value in found.items():
+            label, meaning, limits = _SCALE_FIELDS[name]
+            field = _bound(work, name, getattr(work.paper, name) or value)
+            _number(label, meaning, limits, 5.0, field)
+    if tracing is None and work.paper.channel_gains:
+        st.button("Forget the channels’ gains", on_click=work.forget_channels)
+    if tracing is None or is_report:
         return None
     with st.expander("Rename or redo a lead"):
         return _one_lead(work, list(dict.fromkeys(line.lead for line in tracing.lines)))
 
 
+def _number(
+    label: str, meaning: str, limits: tuple[float, float], step: float, field: dict[str, Any]
+) -> None:
+    hint = f"{meaning}, as printed. Empty the field to have it found."
+    st.number_input(label, *limits, None, step, "%g", placeholder="unknown", help=hint, **field)
+
+
 def _layout(work: Printout, scans: Mapping[int, Scan], tracing: Tracing | None) -> None:
+    def choose(name: str | None) -> None:
+        work.forget_channels()
+        work.paper = replace(work.paper, layout=name, renamed=(), boxes=())
+
     counts = {len(scan.page.rows) - spare for scan in scans.values() for spare in range(3)}
     words = {
         one.name: one.words for count in sorted(counts, reverse=True) for one in layout.layouts_for(count)
@@ -93,23 +94,37 @@ def _layout(work: Printout, scans: Mapping[int, Scan], tracing: Tracing | None) 
         None,
         lambda name: (text := str(words.get(name, name)))[0].upper() + text[1:],
         help="Rows by columns of leads. Empty the field to have it found.",
-        **_bound(work, "layout", shown, renamed=(), boxes=(), names=None),
+        **work.bound("layout", shown, choose),
     )
 
 
-def _roles(work: Printout, names: list[str]) -> None:
-    def choose(number: int, role: str) -> None:
+def _channels(work: Printout, tracing: Tracing) -> None:
+    """Show a role and a gain for each channel of a report."""
+    names = list(tracing.signals_mv)
+
+    def choose_role(number: int, role: str) -> None:
         chosen = [names[number] if name == role else name for name in names]
         chosen[number] = role
         work.paper = replace(work.paper, names=tuple(chosen))
 
+    def choose_gain(number: int, gain: float | None) -> None:
+        chosen = list(work.paper.channel_gains or [work.paper.common_gain()] * len(names))
+        chosen[number] = gain
+        work.paper = replace(work.paper, gain_mm_per_mv=tuple(chosen) if any(chosen) else None)
+
     for number, name in enumerate(names):
-        st.selectbox(
+        role, gain = st.columns([3, 2], gap="xsmall", vertical_alignment="bottom")
+        role.selectbox(
             f"Channel {number + 1} from the top",
             list(dict.fromkeys([*_ROLES, *names])),
             help="Its role, as the report names it. Far-field is can to coil; near-field is tip to ring.",
-            **work.bound(f"role-{number}", name, partial(choose, number)),
+            **work.bound(f"role-{number}", name, partial(choose_role, number)),
         )
+        with gain:
+            field = work.bound(f"gain-{number}", tracing.gains.get(name), partial(choose_gain, number))
+            _number(f"{number + 1}: mm/mV", f"The gain of channel {number + 1}", _GAINS, 0.1, field)
+    if tracing.gains and not tracing.calibrated:
+        st.caption("The signal is in millivolts once every channel has its gain.")
 
 
 def _one_lead(work: Printout, leads: list[str]) -> str | None:

@@ -1,7 +1,7 @@
 """The open printout and what was chosen about it. Like a case, it lives in one visitor's session."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -52,6 +52,10 @@ class Printout(Work):
         self.handed_on, self.beside, desk.printout = True, None, self.key("")
         self.on_open(desk)
         st.switch_page(script(self.then or page))
+
+    def forget_channels(self) -> None:
+        """Drop the names and gains that the user gave a report's channels, which were for other strips."""
+        self.paper = replace(self.paper.without_channel_gains(), names=None)
 
     def sheet(self, page: int) -> Sheet:
         return self.memo.get("sheet", page, lambda: self.document.sheet(page))
