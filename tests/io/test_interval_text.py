@@ -150,3 +150,119 @@ def test_each_chamber_keeps_its_own_intervals(text):
 def test_intervals_in_a_workbook():
     (content,) = files.workbook([["RR (ms)"], [810], [320.5], [310]]).values()
     assert read_intervals(content).rr_ms.tolist() == [810, 320.5, 310]
+
+
+VT_MS = [320, 318, 331, 323, 317, 317, 330, 323, 319, 321]
+TIMES_MS = np.cumsum([0, *VT_MS])
+
+
+def listed(values, title="", row="{}"):
+    return "\n".join([title, *(row.format(round(float(value), 3), n=n) for n, value in enumerate(values, 1))])
+
+
+def codes(found):
+    return [one.code.removeprefix("intervals.") for one in found.warnings]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(listed(TIMES_MS / 1000 + start_s) for start_s in (0, 0.315, 12.5, -3.219, 1.7e9)),
+        *(listed(TIMES_MS + start_ms, "ms") for start_ms in (0, 315, 60_000, 1.7e12)),
+        listed(TIMES_MS / 1000 + 75, "Time"),
+        listed(TIMES_MS / 1000 + 300, "R peaks (s)"),
+        listed(TIMES_MS / 1000 + 0.3, "beat,time", "{n},{}"),
+        listed(TIMES_MS / 1000 + 0.3, row="{} VS"),
+        listed(TIMES_MS / 1000 + 0.3).replace(".", ","),
+    ],
+)
+def test_the_times_of_beats_are_differenced(text):
+    found = read_intervals(text)
+    assert found.rr_ms == pytest.approx(VT_MS, abs=0.01)
+    assert "from_beat_times" in codes(found)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (listed(TIMES_MS + 315), "in ms or in samples"),
+        (listed(TIMES_MS[::-1] / 1000 + 0.3), "time 2 is not after"),
+        (listed(np.insert(TIMES_MS, 4, TIMES_MS[4]) / 1000), "time 6 is not after"),
+        (listed(TIMES_MS[:3], row="2024-01-01T10:00:0{n}.250"), "only clock times"),
+        ("HR\n50.5\n51\n52", "rates in bpm"),
+        ("300 500 7000", "Interval 3 is 7000"),
+    ],
+)
+def test_times_that_cannot_be_differenced_are_refused_as_times(text, message):
+    with pytest.raises(InputError, match=message):
+        read_intervals(text)
+
+
+@pytest.mark.parametrize("form", [("", "{}"), ("RR", "{}"), ("beat,RR,quality", "{n},{},99")])
+@pytest.mark.parametrize("ms_per_unit", [1, 1000])
+@pytest.mark.parametrize(
+    "rr_ms",
+    [range(300, 360, 3), range(300, 1200, 45), range(400, 1400, 90), [1400, 1000, 700, 400]],
+    ids=str,
+)
+def test_a_rhythm_that_slows_or_quickens_keeps_its_intervals(rr_ms, ms_per_unit, form):
+    found = read_intervals(listed(np.array(rr_ms) / ms_per_unit, *form))
+    assert (found.rr_ms.tolist(), codes(found)) == (list(rr_ms), ["read_as_seconds"] * (ms_per_unit > 1))
+
+
+@pytest.mark.parametrize(
+    ("values", "title", "doubted"),
+    [
+        ([400, 650, 900, 1300, 1800], "", True),
+        ([400, 650, 900, 1300, 1800], "RR", False),
+        (TIMES_MS + 315, "RR", True),
+        (TIMES_MS / 1000 + 300, "", True),
+    ],
+)
+def test_values_that_may_be_either_stay_intervals_with_a_doubt(values, title, doubted):
+    found = read_intervals(listed(values, title))
+    assert found.rr_ms == pytest.approx(values)
+    assert any(one.casts_doubt_on(["hr_bpm"]) for one in found.warnings) == doubted
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        "2024-01-01T10:00:0{n}.791",
+        "2024-01-01T10:00:0{n}Z",
+        "2024-01-01 10:00:0{n}.791+01:00",
+        "2024-01-01 10:00:0{n} -0500",
+        "20240101T10000{n}",
+        "01.01.2024 10:00:0{n}",
+        "1/1/24 9:00:0{n} PM",
+        "01-Jan-2024 10:00:0{n}",
+        '"Jan 1, 2024 10:00:0{n}"',
+        "10:00:0{n}",
+    ],
+)
+@pytest.mark.parametrize(
+    ("title", "row"),
+    [
+        ("Phone timestamp;RR-interval [ms]", "@;{}"),
+        ("time,rr", "@,{}"),
+        ("HR\tRRI\tTime", "75\t{}\t@"),
+        ("Date,Time,RR,HR", "2024-01-01,@,{},75"),
+        ("", "@ {}"),
+    ],
+)
+def test_intervals_beside_timestamps(stamp, title, row):
+    found = read_intervals(listed(RR_MS, title, row.replace("@", stamp)))
+    assert (found.rr_ms.tolist(), found.warnings) == (RR_MS, ())
+
+
+def test_a_dated_title_gives_no_interval():
+    assert read_intervals(listed(RR_MS, "2026-03-14 10:00:00 VF 240")).rr_ms.tolist() == RR_MS
+
+
+def test_a_vt_as_beat_times_and_from_a_chest_strap(data):
+    times, strap = (
+        read_intervals((data / "faults" / "confident" / name).read_bytes()).rr_ms
+        for name in ("beat_times.txt", "strap_rr.txt")
+    )
+    assert (len(times), len(strap)) == (17, 50)
+    assert (60000 / times.mean(), 60000 / strap[-10:].mean()) == pytest.approx((187, 188), abs=2)

@@ -12,13 +12,15 @@ from icdcore.errors import InputError, ReadError
 from icdcore.intervals import LONGEST_MS, SHORTEST_MS, check_intervals
 from icdcore.io.formats import excel
 from icdcore.io.readers import guarded
+from icdcore.io.text.beat_times import as_intervals, rise_like_times
 from icdcore.io.text.encoding import decode
 from icdcore.io.text.markers import TOKEN, UNITS, VENTRICULAR, beside_their_intervals, is_known, values_of
+from icdcore.io.text.timestamps import are_clocks_alone, with_plain_clocks
 from icdcore.notice import Notice, caution
 from icdcore.recording import Floats
 
 _MAX_CHARACTERS = 2_000_000
-_RR_NAME = re.compile(r"\b(?:r-?r|v-?v|nn|ibi|cl|cycle)(?:\b|_)", re.IGNORECASE)
+_RR_NAME = re.compile(r"\b(?:r-?r(?:i|ms|interval\w*)?|v-?v|nn|ibi|cl|cycle)(?:\b|_)", re.IGNORECASE)
 _AA_NAME = re.compile(r"\b(?:a-?a|p-?p|atri\w+)(?:\b|_)", re.IGNORECASE)
 _RATE_WORDS = {"bpm", "hr", "rate", "rates", "heartrate", "pulse", "puls", "hf", "fc", "min"}
 _RATE_WORDS |= {"frequenz", "herzfrequenz", "fréquence", "frecuencia", "frequenza"}
@@ -42,8 +44,7 @@ def read_intervals(content: str | bytes, *, atrial: bool = False) -> Intervals:
 
     Args:
         content: The text, or the bytes of a text file or workbook. Values are in ms unless the text says
-        seconds or all are
-            under 6.
+            seconds or all are under 6. The times of beats are differenced.
         atrial: Read the atrial intervals: those with an atrial marker, or all if none has one.
 
     Returns:
@@ -58,30 +59,33 @@ def read_intervals(content: str | bytes, *, atrial: bool = False) -> Intervals:
     if "\0" in text:
         raise InputError("This is not text. Save the RR intervals as CSV or plain text, or paste them.")
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace('"', " ")
+    text = with_plain_clocks(text)
     _check_whole(text)
     lines = beside_their_intervals([line.strip() for line in text.splitlines() if line.strip(" \t,;|`")])
     start = next((n for n, line in enumerate(lines) if _holds_intervals(line)), len(lines))
     head, body = lines[:start], [line for line in lines[start:] if line[0] != "#"]
+    if not body and are_clocks_alone(head):
+        raise InputError("The rows hold only clock times. Give the intervals between them, in ms.")
 
     title, body, warnings = _interval_column(head[-1] if head else "", body, _AA_NAME if atrial else _RR_NAME)
     values, units, of_atria = values_of(body)
     values = (of_atria or values) if atrial else values
     words = {word.lower() for word in re.findall(r"[^\W\d_]+", title)}
-    if not units and not words & UNITS.keys():
-        _check_not_rates(title, words, values)
     if not atrial and _AA_NAME.search(title) and not _RR_NAME.search(title) and len(words) < 4:
         raise InputError("By their title these intervals are atrial. Give the ventricular ones.")
     warnings += _empty_cells(text) if len(values) > 2 else []
     units |= {UNITS[word] for word in words & UNITS.keys()}
     if len(units) > 1:
         raise InputError("The list names both seconds and milliseconds. Give every interval in ms.")
-    if not units and values and 0 < min(values) <= max(values) <= LONGEST_MS / 1000:
-        units, warnings = (
-            {1000},
-            [
-                *warnings,
-                caution("intervals.read_as_seconds", "The intervals name no unit and were read as seconds."),
-            ],
+    is_titled = any(name.search(title) for name in (_RR_NAME, _AA_NAME)) or "interval" in title.lower()
+    values, unit, about_times = as_intervals(values, max(units, default=None), title, is_titled)
+    warnings += about_times
+    if not units and (not unit or words & _RATE_WORDS):
+        _check_not_rates(title, words, values)
+    if not unit and values and 0 < min(values) <= max(values) <= LONGEST_MS / 1000:
+        unit = 1000
+        warnings.append(
+            caution("intervals.read_as_seconds", "The intervals name no unit and were read as seconds.")
         )
     if of_atria and not atrial:
         warnings.append(
@@ -97,7 +101,7 @@ def read_intervals(content: str | bytes, *, atrial: bool = False) -> Intervals:
                 "Lines above the list were taken as its title, although they hold numbers.",
             )
         )
-    return Intervals(check_intervals(np.round(np.array(values) * max(units, default=1), 6)), tuple(warnings))
+    return Intervals(check_intervals(np.round(np.array(values) * (unit or 1), 6)), tuple(warnings))
 
 
 def _text_of(content: bytes) -> str:
@@ -184,7 +188,7 @@ def _interval_column(
         named = [n for n, name in enumerate(names) if wanted.search(name)]
         if wanted is _RR_NAME:  # an atrial cycle length is a cycle length too
             named = [n for n in named if not _AA_NAME.search(names[n])]
-        if len(names) == len(columns) and len(named) == 1 and not _is_counter(columns[named[0]]):
+        if len(names) == len(columns) and len(named) == 1 and not _counts_beats(columns[named[0]]):
             for row, cell in enumerate(columns[named[0]], 1):
                 if not re.search(r"\d", cell) or _MISSING.search(cell):
                     raise InputError(f"Row {row} has no interval. Mend or remove it.")
@@ -198,6 +202,13 @@ def _interval_column(
         numeric = [n for n, column in enumerate(columns) if re.fullmatch(r"[\d.,]+", column[0])]
         if separator == "," and all(re.fullmatch(r"[01],\d+|\d+,\d\d?", line) for line in body):
             break  # one column, with decimal commas
+        if (
+            separator == ","
+            and "," not in title
+            and rise_like_times(_numbers(body))
+            and not _is_counter(columns[0])
+        ):
+            return title, [line.replace(",", ".") for line in body], []  # times, with decimal commas
         if 2 * len(numeric) == len(columns) > 2 and sum(map(is_known, rows[0])) == len(numeric):
             break  # a marker channel, wrapped
         if len(numeric) == 2 and _is_counter(columns[numeric[0]]):
@@ -226,9 +237,20 @@ def _interval_column(
 
 def _is_counter(column: list[str]) -> bool:
     """It rises by one, or by more than intervals would: it starts near zero or adds them up."""
-    try:
-        values = [float(cell.replace(",", ".")) for cell in column]
-    except ValueError:
-        return False
+    values = _numbers(column)
     steps = [b - a for a, b in pairwise(values)]
-    return min(steps) > 0 and (set(steps) == {1} or values[-1] > 2.5 * values[0] or max(steps) < 3)
+    return min(steps, default=0) > 0 and (set(steps) == {1} or values[-1] > 2.5 * values[0] or max(steps) < 3)
+
+
+def _counts_beats(column: list[str]) -> bool:
+    """Tell a column that numbers or times the cycles from one that holds a slowing rhythm's."""
+    values = _numbers(column)
+    return _is_counter(column) and (rise_like_times(values) or set(np.diff(values)) == {1})
+
+
+def _numbers(column: list[str]) -> list[float]:
+    """Return the column's numbers, or none if a cell is no number."""
+    try:
+        return [float(cell.replace(",", ".")) for cell in column]
+    except ValueError:
+        return []
