@@ -9,6 +9,7 @@ import numpy as np
 
 from icdcore import limits
 from icdcore.errors import ReadError
+from icdcore.io import consecutive
 from icdcore.io.channels import Channel
 from icdcore.io.draft import Draft
 from icdcore.io.text.encoding import decode
@@ -34,7 +35,10 @@ def read(upload: Upload) -> Draft:
             "The FHIR file holds no Observation with SampledData. Export the ECG with its waveforms."
         )
     (observations,) = recordings
-    return Draft.of(_channels_of(observations), upload.name, FORMAT)
+    channels, warnings = consecutive.joined(
+        [(_source(part), list(_channels(part))) for one in observations for part in _sampled(one)]
+    )
+    return Draft.of(channels, upload.name, FORMAT, warnings)
 
 
 def parts(content: bytes) -> list[bytes]:
@@ -57,14 +61,16 @@ def _recordings(content: bytes) -> list[list[dict[str, Any]]]:
             groups.setdefault(json.dumps(owner if all(owner) else n, sort_keys=True), []).append(one)
     recordings = []
     for some in groups.values():
-        leads = [_lead(part.get("code", {})) for one in some for part in _sampled(one)]
+        leads = [lead for one in some for lead in {_lead(part.get("code", {})) for part in _sampled(one)}]
         is_one = None not in leads and len(set(leads)) == len(leads)
         recordings += [some] if is_one else [[one] for one in some]
     return recordings
 
 
-def _channels_of(observations: list[dict[str, Any]]) -> list[Channel]:
-    return [channel for one in observations for part in _sampled(one) for channel in _channels(part)]
+def _source(part: dict[str, Any]) -> str:
+    """Name what a component is a recording of: its lead, or else its code."""
+    code = part.get("code", {})
+    return _lead(code) or json.dumps(code, sort_keys=True)
 
 
 def _resources(resource: dict[str, Any]) -> Iterator[dict[str, Any]]:
