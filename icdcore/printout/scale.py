@@ -18,15 +18,25 @@ USUAL_SPEED_MM_S, USUAL_GAIN = 25.0, 10.0
 _SPEEDS_BY_RATE = (12.5, 25.0, 50.0)
 _OFF, _RATE_OFF = 0.1, 0.15
 # A pulse lasts 0.1 or 0.2 s, so only a wide one shows the speed.
-_WIDE_PULSE_MM, _NARROW_PULSE_MM = (8.5, 11.5), 6.0
+_WIDE_PULSE_MM, _NARROW_PULSE_MM = (8.5, 11.5), 7.0
 # Four columns of 2.5 s at the usual speed.
 _USUAL_COLUMN_MM = 62.5
 # Beats further apart than this may be a usual rate on fast paper.
 _FAR_APART_MM = 30.0
+# Beats closer than this would be over 270 bpm on fast paper.
+_CROWDED_MM = 11.0
+# Most hearts' complexes are narrower than this at 25 mm/s, and wider at 50.
+_NARROW_COMPLEX_MM = 4.0
 _EVERY_LEAD = (*TWELVE, *VECTORS)
-SPEED_ASSUMED = caution(
+# It touches everything: the T wave is looked for, and screened, by its time.
+SPEED_ASSUMED = doubt(
     "paper.speed_assumed",
-    f"The paper speed was taken as {USUAL_SPEED_MM_S:g} mm/s. Check it on the printout.",
+    f"Nothing confirms the paper speed, which was taken as {USUAL_SPEED_MM_S:g} mm/s. At 50 mm/s the heart "
+    "rate is twice as high. The results are doubtful until you give the speed.",
+)
+_SPEED_LIKELY = caution(
+    "paper.speed_likely",
+    f"The paper speed was taken as {USUAL_SPEED_MM_S:g} mm/s, which fits the page. Check it on the printout.",
 )
 _GAIN_ASSUMED = doubt(
     "paper.gain_assumed",
@@ -60,8 +70,8 @@ class Scale:
 @dataclass(frozen=True)
 class Witnesses:
     """`limb` and `chest` are the pulses that stand before those leads alone, and `shared` those before
-    both. With a `grid`, the millimetres are true. `column_mm` is the width of each of four columns, and
-    `beat_mm` the distance from beat to beat.
+    both. With a `grid`, the millimetres are true. `column_mm` is the width of each of four columns,
+    `beat_mm` the distance from beat to beat, and `complex_mm` the width of a QRS complex's steep part.
     """
 
     printed: Printed = field(default_factory=Printed)
@@ -71,6 +81,7 @@ class Witnesses:
     grid: bool = False
     column_mm: float | None = None
     beat_mm: float | None = None
+    complex_mm: float | None = None
 
     @property
     def pulses(self) -> list[Pulse]:
@@ -88,11 +99,11 @@ def settle(paper: Paper, seen: Witnesses) -> Scale:
         )
     warnings = (*about_speed, *about_gain)
     codes = {one.code for one in warnings}
-    assumed = [
-        name
-        for name in ("speed", "gain")
-        if f"paper.{name}_assumed" in codes or (name == "gain" and not limb)
-    ]
+    is_assumed = {
+        "speed": bool(codes & {SPEED_ASSUMED.code, _SPEED_LIKELY.code}),
+        "gain": _GAIN_ASSUMED.code in codes or not limb,
+    }
+    assumed = [name for name, is_so in is_assumed.items() if is_so]
     disputed = [name for name in ("speed", "gain") if f"paper.{name}_disputed" in codes]
     return Scale(speed, limb, chest, warnings, tuple(assumed), tuple(disputed))
 
@@ -105,7 +116,7 @@ def _speed(paper: Paper, seen: Witnesses) -> tuple[float, list[Notice]]:
             return given, []
         return given, [caution("paper.speed_differs", f"You gave {given:g} mm/s, against {_told(votes)}.")]
     if not votes:
-        return USUAL_SPEED_MM_S, [] if _looks_usual(seen) else [SPEED_ASSUMED]
+        return USUAL_SPEED_MM_S, _about_usual_speed(seen)
     speed = max(speeds, key=speeds.count)
     measured = {who: one for who, one in votes if who != _TEXT}
     stated = [one for who, one in votes if who == _TEXT]
@@ -145,13 +156,18 @@ def _told(votes: Sequence[tuple[str, float]]) -> str:
     return listed(f"{who} ({speed:g} mm/s)" for who, speed in votes)
 
 
-def _looks_usual(seen: Witnesses) -> bool:
-    """The columns are those of the usual speed, and the pulse or the beats bear them out."""
-    if not (seen.grid and seen.column_mm and abs(seen.column_mm / _USUAL_COLUMN_MM - 1) < _OFF):
-        return False
-    if seen.pulses:
-        return bool(np.median([pulse.width_mm for pulse in seen.pulses]) < _NARROW_PULSE_MM)
-    return seen.beat_mm is not None and seen.beat_mm < _FAR_APART_MM
+def _about_usual_speed(seen: Witnesses) -> list[Notice]:
+    """Say how far the page bears out the usual speed, when no witness names one."""
+    usual_columns = seen.column_mm is not None and abs(seen.column_mm / _USUAL_COLUMN_MM - 1) < _OFF
+    narrow_pulse = bool(seen.pulses) and np.median([one.width_mm for one in seen.pulses]) < _NARROW_PULSE_MM
+    close_beats = seen.beat_mm is not None and seen.beat_mm < _FAR_APART_MM
+    if usual_columns and (narrow_pulse if seen.pulses else close_beats):
+        return [] if seen.grid else [_SPEED_LIKELY]
+    # Fast paper has such columns and pulses too, at half their usual time, but it widens the complexes.
+    narrow_complexes = seen.complex_mm is not None and seen.complex_mm < _NARROW_COMPLEX_MM
+    crowded = seen.beat_mm is not None and seen.beat_mm < _CROWDED_MM
+    is_likely = (usual_columns or narrow_pulse) and (narrow_complexes or crowded)
+    return [_SPEED_LIKELY if is_likely else SPEED_ASSUMED]
 
 
 def _gains(paper: Paper, seen: Witnesses) -> tuple[float | None, float | None, list[Notice]]:

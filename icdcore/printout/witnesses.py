@@ -14,11 +14,13 @@ from icdcore.printout.result import Fact
 from icdcore.printout.rows import STEPS_A_MM, Page, Pulse, Row
 from icdcore.printout.scale import Witnesses, standard_gain
 from icdcore.printout.words import Spot
-from icdcore.recording import Floats
+from icdcore.recording import Floats, Ints
 
 _ITS_PULSE_MM, _ON_ROW_MM, _BESIDE_MM = 12.0, 6.0, 25.0
 # A complex is where the trace is this steep, against the steepest; T waves are less so.
 _COMPLEX_MM, _STEEP, _CLOSEST_MM = 0.8, 0.45, 5.5
+# A complex's width is taken this far down from its steepest point.
+_WIDTH_AT = 0.7
 _VALUES = {"hr_bpm": "Rate {:g} bpm", "pr_ms": "PR {:g} ms", "qrs_ms": "QRS {:g} ms", "qt_ms": "QT {:g} ms"}
 
 
@@ -47,8 +49,9 @@ def witnesses_of(page: Page, cells: Sequence[Cell], zoom: float) -> Witnesses:
     )
     inner = [cell.last_mm - cell.first_mm for cell in cells if cell.column in (1, 2)]
     column_mm = float(np.median(inner)) if any(cell.column == 3 for cell in cells) and inner else None
-    apart_mm = beat_mm(page.rows[cell.row].between(cell.first_mm + 1, cell.last_mm - 1) for cell in cells)
-    return Witnesses(page.printed, limb, chest, shared, page.grid, column_mm, apart_mm and zoom * apart_mm)
+    traces = [page.rows[cell.row].between(cell.first_mm + 1, cell.last_mm - 1) for cell in cells]
+    apart_mm, wide_mm = (size and zoom * size for size in (beat_mm(traces), complex_mm(traces)))
+    return Witnesses(page.printed, limb, chest, shared, page.grid, column_mm, apart_mm, wide_mm)
 
 
 def _stands_on(pulse: Pulse, row: Row) -> bool:
@@ -62,14 +65,29 @@ def beat_mm(traces: Iterable[Floats]) -> float | None:
     """The usual distance between complexes, in traces with `STEPS_A_MM`."""
     means, counts = [], []
     for heights in traces:
-        slopes = np.nan_to_num(np.diff(heights))
-        steepness = np.sqrt(scipy.ndimage.gaussian_filter1d(slopes**2, _COMPLEX_MM * STEPS_A_MM))
-        least = _STEEP * steepness.max(initial=0)
-        beats, _ = scipy.signal.find_peaks(steepness, least, distance=_CLOSEST_MM * STEPS_A_MM)
+        _, beats = _complexes(heights)
         if len(beats) > 1:
             means.append(np.diff(beats).mean() / STEPS_A_MM)
             counts.append(len(heights))
     return float(np.quantile(means, 0.5, weights=counts, method="inverted_cdf")) if means else None
+
+
+def complex_mm(traces: Iterable[Floats]) -> float | None:
+    """Measure the usual width of the complexes' steep part, in traces with `STEPS_A_MM`."""
+    widths = [
+        np.median(scipy.signal.peak_widths(steepness, beats, _WIDTH_AT)[0])
+        for steepness, beats in map(_complexes, traces)
+        if len(beats)
+    ]
+    return float(np.median(widths)) / STEPS_A_MM if widths else None
+
+
+def _complexes(heights: Floats) -> tuple[Floats, Ints]:
+    """Return the trace's steepness, and the steps at which it has a complex."""
+    slopes = np.nan_to_num(np.diff(heights))
+    steepness = np.sqrt(scipy.ndimage.gaussian_filter1d(slopes**2, _COMPLEX_MM * STEPS_A_MM))
+    least = _STEEP * steepness.max(initial=0)
+    return steepness, scipy.signal.find_peaks(steepness, least, distance=_CLOSEST_MM * STEPS_A_MM)[0]
 
 
 def facts_of(printed: Printed, pulses: Sequence[Pulse], cells: Sequence[Cell], page: int) -> Iterator[Fact]:

@@ -4,12 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from reportlab.pdfgen.canvas import Canvas
 
 from icdcore import InputError, ReadError, Recording, ecg, io, sicd
+from icdcore.case import Case
 from icdcore.errors import PictureError
 from icdcore.examples import Heart, simulate_ecg
 from icdcore.leads import CHEST, TWELVE
+from icdcore.printout import Paper
 from icdcore.printout.layout import CABRERA
+from icdcore.printout.scale import SPEED_ASSUMED
 from validation.accuracy.pictures import snr_db, spans_of
 from validation.writers import files, registry_files
 
@@ -114,3 +118,31 @@ def test_pages_that_name_two_patients_are_not_joined(sinus, monkeypatch):
     assert io.read_draft(registry_files.in_hl7(page("471100"), page("471100"))).complete().duration_s > 5.9
     with pytest.raises(InputError, match="Page 2 names another patient"):
         io.read_draft(registry_files.in_hl7(page("471100"), page("935262")))
+
+
+@pytest.mark.parametrize(
+    ("options", "doubted"),
+    [
+        ({"columns": 2, "speed": 50}, True),
+        ({"columns": 2}, False),
+        ({"columns": 4, "style": "row"}, False),
+    ],
+    ids=str,
+)
+def test_a_speed_that_the_page_does_not_bear_out_needs_review(sinus, monkeypatch, options, doubted):
+    write = Canvas.drawString
+    monkeypatch.setattr(Canvas, "drawString", lambda *given: write(*given[:3], given[3].split("mm/s")[-1]))
+    case = Case(opened(sinus, **options))
+    assert (SPEED_ASSUMED in case.review().review_reasons) == case.measured().doubted("hr_bpm") == doubted
+
+
+def test_an_svt_on_fast_paper_is_doubted_until_the_speed_is_given(data):
+    path = data / "faults" / "confident" / "svt_50mm.pdf"
+    unsure, told = Case(io.read(path)), Case(io.read(path, paper=Paper(speed_mm_s=50)))
+    assert unsure.review().needs_review and unsure.measured().doubted("hr_bpm")
+    assert told.measured().hr_bpm == pytest.approx(162, abs=2)
+
+
+@pytest.mark.parametrize("name", ["ecgtizer_00009_hr_6x2.pdf", "ecgtizer_00038_hr.pdf"])
+def test_a_usual_page_without_a_printed_speed_is_not_doubted(data, name):
+    assert not Case(io.read(data / "pictures" / "vector" / name)).measured().doubted("hr_bpm")

@@ -11,9 +11,11 @@ from icdcore.case import Case
 from icdcore.examples import Heart, simulate_ecg
 from icdcore.io.formats.picture import draft_of
 from icdcore.leads import CHEST, LIMB, TWELVE
+from icdcore.printout import Paper
 from icdcore.printout.layout import CABRERA
 from icdcore.printout.printed import Label, printed_in
 from icdcore.printout.rows import Page, Pulse, Row
+from icdcore.printout.scale import Witnesses, settle
 from icdcore.printout.words import Spot
 from tests.printout.test_layout import ECG, page_of, read
 from tests.printout.test_printed import words_of
@@ -71,6 +73,32 @@ def test_the_true_scale_is_found_and_only_a_weak_vote_is_remarked_on(speed, gain
 
 def test_two_columns_alone_do_not_confirm_the_speed():
     assert read(page_of(columns=2)).scale.assumed == ("speed",)
+
+
+@pytest.mark.parametrize(
+    ("columns", "speed", "pulse_mm", "codes"),
+    [
+        (4, 25, None, []),
+        (2, 25, 5, ["speed_likely"]),
+        (1, 25, 2.5, ["speed_likely"]),
+        (2, 25, None, ["speed_assumed"]),
+        (2, 50, None, ["speed_assumed"]),
+        (2, 50, 5, ["speed_assumed"]),
+    ],
+)
+def test_an_unstated_speed_is_a_doubt_unless_the_page_bears_it_out(columns, speed, pulse_mm, codes):
+    page = saying(page_of(columns=columns, speed=speed), "10 mm/mV")
+    page = replace(page, pulses=[replace(one, width_mm=pulse_mm) for one in page.pulses if pulse_mm])
+    tracing = read(page)
+    assert [one.code for one in tracing.warnings] == [f"paper.{code}" for code in codes]
+    assert case_of(tracing).measured().doubted("hr_bpm") == (codes == ["speed_assumed"])
+    assert not read(page, speed_mm_s=speed).doubtful
+
+
+@pytest.mark.parametrize(("beat_mm", "code"), [(9, "paper.speed_likely"), (18, "paper.speed_assumed")])
+def test_wide_complexes_are_no_sign_of_fast_paper_in_a_fast_vt(beat_mm, code):
+    seen = Witnesses(shared=[Pulse(5, 30, 5, 10)], grid=True, beat_mm=beat_mm, complex_mm=5)
+    assert [one.code for one in settle(Paper(), seen).warnings] == [code]
 
 
 @pytest.mark.parametrize(

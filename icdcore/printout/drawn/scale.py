@@ -6,11 +6,12 @@ import numpy as np
 
 from icdcore.errors import InputError
 from icdcore.notice import caution
+from icdcore.printout.drawn.leads import label_traces
 from icdcore.printout.paper import Paper
 from icdcore.printout.printed import Printed
 from icdcore.printout.rows import STEPS_A_MM, Pulse
 from icdcore.printout.scale import Scale, Witnesses, settle
-from icdcore.printout.witnesses import beat_mm
+from icdcore.printout.witnesses import beat_mm, complex_mm
 from icdcore.recording import Floats
 
 _FULL_SIZE = caution(
@@ -39,14 +40,28 @@ def find_scale(
         for pulse in pulses
         if pulse.height_mm > 0.9 * tallest_mm
     ]
-    heights = (
+    heights = [
         np.interp(np.arange(x[0], x[-1], zoom / STEPS_A_MM), x, y) for x, y in (one.T for one in traces)
+    ]
+    column_mm = _column_mm(traces, printed)
+    seen = Witnesses(
+        printed,
+        shared=true,
+        grid=grid,
+        column_mm=column_mm and column_mm / zoom,
+        beat_mm=beat_mm(heights),
+        complex_mm=complex_mm(heights),
     )
-    column_mm = float(np.median([np.ptp(trace[:, 0]) for trace in traces])) / zoom
-    scale = settle(
-        paper, Witnesses(printed, shared=true, grid=grid, column_mm=column_mm, beat_mm=beat_mm(heights))
-    )
+    scale = settle(paper, seen)
     return replace(scale, warnings=(*warnings, *scale.warnings)), zoom
+
+
+def _column_mm(traces: list[Floats], printed: Printed) -> float | None:
+    """Measure a column's width, if the page has four or more. Labels divide a stroke that holds a row."""
+    labelled = [trace.x for trace in label_traces(traces, printed.labels)]
+    across = labelled if len(labelled) > len(traces) else [trace[:, 0] for trace in traces]
+    width_mm = float(np.median([np.ptp(x) for x in across]))
+    return width_mm if round(np.ptp(np.concatenate(across)) / width_mm) >= 4 else None
 
 
 def _pulses(strokes: list[Floats]) -> list[Pulse]:
