@@ -11,7 +11,7 @@ import numpy as np
 
 from icdcore import __version__, limits
 from icdcore.account import Account
-from icdcore.case.applying import ANSWERING
+from icdcore.case.applying import ANSWERING, only_electrograms
 from icdcore.case.choices import Choices
 from icdcore.case.findings import Case
 from icdcore.case.sentences import answers, gist
@@ -218,7 +218,8 @@ def _case(manifest: _Manifest, members: Mapping[str, bytes], name: str) -> Case:
     case.programming()  # or refuses
     for one in (case, case.standing_case()):
         one.rewired()  # refuses a mix-up that is unknown, or of leads that are not there
-    if case.choices.corrections:
+    # Earlier releases measured electrograms too. Such corrections are kept, and no longer read.
+    if case.choices.corrections and not only_electrograms(case):
         case.measured()  # the pages take it that a case's corrections hold
     return case
 

@@ -33,7 +33,7 @@ class Reading:
     override_rate_hz: float | None = None
     gain_factor: float | None = None
     speed_mm_s: float | None = None
-    gain_mm_per_mv: float | None = None
+    gain_mm_per_mv: float | tuple[float | None, ...] | None = None
     layout: str | None = None
     pages: tuple[int, ...] | None = None
     episode: int | None = None

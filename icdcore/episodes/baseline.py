@@ -14,7 +14,7 @@ from icdcore.episodes.channels.views import View, view_of
 from icdcore.episodes.events import sensing, stimuli
 from icdcore.episodes.evidence.rate import TACHYCARDIA_BPM
 from icdcore.episodes.measures.shapes import FEWEST_BEATS, Shapes
-from icdcore.episodes.measures.templates import Template, template_of
+from icdcore.episodes.measures.templates import Template, slow_beats, template_of
 from icdcore.leads import listed
 from icdcore.notice import Notice, caution
 from icdcore.recording import Recording
@@ -42,7 +42,7 @@ def shows_usual_rhythm(recording: Recording) -> bool:
     near_field = is_near_field(name, strip)
     beats_s = sensing.sense(strip, near_field)
     is_slow = len(beats_s) > FEWEST_BEATS and np.median(np.diff(beats_s)) > 60 / TACHYCARDIA_BPM
-    return bool(is_slow and template_of(Shapes.of(strip, near_field), beats_s, _SLOW_S))
+    return bool(is_slow and template_of(Shapes.of(strip, near_field), slow_beats(beats_s, _SLOW_S), _SLOW_S))
 
 
 def templates_of(
@@ -84,7 +84,11 @@ def _template(baseline: Recording, name: str, view: View, network: Network) -> T
         stimuli.find(baseline, [name], [], np.array([0, end_s])), usual.beats_s
     ):
         raise _UnusableError("its beats are paced. Give a recording of the patient’s own rhythm.")
-    if (template := template_of(Shapes.of(strip, view.near_field), usual.events_s, _SLOW_S)) is None:
+    if (
+        template := template_of(
+            Shapes.of(strip, view.near_field), slow_beats(usual.events_s, _SLOW_S), _SLOW_S
+        )
+    ) is None:
         raise _UnusableError(f"{name} shows fewer than three slow beats of one shape in it.")
     return _at_the_scale_of(view, template, strip.unit_mv)
 

@@ -154,8 +154,8 @@ def _of_recording(
     return replace(
         episode,
         channel=read.sensing,
-        channel_kind=_kind(read, kind if read.sensing == name else None),
-        kind_given=kind is not None and read.sensing == name,
+        channel_kind=kind or _suggested_kind(read.roles[read.sensing]),
+        kind_given=kind is not None,
         atrial_channel=atrial_name or episode.atrial_channel,
         roles=read.roles,
         paced=read.paced,
@@ -191,10 +191,10 @@ def _with_signal(
     return replace(episode, warnings=warnings + episode.warnings)
 
 
-def _kind(read: reading.Reading, given: Kind | None) -> Kind | None:
-    """Give the sensing channel's kind. An atrial or a mixed channel is sensed as a bipole."""
-    if given or (role := read.roles[read.sensing]) == Role.DEAD:
-        return given
+def _suggested_kind(role: Role) -> Kind | None:
+    """An atrial or a mixed channel is sensed as a bipole."""
+    if role == Role.DEAD:
+        return None
     return Kind(role) if role.sees_ventricles else Kind.NEAR_FIELD
 
 

@@ -27,8 +27,8 @@ class Amplifier:
             wave = scipy.signal.sosfilt(sections, wave)
         else:  # breathing sways an unfiltered channel
             wave = wave + 0.04 * np.sin(2 * np.pi * 0.2 * times_s)
-        wave = wave if shock_s is None else shocked(times_s, wave, shock_s, self.rail_mv)
-        return wave + random.normal(0, self.noise_mv, len(wave))
+        wave = wave + random.normal(0, self.noise_mv, len(wave))
+        return wave if shock_s is None else shocked(times_s, wave, shock_s, self.rail_mv)
 
 
 # A sensing channel keeps 15 to 55 Hz, in which every beat is a ringing wavelet of about 100 ms. That is the
@@ -38,7 +38,7 @@ AMPLIFIERS = {
     "Far-field": Amplifier(None, 0, 0.008, 7.0),
     "Near-field": Amplifier(_SENSING_HZ, 2, 0.08, 14.0),
     "Atrial": Amplifier(_SENSING_HZ, 2, 0.02, 5.0),
-    "RV": Amplifier(_SENSING_HZ, 2, 0.5, 14.0),
+    "RV": Amplifier(_SENSING_HZ, 2, 0.9, 14.0),
     # An S-ICD, with the high-pass that keeps T waves from being counted.
     "S-ECG": Amplifier((9.0, 40.0), 1, 0.008, 4.0),
 }

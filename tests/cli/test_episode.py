@@ -92,3 +92,14 @@ def test_the_whole_episode_its_roles_and_its_replay(run, save, tmp_path):
     (row,) = pd.read_csv(out).to_dict("records")
     assert (row["rhythm"], row["av.relation"], row["format_version"]) == ("VT", "V > A", 4)
     assert row["replay.own.detected_s"] == pytest.approx(found["replay"]["own"]["detected_s"], abs=1e-3)
+
+
+def test_a_baseline_is_compared_and_saved(run, save, tmp_path):
+    whole = simulate_episode("svt-bbb").recording.only(["Far-field"])
+    episode, usual = save(whole.between(9, 16.4)), save(whole.between(0, 7.5), "usual.csv")
+    (found,) = run("episode", episode, "--baseline", usual)
+    assert (found["rhythm"], found["morphology_from"]) == ("SVT", "baseline")
+    run("save", episode, "--baseline", usual, "--out", tmp_path / "one.icdcase")
+    assert run("episode", tmp_path / "one.icdcase")[0]["morphology_match"] == found["morphology_match"]
+    (failed,) = run("episode", episode, "--baseline", "absent.csv", status=1)
+    assert failed["error"].startswith("Baseline: ")

@@ -69,7 +69,8 @@ def test_no_answer_contradicts_its_own_findings():
         criteria, atria, rhythm = found.episode.criteria, found.episode.atria, found.rhythm
         named.add(rhythm)
         said = {clue.finding: clue.value for clue in found.decision.clues}
-        if rhythm is None:
+        if rhythm in (None, "VT or SVT"):
+            assert found.verdict is None
             assert found.needs_review
             continue
         assert (found.verdict == "appropriate") == (rhythm in ("VT", "VF"))

@@ -79,14 +79,17 @@ def test_of_several_runs_the_ventricular_one_is_judged_across_the_scans_pieces()
     assert reviewed(recording, therapy_s=svt.end_s).rhythm == "SVT"
 
 
-@pytest.mark.parametrize("row", [0, 1])
 @pytest.mark.parametrize("kind", ["vt", "svt", "af"])
-def test_a_name_never_changes_the_verdict(kind, row):
-    wave = simulate_episode(kind).recording.signals_mv[row]
-    found = [
-        reviewed(Recording(wave, 500, [name])) for name in ("Traced", "V Sense Amp", "Can to RV coil", "II")
-    ]
-    assert len({(one.verdict, one.basis, one.needs_review) for one in found}) == 1
+def test_only_a_bipoles_name_changes_how_a_channel_is_judged(kind):
+    far, near = simulate_episode(kind).recording.signals_mv
+
+    def judged(wave, name):
+        found = reviewed(Recording(wave, 500, [name]))
+        return found.verdict, found.basis, found.needs_review
+
+    assert len({judged(near, name) for name in ("Traced", "V Sense Amp", "Can to RV coil", "II")}) == 1
+    assert len({judged(far, name) for name in ("Traced", "Can to RV coil", "II")}) == 1
+    assert judged(far, "RV")[1:] == ("intervals", True)
 
 
 def test_the_users_word_on_the_kind_stands():

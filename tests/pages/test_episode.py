@@ -10,7 +10,7 @@ from validation.writers import files
 def test_every_episode_opens_and_is_called_simulated(visitor, name):
     visitor.go("episode").click(EPISODES[name].title)
     assert ("## Appropriate" in visitor.text or "Likely V" in visitor.text) == name.startswith(
-        ("vt", "vf", "early")
+        ("vt", "vf", "early", "sicd")
     )
     assert not visitor.app.error
     if name in ("vt", "vf", "svt"):
@@ -85,3 +85,21 @@ def test_zones_of_ones_own_are_replayed_and_a_bad_counter_is_not_applied(visitor
         == 40
     )
     assert "Your programming" not in visitor.click("Remove").text
+
+
+def test_a_baseline_stays_with_its_patient(visitor):
+    whole = simulate_episode("svt-bbb").recording.only(["Far-field"])
+    visitor.go("episode").upload(files.text_files(whole.between(9, 16.4)))
+    assert "Not measured: onset" in visitor.text
+    assert [one.label for one in visitor.app.metric] == ["Rate", "Regularity"]
+    usual = files.text_files(whole.between(0, 7.5))["ecg.csv"]
+    visitor.widget("file_uploader", "The same patient’s usual").set_value(
+        [("usual.csv", usual, "text/plain")]
+    )
+    assert "match with the baseline" in visitor.run().text
+    assert "match with the baseline" in visitor.go("home").go("episode").text
+    assert "match with the baseline" not in visitor.click("Remove the baseline").text
+    visitor.widget("file_uploader", "The same patient’s usual").set_value(
+        [("usual.csv", usual, "text/plain")]
+    )
+    assert "Baseline: " not in visitor.run().click("Simulated: fast AF").text

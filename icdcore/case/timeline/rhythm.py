@@ -10,11 +10,17 @@ from icdcore.alternans.analysis import moving_averages
 from icdcore.case.choices import Choices
 from icdcore.case.timeline.results import Call, MovingAverage, Run
 from icdcore.ecg import Measurements, measure
+from icdcore.ecg.electrograms import surface_leads
+from icdcore.episodes.channels.names import pick_channel
+from icdcore.episodes.channels.network import bundled_network
+from icdcore.episodes.channels.roles import is_near_field
+from icdcore.episodes.channels.strip import strip_of
+from icdcore.episodes.channels.views import view_of
 from icdcore.episodes.events import long
 from icdcore.episodes.evidence.clue import VENTRICULAR, Rhythm
 from icdcore.episodes.wording import rhythm_name
 from icdcore.errors import AnalysisError
-from icdcore.recording import Part, Recording
+from icdcore.recording import Floats, Part, Recording
 from icdcore.sicd.timeline import strip_spans
 
 # Long enough for 64 beats at any rate, and short enough for one median beat to describe it.
@@ -50,10 +56,8 @@ def follow(part: Part, choices: Choices) -> Followed:
     own = part.recording.between(part.start_s - part.offset_s, part.end_s - part.offset_s)
     hr_bpm, readings = list[float | None](), []
     for window in own.parts(WINDOW_S):
-        measured = None
-        with suppress(AnalysisError):
-            measured = measure(window.recording)
-        hr_bpm += [_rate_bpm(measured, *span) for span in strip_spans(window.recording.duration_s)]
+        measured, beats_s = _measured(window.recording, choices)
+        hr_bpm += [_rate_bpm(beats_s, *span) for span in strip_spans(window.recording.duration_s)]
         if measured and (found := _alternans(window, part.start_s, measured, choices)):
             readings.append(found)
     chosen = choices.episode
@@ -65,10 +69,19 @@ def follow(part: Part, choices: Choices) -> Followed:
     return Followed(part.end_s, hr_bpm, readings, seen, reviews)
 
 
-def _rate_bpm(measured: Measurements | None, start_s: float, end_s: float) -> float | None:
-    if measured is None:
-        return None
-    times_s = measured.beats.times_s
+def _measured(recording: Recording, choices: Choices) -> tuple[Measurements | None, Floats]:
+    """Measure the surface leads, and give the beats' times. Electrograms alone are only sensed."""
+    if not surface_leads(recording):
+        name = pick_channel(recording, choices.episode.channel, choices.episode.atrial_channel)
+        strip = strip_of(recording.lead(name), recording.rate_hz, 0)
+        return None, view_of(name, strip, bundled_network(), is_near_field(name, strip), whole=True).events_s
+    with suppress(AnalysisError):
+        measured = measure(recording)
+        return measured, measured.beats.times_s
+    return None, np.array([])
+
+
+def _rate_bpm(times_s: Floats, start_s: float, end_s: float) -> float | None:
     rr_s = np.diff(times_s[(times_s >= start_s) & (times_s < end_s)])
     rr_s = rr_s[rr_s < _LONGEST_RR_S]
     return float(60 / rr_s.mean()) if rr_s.sum() > _COVERED_SHARE * (end_s - start_s) else None

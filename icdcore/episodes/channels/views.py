@@ -8,6 +8,7 @@ import scipy
 
 from icdcore.ecg import filters
 from icdcore.episodes.channels.band import Band, measure_band
+from icdcore.episodes.channels.liveness import looks_of
 from icdcore.episodes.channels.network import FOREIGN, Looks, Network
 from icdcore.episodes.channels.strip import RATE_HZ, Strip
 from icdcore.episodes.events import oversensing, sensing
@@ -123,14 +124,15 @@ def view_of(channel: str, strip: Strip, network: Network, near_field: bool, whol
     """Measure a channel. Only its last seconds are sensed, unless the `whole` strip is wanted."""
     recent = strip.last(_SEEN_S)
     seen = strip if whole else recent
-    looks, deflections = network.look(seen), Deflections.of(seen, near_field)
+    band, deflections = measure_band(strip), Deflections.of(seen, near_field)
+    looks = looks_of(seen, band, network)
     events_s = deflections.times_s(sensing.detect(deflections, looks))
     beats_s = oversensing.without_echoes(recent, recent.inside(events_s))
     return View(
         channel,
         strip,
         near_field,
-        measure_band(strip),
+        band,
         deflections.contrast(seen.index(beats_s), JUDGED_S),
         oversensing.noisy(strip),
         events_s,

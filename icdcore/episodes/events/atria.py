@@ -20,8 +20,8 @@ FIBRILLATION_BPM = 230
 
 _STANDS_OUT = 3.0
 # The ventricles' trace on an atrial channel is sought this near each of the last beats, and is this wide.
-_WITH_QRS_S, _TRACE_HALF_S, _LAST_BEATS = 0.09, 0.08, 16
-_JITTER_S, _OVER_USUAL, _FAINTEST_SHARE = 0.03, 1.5, 0.08
+_WITH_QRS_S, _TRACE_HALF_S, _LAST_BEATS = 0.09, 0.14, 16
+_JITTER_S, _OVER_USUAL, _FAINTEST_SHARE = 0.03, 1.5, 0.05
 _SAME_SHAPE, _EVEN_SHARE = 0.85, 0.15
 _TOGETHER_S, _SUDDEN_SHARE = 0.06, 0.8
 
@@ -143,8 +143,8 @@ def _without_the_ventricles(deflections: Deflections, peaks: Ints, at: Ints) -> 
     own = sensing.detect(replace(deflections, size=np.maximum(left, 0)))
 
     def recent(some: Ints, with_qrs: bool) -> Ints:
-        some = some[some >= last[0] - half]
-        return some[(np.abs(some[:, None] - (last + delay)).min(axis=1) <= half) == with_qrs]
+        some = some[some >= last[0] - reach]
+        return some[(np.abs(some[:, None] - (last + delay)).min(axis=1) <= reach) == with_qrs]
 
     free, locked = recent(own, False), recent(peaks, True)
     free = free[size[free] > max(_FAINTEST_SHARE * trace.max(), _STANDS_OUT * deflections.rest)]

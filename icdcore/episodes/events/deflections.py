@@ -16,7 +16,7 @@ STEP = RATE_HZ // 10
 
 _FAR_FIELD_HZ = (4.0, 35.0)
 # What lies far from a bipole is blunt, so its band starts as high as the channel allows.
-_BIPOLE_FROM_HZ, _LOW_SHARE, _OVER_HIGH = (12.0, 35.0), 0.35, 1.3
+_BIPOLE_FROM_HZ, _LOW_SHARE, _OVER_HIGH = (12.0, 35.0), 0.5, 1.3
 # The weaker polarity counts less, or both halves of a sine-like VT would be sensed.
 _MINOR_POLARITY = 0.35
 _ENVELOPE_S, _SHAPE_HALF_S, _SLIDE_S = 0.01, 0.04, 0.012

@@ -8,6 +8,8 @@ import numpy as np
 import scipy
 
 from icdcore.ecg import filters
+from icdcore.episodes.channels.band import measure_band
+from icdcore.episodes.channels.liveness import looks_of
 from icdcore.episodes.channels.network import FOREIGN, FRAME_S, Looks, Network
 from icdcore.episodes.channels.roles import is_near_field
 from icdcore.episodes.channels.strip import any_live_until_s, strip_of
@@ -142,7 +144,7 @@ def _scan(recording: Recording, channel: str, network: Network) -> _Scan:
         strip = strip_of(part, rate_hz, start * FRAME_S)
         # Its first seconds are asked, since a shock or the noise of a broken lead may come later.
         near_field.append(is_near_field(channel, strip_of(part[: round(JUDGED_S * rate_hz)], rate_hz, 0)))
-        looks = network.look(strip)
+        looks = looks_of(strip, measure_band(strip), network)
         # The network scales whatever it is given, even the ripple in a flat stretch.
         moves = scipy.ndimage.maximum_filter1d(
             np.abs(np.diff(part, append=part[-1])) > 0, round(_DEAD_S * rate_hz)

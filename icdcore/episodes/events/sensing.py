@@ -16,7 +16,7 @@ from icdcore.episodes.events.deflections import STEP, Deflections
 from icdcore.recording import Floats, Ints
 
 _BLANK_S, _PEAK_SEARCH_S, _AFTER_PEAK_S = 0.15, 0.1, 0.13
-_PR_S, _MUCH_TALLER = 0.2, 1.8
+_PR_S, _MUCH_TALLER, _SLOW_S = 0.2, 1.8, 0.7
 # Of the usual size: where the threshold starts, where it ends, and the smallest beat of the second pass.
 _START_SHARE, _END_SHARE, _SMALL_SHARE = 0.6, 0.22, 0.08
 _SILENCE = 1e-3  # of the strip's SD
@@ -72,9 +72,9 @@ def _over_the_threshold(peaks: Ints, heights: Floats, usual: Floats) -> Ints:
             n += 1
             continue
         top = n + int(heights[n : times.searchsorted(times[n] + _PEAK_SEARCH_S)].argmax())
-        # A P wave that crosses the threshold must not blank the QRS behind it.
+        # A P wave or an atrial stimulus must not blank the QRS behind it. In a fast rhythm, it may be a beat.
         later = top + heights[top : times.searchsorted(times[top] + _PR_S)].argmax()
-        if heights[later] > _MUCH_TALLER * heights[top]:
+        if heights[later] > (_MUCH_TALLER if interval_s < _SLOW_S else 1) * heights[top]:
             n = top = int(later)
         interval_s = (interval_s + min(each[top][0] - last_s, 1.0)) / 2
         last_s, last_height = each[top][:2]

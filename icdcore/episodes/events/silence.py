@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from icdcore.episodes.channels.band import measure_band
+from icdcore.episodes.channels.liveness import looks_of
 from icdcore.episodes.channels.network import FOREIGN, Network
 from icdcore.episodes.channels.strip import any_live_until_s, prepare
 from icdcore.recording import Recording
 
-_SEEN_S, _SILENT_S, _MOST_CHANNELS = 20.0, 3.0, 3
+_SEEN_S, _SILENT_S, _MOST_CHANNELS = 30.0, 3.0, 3
 
 
 def at_the_end_s(recording: Recording, channels: Sequence[str], network: Network) -> float | None:
@@ -16,7 +18,7 @@ def at_the_end_s(recording: Recording, channels: Sequence[str], network: Network
     end_s, silent_from_s = any_live_until_s(recording, channels), []
     for name in channels[:_MOST_CHANNELS]:
         if strip := prepare(recording, name, end_s, _SEEN_S)[0]:
-            looks = network.look(strip)
+            looks = looks_of(strip, measure_band(strip), network)
             silent_from_s.append(
                 float(np.max(looks.times_s[looks.foreign <= FOREIGN], initial=strip.start_s))
             )

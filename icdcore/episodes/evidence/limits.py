@@ -16,7 +16,7 @@ MIN_INTERVALS = 8
 
 _LONGEST_SILENCE_S, _NO_T_WAVE_SHARE, _FAST_RUN_BPM = 3.0, 0.07, 140
 # The log-odds of hiss or a pulse wave under which they are not mentioned.
-_SURELY_A_HEART = -2.5
+_SURELY_A_HEART, _MOSTLY_LIVE = -2.0, 0.75
 _FINE_VF_MV = 0.2
 _SLOW = frozenset({Rhythm.NO_TACHYCARDIA})
 
@@ -53,13 +53,15 @@ def caveats(episode: Episode, criteria: Criteria) -> Iterator[Caveat]:
             "Check that they are of this episode and end at the therapy; if so, the device undersensed."
         )
         yield Caveat(doubt("review.undercounting", text))
-    if (silence_s := episode.therapy_s - episode.true_beats_s[-1]) > _LONGEST_SILENCE_S:
+    silence_s = episode.therapy_s - episode.true_beats_s[-1]
+    if silence_s > _LONGEST_SILENCE_S:
         text = f"Nothing was sensed in the last {silence_s:.0f} s: that may be asystole or fine VF."
         yield Caveat(doubt("review.silence", text))
     elif episode.silent_from_s is not None:
         text = f"No heart’s signal is seen from {episode.silent_from_s:.0f} s on: that may be asystole, or a lead that is off."
         yield Caveat(doubt("review.silence", text))
-    yield from _of_the_signal(episode)
+    if silence_s <= _LONGEST_SILENCE_S:
+        yield from _of_the_signal(episode)
     yield from _of_other_runs(episode)
 
 
@@ -67,8 +69,8 @@ def _of_the_signal(episode: Episode) -> Iterator[Caveat]:
     """Doubt a verdict if no channel is surely a heart's signal, or if its waves are too small to be sure VF."""
     if not episode.views:
         return
-    if min(view.foreign for view in episode.views) > _SURELY_A_HEART:
-        text = f"{episode.channel} may not be a heart’s electrical signal: it resembles hiss or a pulse wave."
+    if all(view.foreign > _SURELY_A_HEART or view.live_share < _MOSTLY_LIVE for view in episode.views):
+        text = f"{episode.channel} may not be a heart’s signal throughout: it resembles hiss or a pulse wave."
         yield Caveat(doubt("review.no_heart_signal", text))
     sizes_mv = [view.size_mv for view in episode.views if view.band.has_slow_waves]
     if len(sizes_mv) == len(episode.views) and all(size and size < _FINE_VF_MV for size in sizes_mv):

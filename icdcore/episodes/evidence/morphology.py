@@ -10,10 +10,12 @@ from icdcore.notice import Notice, doubt
 _SAME, _SAME_MATCH = 6.5, (MATCHING - 0.04, MATCHING + 0.02)
 _CHANGED, _CHANGED_MATCH = 4.0, (0.84, 0.6)
 # On a bipole, four in ten VTs look like the usual beat, and the usual beat itself may change in a day.
-_SAME_ON_A_BIPOLE, _SAME_BIPOLE_MATCH = 1.5, (0.92, 0.97)
-_CHANGED_ON_A_BIPOLE, _CHANGED_BIPOLE_MATCH = 2.0, (0.9, 0.8)
+_SAME_ON_A_BIPOLE, _SAME_BIPOLE_MATCH = 1.4, (0.93, 0.98)
+_CHANGED_ON_A_BIPOLE, _CHANGED_BIPOLE_MATCH = 3.0, (0.92, 0.74)
 # Beats of many shapes may be noise, which does not match either.
 _ONE_SHAPE = (0.82, 0.92)
+# Some stretch of each wave of VF fits any template.
+_NO_CHANCE_MATCH = (0.75, 0.88)
 _VT_ZONE_BPM = 170
 _NOTHING_TO_COMPARE = doubt(
     "review.fast_and_regular",
@@ -36,6 +38,7 @@ def clue(episode: Episode, criteria: Criteria) -> Clue:
     if has(episode, Need.FAR_FIELD):
         # Without slow waves, beats of different widths look more alike.
         same = _SAME * ramp(found.match, *_SAME_MATCH) * (1 if has(episode, Need.SLOW_WAVES) else 0.5)
+        same *= ramp(criteria.alike or 1, *_NO_CHANCE_MATCH)
         changed = _CHANGED * ramp(found.match, *_CHANGED_MATCH) * one_shape
     else:
         # The median beat of VF matches by chance.

@@ -1,4 +1,4 @@
-"""Onset: VT and SVT start at once, and sinus tachycardia creeps up."""
+"""Onset: VT, SVT and noise start at once, and sinus tachycardia creeps up."""
 
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.evidence.clue import VENTRICULAR, Clue, Decider, Rhythm, ramp, weigh
@@ -27,4 +27,4 @@ def clue(episode: Episode, criteria: Criteria) -> Clue:
     else:
         word, weight = "a small step" if criteria.stable else "gradual", 0
     change = f"intervals shorten by {max(criteria.onset, 0):.0%} within four beats"
-    return Clue(Decider.ONSET, word, change, weigh((VENTRICULAR, weight), *names))
+    return Clue(Decider.ONSET, word, change, weigh((VENTRICULAR | {Rhythm.NOISE}, weight), *names))

@@ -31,7 +31,7 @@ _VT_ZONE, _VT_ZONE_BPM = 1.5, (170, 230)
 _WIDE_SINUS_BPM = 135
 # Without a waveform the rate says more. Nine in ten VTs on ICD leads are faster than 132 bpm, and nine in ten
 # sinus rhythms slower than 110. Between the two ramps it says nothing.
-_BLIND_SINUS, _BLIND_SINUS_BPM = 2.5, (SINUS_RANGE_BPM, 120)
+_BLIND_SINUS, _BLIND_SINUS_BPM = 4.0, (SINUS_RANGE_BPM, 105)
 _BLIND_VT, _BLIND_VT_BPM = 2.0, (144, 175)
 # A list of intervals is of a rhythm that the device counted in one of its zones.
 _DETECTED_FROM_BPM = SINUS_RANGE_BPM

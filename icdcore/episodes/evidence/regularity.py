@@ -15,8 +15,10 @@ _REGULAR_SHARE = 0.07
 _AF_FROM, _EITHER, _NAMES = 0.04, 0.01, 3.0
 _RECENT, _SAME_SHARE, _MOST_OF_THEM, _LONGEST_PATTERN = 24, 0.05, 0.6, 5
 _INTERVALS_AT_MOST = 3.5
+# Irregular beats of one shape are more often AF with a block than VT, however wide they look.
+_WIDE_AF, _ONE_SHAPE = 2.0, (0.93, 0.98)
 # On a bipole, VT and SVT change by up to 7% from beat to beat, with the jitter of our own sensing.
-_AF_ON_A_BIPOLE = (0.06, 0.14)
+_BEYOND_JITTER = (0.06, 0.14)
 # Faster and irregular, it is more likely VF whose small beats went unsensed.
 _AF_UP_TO_BPM = (230, 185)
 
@@ -40,6 +42,9 @@ def clue(episode: Episode, criteria: Criteria, intervals: Evidence | None) -> Cl
     value = "regular" if regular else "irregular"
     if has(episode, Need.FAR_FIELD) or episode.atria:
         weights = weigh((Rhythm.AF, -_NAMES * not_af), (CONDUCTED - {Rhythm.AF}, -_NAMES * only_af))
+        if has(episode, Need.FAR_FIELD) and episode.views[0].clear:
+            one_shape = ramp(criteria.alike or 0, *_ONE_SHAPE) * ramp(criteria.rate_bpm, *_AF_UP_TO_BPM)
+            weights[Rhythm.AF] += _WIDE_AF * only_af * one_shape * ramp(share, *_BEYOND_JITTER)
         return Clue(Decider.REGULARITY, value, meaning, weights)
     # Irregularity alone must then show AF, and missed or miscounted beats would feign it.
     # In the sinus range, it only chooses a name.
@@ -49,7 +54,7 @@ def clue(episode: Episode, criteria: Criteria, intervals: Evidence | None) -> Cl
         return Clue(Decider.REGULARITY, value, meaning, weigh((Rhythm.AF, -_INTERVALS_AT_MOST)))
     at_most = _INTERVALS_AT_MOST
     if not episode.from_device:
-        at_most *= 2 * ramp(share, *_AF_ON_A_BIPOLE) * ramp(criteria.rate_bpm, *_AF_UP_TO_BPM) - 1
+        at_most *= 2 * ramp(share, *_BEYOND_JITTER) * ramp(criteria.rate_bpm, *_AF_UP_TO_BPM) - 1
     weight = np.clip(-intervals.margin, -_INTERVALS_AT_MOST, at_most)
     return Clue(Decider.REGULARITY, value, meaning, weigh((Rhythm.AF, weight - _NAMES * not_af)))
 

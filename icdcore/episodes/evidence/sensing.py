@@ -24,7 +24,9 @@ from icdcore.notice import doubt
 
 _WITNESSED, _MARCHING, _COUNTED_TWICE, _BY_INTERVALS, _ELSEWHERE = 7.0, 0.5, 1.0, 4.0, 1.0
 # Noise's weight follows the network's log-odds, less as the counted events resemble one another.
-_NOISE_LEAN, _NOISE_AT_MOST, _ALIKE_COSTS, _ALIKE = 0.8, 3.0, 4.0, (0.82, 0.95)
+_NOISE_LEAN, _NOISE_AT_MOST, _ALIKE_COSTS, _ALIKE = 0.4, 3.0, 4.0, (0.82, 0.95)
+# Without slow waves, VF looks more like noise.
+_FILTERED_LEAN = -0.5
 _CLEAN, _WORTH_SAYING = -2.5, -1.0
 # There the networks have no say on noise, and no pacing spike is as wide as a beat.
 _MARCHING_ON_A_BIPOLE = 4.0
@@ -99,14 +101,12 @@ def _marching(episode: Episode) -> Iterator[_Sign]:
 
 
 def _noise_weight(episode: Episode) -> float | None:
-    """Weigh the networks' word on artefact. None if the sensing channel is clean.
-
-    None too without slow waves, where VF looks like noise.
-    """
+    """Weigh the networks' word on artefact. None if the sensing channel is clean, or is a bipole."""
     own, alike = episode.views[0], episode.criteria and episode.criteria.alike
-    if own.near_field or not own.band.has_slow_waves or own.artefact < _CLEAN:
+    if own.near_field or own.artefact < _CLEAN:
         return None
-    return min(own.artefact + _NOISE_LEAN, _NOISE_AT_MOST) - _ALIKE_COSTS * ramp(alike or 0, *_ALIKE)
+    lean = _NOISE_LEAN if own.band.has_slow_waves else _FILTERED_LEAN
+    return min(own.artefact + lean, _NOISE_AT_MOST) - _ALIKE_COSTS * ramp(alike or 0, *_ALIKE)
 
 
 def _noise(episode: Episode, criteria: Criteria) -> Iterator[_Sign]:

@@ -6,7 +6,7 @@ from icdcore.episodes.channels.views import pooled_look
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.evidence.classifier import NEAR_BOUNDARY, Evidence
 from icdcore.episodes.evidence.clue import (
-    HARMLESS,
+    ANY,
     TACHYCARDIAS,
     VENTRICULAR,
     Caveat,
@@ -24,17 +24,14 @@ from icdcore.notice import doubt
 _AT_MOST = 4.0
 _NAMES, _VF_BPM, _VF_IRREGULAR, _VF_ALIKE = 2.0, (170, 300), (0.01, 0.08), (0.98, 0.84)
 # Complexes of one shape, at a rate that the AV node can conduct, may be a bundle branch block.
-_BLOCKED, _ONE_SHAPE, _CONDUCTED_BPM = 0.5, (0.86, 0.94), (220, 180)
+_BLOCKED, _ONE_SHAPE, _CONDUCTED_BPM = 1.25, (0.86, 0.94), (220, 180)
 # On a bipole, a fainter look than this says nothing.
 _BIPOLE_FROM = 0.5
 # A high-pass takes the look of VT away more often than it lends it.
-_FILTERED_LEAN = 1.5
-_FILTERED = Caveat(
-    doubt(
-        "review.filtered",
-        "The filters have removed the slow waves that make VT look wide, so the waveform cannot exclude it.",
-    ),
-    HARMLESS - {Rhythm.NO_TACHYCARDIA},
+_FILTERED_LEAN, _PLAIN_THOUGH_FILTERED = 1.75, 3.0
+_FILTERED = doubt(
+    "review.filtered",
+    "The filters have removed the slow waves that make VT look wide, and that tell VF from noise.",
 )
 _DISSENTS = Caveat(
     doubt("review.findings_conflict", "The findings conflict: the waveform does not look like VT or VF."),
@@ -79,7 +76,8 @@ def clue(episode: Episode, criteria: Criteria, waveform: Evidence | None) -> Clu
     # The atria or a witness do not depend on the look.
     alone = not (episode.atria or (episode.marching and episode.marching.in_witness))
     caveats = [_UNFAMILIAR] * waveform.unfamiliar + [_DISSENTS] * (not appropriate)
-    caveats += [_FILTERED] * (not has(episode, Need.SLOW_WAVES))
+    if not has(episode, Need.SLOW_WAVES) and waveform.margin < _PLAIN_THOUGH_FILTERED:
+        caveats.append(Caveat(_FILTERED, ANY - {Rhythm.NO_TACHYCARDIA}))
     caveats = caveats if alone else []
     caveats += [_UNDERSENSED] * (appropriate and (criteria.alike or 0) < _ONE_SHAPE[1])
     return Clue(

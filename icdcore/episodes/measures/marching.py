@@ -12,7 +12,9 @@ from icdcore.episodes.channels.views import JUDGED_S, View
 from icdcore.recording import Floats
 
 _NORMAL_BPM, _SLOWER_SHARE = (35, 135), 0.75
-_NOT_VENTRICULAR, _CLEAN = -3.0, 0.0
+_NOT_VENTRICULAR, _CLEAN = -3.0, 0.5
+# Under this, a slower witness has merely missed the smaller beats of the same rhythm.
+_COUNTED_FROM_BPM = 120
 _LONGEST_PAUSE_S = 2.2
 # A QRS has fast parts that movement and tremor lack.
 _SHARP_BAND_HZ, _SHARP_HALF_MS = (10.0, 35.0), 60
@@ -34,6 +36,8 @@ class Marching:
 
 def find(views: Sequence[View], counted_bpm: float) -> Marching | None:
     """A near-field channel is no witness: it may be the atrium, or drop the beats of VF."""
+    if counted_bpm < _COUNTED_FROM_BPM:
+        return None
     far_field = [view for view in views[1:] if not view.near_field]
     found = [_whole_beats(view) for view in sorted(far_field, key=lambda view: view.artefact)]
     # A bipole's tall beats in VT or VF can recur by chance, so it is asked only while it crackles.

@@ -8,10 +8,11 @@ import numpy as np
 from icdcore.episodes.channels.strip import RATE_HZ
 from icdcore.episodes.channels.views import View
 from icdcore.episodes.measures.shapes import COMPARED, FEWEST_BEATS, Shapes
-from icdcore.episodes.measures.templates import Template, template_of
+from icdcore.episodes.measures.templates import Template, slow_beats, template_of
 from icdcore.recording import Floats
 
 _SAME_BEAT_S, _AS_GOOD = 0.05, 0.02
+_PLAINLY_VENTRICULAR = 1.0
 _SLOWER_BEFORE, _FASTEST_BEFORE_S = 1.25, 0.43
 
 
@@ -38,20 +39,25 @@ def compare(views: Sequence[View], beats_s: Floats, baseline: Mapping[str, Templ
 
     Either is the patient's own, so the one that matches better counts.
     """
-    if len(beats_s) <= FEWEST_BEATS:
+    if not views or len(beats_s) <= FEWEST_BEATS:
         return None
     shapes = {view.channel: Shapes.of(view.strip, view.near_field) for view in views}
     cycle_s = float(np.median(np.diff(beats_s[-COMPARED - 1 :])))
     slow_s = max(_SLOWER_BEFORE * cycle_s, _FASTEST_BEFORE_S)
-    earlier = {
-        name: one for name in shapes if (one := template_of(shapes[name], beats_s[:-COMPARED], slow_s))
-    }
+    earlier_s = _outside_vt(views, slow_beats(beats_s[:-COMPARED], slow_s))
+    earlier = {name: one for name in shapes if (one := template_of(shapes[name], earlier_s, slow_s))}
     found = [
         _against(templates, shapes, beats_s, cycle_s, templates is baseline)
         for templates in (baseline, earlier)
         if templates
     ]
     return max(found, key=lambda one: one.match + _AS_GOOD * one.from_baseline, default=None)
+
+
+def _outside_vt(views: Sequence[View], beats_s: Floats) -> Floats:
+    """Leave out the beats that look ventricular: they seem slow only because VT or VF was undersensed."""
+    looks = max((view.whole_looks for view in views), key=lambda one: len(one.times_s))
+    return beats_s[np.interp(beats_s, looks.times_s, looks.ventricular, left=0) < _PLAINLY_VENTRICULAR]
 
 
 def _against(

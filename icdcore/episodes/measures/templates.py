@@ -31,8 +31,8 @@ def slow_beats(beats_s: Floats, slow_s: float) -> Floats:
 
 
 def template_of(shapes: Shapes, beats_s: Floats, slow_s: float) -> Template | None:
-    """Build it from the slow ones of these beats. None unless most are separate complexes of one shape."""
-    if len(slow := shapes.strip.inside(slow_beats(beats_s, slow_s))) < FEWEST_BEATS:
+    """Build it from beats that are `slow_s` or more apart. None unless most are separate complexes of one shape."""
+    if len(slow := shapes.strip.inside(beats_s)) < FEWEST_BEATS:
         return None
     at = shapes.strip.index(
         slow[np.linspace(0, len(slow) - 1, min(len(slow), _MOST_BEATS)).round().astype(int)]

@@ -62,14 +62,17 @@ def episodes_of(
         return []
     everything = [one for some in passages.values() for one in some]
     tracings = []
-    for number, episode in enumerate(found, 1):
+    for number, (episode, patient) in enumerate(zip(found, episodes.patients_of(found), strict=True), 1):
         report = Episode([one for one in everything if not episode.is_of_another_patient(Episode([one]))])
         # The user's names are for the episodes that have so many channels.
         fits = len(found) == 1 or len(paper.names or ()) == _usual_channels(episode.strips)
         own = paper if fits else replace(paper, names=None)
         # A device sets each episode's gains anew, so the channels' own are for the chosen one.
         own = own if number == paper.episode else own.without_channel_gains()
-        tracings.append(_traced(episode, report, pages, own, []))
+        tracing = _traced(episode, report, pages, own, [])
+        tracings.append(
+            replace(tracing, account=tracing.account and replace(tracing.account, patient=patient))
+        )
     return tracings
 
 

@@ -52,6 +52,16 @@ class Episode:
         return any(differ(self.identities, identity) for identity in other.identities)
 
 
+def patients_of(episodes: Sequence[Episode]) -> Iterator[int]:
+    """Number each episode's patient from 1. Another begins wherever a name or a number differs."""
+    patient, so_far = 1, Episode([])
+    for episode in episodes:
+        if so_far.is_of_another_patient(episode):
+            patient, so_far = patient + 1, Episode([])
+        so_far = Episode([*so_far.passages, *episode.passages])
+        yield patient
+
+
 def passages_of(stated: Statements, page: int, strips: Sequence[Strip]) -> Iterator[Passage]:
     headings = [one for one in stated.numbers if one.weight > _LEGIBLE]
     cuts = {one.spot.top for one in headings} | {strip.bottom_mm for strip in strips}
