@@ -115,7 +115,7 @@ def _data(review: episodes.Review) -> dict[str, object]:
         "printed_intervals_used": measured.printed,
         **{key: getattr(criteria, key, None) for key in ("rate_bpm", "onset", "onset_s", "stability_ms")},
         "morphology_match": criteria.morphology.match if criteria and criteria.morphology else None,
-        "morphology_from": _morphology_from(measured),
+        "morphology_from": criteria.morphology.compared_with if criteria and criteria.morphology else None,
         "channels": {view.channel: _channel(view) for view in measured.views},
         "classifier": classifier if review.basis == Basis.CLASSIFIER else None,
         "model": about(review.model),
@@ -123,12 +123,6 @@ def _data(review: episodes.Review) -> dict[str, object]:
         "beat_times_s": measured.beats_s.tolist(),
         "rr_ms": measured.rr_ms.tolist(),
     }
-
-
-def _morphology_from(measured: episodes.Episode) -> str | None:
-    if measured.criteria is None or (found := measured.criteria.morphology) is None:
-        return None
-    return "baseline" if found.from_baseline else "earlier beats"
 
 
 def _channel(view: View) -> dict[str, float]:

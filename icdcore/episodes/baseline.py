@@ -5,19 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from icdcore.episodes.channels.band import measure_band
 from icdcore.episodes.channels.names import pick_channel
 from icdcore.episodes.channels.network import Network
 from icdcore.episodes.channels.roles import is_near_field
-from icdcore.episodes.channels.strip import LOOKBACK_S, live_until_s, prepare
+from icdcore.episodes.channels.strip import LOOKBACK_S, Strip, live_until_s, prepare
 from icdcore.episodes.channels.views import View, view_of
 from icdcore.episodes.events import sensing, stimuli
 from icdcore.episodes.evidence.rate import TACHYCARDIA_BPM
 from icdcore.episodes.measures.shapes import FEWEST_BEATS, Shapes
 from icdcore.episodes.measures.templates import Template, slow_beats, template_of
-from icdcore.leads import listed
+from icdcore.leads import some_listed
 from icdcore.notice import Notice, caution
-from icdcore.recording import Recording
+from icdcore.recording import Floats, Recording
 
 # Up to 125 bpm, a rhythm may be the patient's usual one.
 _SLOW_S = 0.48
@@ -42,55 +41,63 @@ def shows_usual_rhythm(recording: Recording) -> bool:
     near_field = is_near_field(name, strip)
     beats_s = sensing.sense(strip, near_field)
     is_slow = len(beats_s) > FEWEST_BEATS and np.median(np.diff(beats_s)) > 60 / TACHYCARDIA_BPM
-    return bool(is_slow and template_of(Shapes.of(strip, near_field), slow_beats(beats_s, _SLOW_S), _SLOW_S))
+    return bool(is_slow and _usual_beat(strip, near_field, beats_s))
 
 
 def templates_of(
     baseline: Recording, views: Sequence[View], network: Network
 ) -> tuple[dict[str, Template], tuple[Notice, ...]]:
-    """Give the usual beat on each of these channels that has one; and if none has, a warning that says why."""
-    baseline, templates, reasons = used_part(baseline), {}, []
+    """Give the usual beat on each of these channels that has one, or else a warning that says why."""
+    baseline, usual, reasons = used_part(baseline), [], []
     for view in views:
         try:
-            templates[view.channel] = _template(baseline, _same_channel(baseline, view, views), view, network)
+            usual.append((view, _same_channel(baseline, view, network)))
         except _UnusableError as why:
             reasons.append(str(why))
-    if templates or not reasons:
+    if _is_paced(baseline, [own for _, own in usual]):
+        return {}, _unused("its beats are paced. Give a recording of the patient’s own rhythm.")
+    templates = {
+        view.channel: _at_the_scale_of(view, template, own.strip.unit_mv)
+        for view, own in usual
+        if (template := _usual_beat(own.strip, own.near_field, own.events_s))
+    }
+    if templates:
         return templates, ()
-    return {}, (caution("episode.baseline_unused", f"The baseline was not used: {reasons[0]}"),)
+    return {}, _unused("it shows fewer than three slow beats of one shape." if usual else reasons[0])
 
 
-def _same_channel(baseline: Recording, view: View, views: Sequence[View]) -> str:
-    if same := [name for name in baseline.leads if name.casefold() == view.channel.casefold()]:
-        return same[0]
-    raise _UnusableError(
-        f"it has {listed(baseline.leads)}, and no {listed([one.channel for one in views])}. "
-        "Give a recording of the same channel, under the same name."
-    )
+def _unused(why: str) -> tuple[Notice, ...]:
+    return (caution("episode.baseline_unused", f"The baseline was not used: {why}"),)
 
 
-def _template(baseline: Recording, name: str, view: View, network: Network) -> Template:
-    end_s = live_until_s(baseline, name)
-    if (strip := prepare(baseline, name, end_s)[0]) is None:
-        raise _UnusableError(f"{name} is flat or too short in it.")
-    band = measure_band(strip)
-    ratio = band.low_hz / view.band.low_hz
-    if band.has_slow_waves != view.band.has_slow_waves and max(ratio, 1 / ratio) > _SAME_FILTER:
+def _usual_beat(strip: Strip, near_field: bool, beats_s: Floats) -> Template | None:
+    return template_of(Shapes.of(strip, near_field), slow_beats(beats_s, _SLOW_S), _SLOW_S)
+
+
+def _same_channel(baseline: Recording, view: View, network: Network) -> View:
+    """Measure the baseline's channel of this name. Raises _UnusableError if it cannot stand for that one."""
+    name = next((name for name in baseline.leads if name.casefold() == view.channel.casefold()), None)
+    if name is None:
         raise _UnusableError(
-            f"{name} holds {band} in it and {view.band} in the episode, so the filters differ."
+            f"it has {some_listed(baseline.leads)}, and no {view.channel}. "
+            "Give a recording of the same channel, under the same name."
         )
-    usual = view_of(name, strip, network, view.near_field, whole=True)
-    if not view.near_field and stimuli.drive(
-        stimuli.find(baseline, [name], [], np.array([0, end_s])), usual.beats_s
-    ):
-        raise _UnusableError("its beats are paced. Give a recording of the patient’s own rhythm.")
-    if (
-        template := template_of(
-            Shapes.of(strip, view.near_field), slow_beats(usual.events_s, _SLOW_S), _SLOW_S
+    if (strip := prepare(baseline, name, live_until_s(baseline, name))[0]) is None:
+        raise _UnusableError(f"{name} is flat or too short in it.")
+    own = view_of(name, strip, network, view.near_field, whole=True)
+    ratio = own.band.low_hz / view.band.low_hz
+    if own.band.has_slow_waves != view.band.has_slow_waves and max(ratio, 1 / ratio) > _SAME_FILTER:
+        raise _UnusableError(
+            f"{name} holds {own.band} in it and {view.band} in the episode, so the filters differ."
         )
-    ) is None:
-        raise _UnusableError(f"{name} shows fewer than three slow beats of one shape in it.")
-    return _at_the_scale_of(view, template, strip.unit_mv)
+    return own
+
+
+def _is_paced(baseline: Recording, views: Sequence[View]) -> bool:
+    """Ask the far-field channels only, since a bipole's own deflections are as sharp as a stimulus."""
+    far_field = [view.channel for view in views if not view.near_field]
+    stimuli_s = stimuli.find(baseline, far_field, [], np.array([0, baseline.duration_s]))
+    return any(stimuli.drive(stimuli_s, view.beats_s) for view in views)
 
 
 def _at_the_scale_of(view: View, template: Template, unit_mv: float | None) -> Template:

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from icdcore import InputError, ReadError, Recording, __version__, ecg, io, sicd
-from icdcore.case import Analysis, Case, answers, editing, load, save, warnings
+from icdcore.case import Analysis, Case, Choices, answers, editing, load, save, warnings
 from icdcore.case.file import VERSION
+from icdcore.examples import simulate_episode
 from validation.writers import files
 
 
@@ -131,3 +132,8 @@ def test_a_finding_is_computed_when_asked_and_again_only_for_its_own_choices(sin
     editing.set_corrections(case, {"qt_ms": 420})
     assert (case.screening().sides["left"].vectors["primary"].passed, case.values()["qt_ms"]) == (False, 420)
     assert calls == ["measure", "screen", "screen"]
+
+
+def test_a_case_of_electrograms_opens_with_the_corrections_that_an_earlier_release_took():
+    one = Case(simulate_episode("vt").recording, Choices(corrections={"qt_ms": 400.0}))
+    assert load(save(one)).choices.corrections == {"qt_ms": 400.0}

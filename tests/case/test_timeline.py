@@ -17,7 +17,7 @@ from icdcore.case.timeline.results import Call
 from icdcore.episodes.events.long import Seen
 from icdcore.episodes.events.runs import Ending, Tachycardia
 from icdcore.episodes.wording import rhythm_name
-from icdcore.examples import EPISODES, Heart, simulate_ecg
+from icdcore.examples import EPISODES, Heart, simulate_ecg, simulate_episode
 from icdcore.plots.episode_trace import moment_name
 from icdcore.workers import Pool
 
@@ -114,3 +114,10 @@ def test_a_run_that_is_picked_had_no_therapy_until_one_is_marked():
         assert moment_name(one.episode()) == "End of the tachycardia"
     editing.choose(case, replace(case.choices.episode, therapy_s=run.end_s - 2))
     assert headline(case, Analysis.EPISODE).phrase == "Appropriate: likely VT"
+
+
+def test_electrograms_alone_have_a_heart_rate():
+    calm = simulate_episode("vt").recording.only(["Near-field"]).between(0, 7.2)
+    found = timeline(Case(replace(calm, signals_mv=np.tile(calm.signals_mv, 10))))
+    assert found.hr_bpm == pytest.approx([75] * len(found.hr_bpm), abs=2)
+    assert len(found.hr_bpm) >= 6

@@ -130,9 +130,11 @@ def test_two_slow_intervals_show_a_sudden_onset(before_ms):
 
 
 def test_the_sudden_onset_of_a_real_vt(data):
-    """The database's experts mark this VT from 1462.6 s."""
-    criteria = measure_episode(io.read(data / "vfdb" / "421.hea"), therapy_s=1470).criteria
-    assert (criteria.sudden, criteria.onset_s) == (True, pytest.approx(1462.6, abs=1))
+    """The database's experts mark a VT from 1126 s. The one around 1310 s pauses for only two beats."""
+    whole = io.read(data / "vfdb" / "421.hea")
+    criteria = measure_episode(whole.between(1123.5, 1134)).criteria
+    assert (criteria.sudden, criteria.onset_s) == (True, pytest.approx(2.5, abs=0.3))
+    assert measure_episode(whole.between(1300, 1312)).criteria.sudden
 
 
 @pytest.mark.parametrize("name", ["vf_sense_channel", "vt_sense_channel"])

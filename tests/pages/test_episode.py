@@ -9,9 +9,9 @@ from validation.writers import files
 @pytest.mark.parametrize("name", EPISODES)
 def test_every_episode_opens_and_is_called_simulated(visitor, name):
     visitor.go("episode").click(EPISODES[name].title)
-    assert ("## Appropriate" in visitor.text or "Likely V" in visitor.text) == name.startswith(
-        ("vt", "vf", "early", "sicd")
-    )
+    assert any(
+        words in visitor.text for words in ("## Appropriate", "Likely V", "perhaps VT")
+    ) == name.startswith(("vt", "vf", "early", "sicd"))
     assert not visitor.app.error
     if name in ("vt", "vf", "svt"):
         assert "Not measured as a resting ECG" in visitor.go("home").text
@@ -60,7 +60,8 @@ def test_what_was_found_is_said_and_can_be_moved_or_picked_again(visitor):
     assert visitor.metric("V:A") == "V > A"
     assert "No tachycardia" in visitor.set("number_input", "Therapy at", 7.0).text
     assert "found in the trace" in visitor.set("selectbox", "Tachycardias found", 0).text
-    assert visitor.set("selectbox", "Atrial", "none").metric("V:A") == "none"
+    assert "no atrial channel or intervals" in visitor.set("selectbox", "Atrial", "none").text
+    assert "V:A" not in [one.label for one in visitor.app.metric]
     assert "waveform judged on Far-field" in visitor.set("selectbox", "Sensing", "Near-field").text
     assert "both the sensing and the atrial" in visitor.set("selectbox", "Atrial", "Near-field").text
     assert not visitor.set("selectbox", "Atrial", "Atrial").app.error

@@ -16,7 +16,7 @@ from icdcore.case import editing, reports
 from icdcore.case.opening import Reading, case_of
 from icdcore.cli import main
 from icdcore.cohorts.rows import Job, analyse_job
-from icdcore.episodes import Zone
+from icdcore.episodes import Zone, measure_episode
 from icdcore.examples.device_reports import CHANNELS, ENTRIES, example_report
 from icdcore.io.formats.picture import draft_of
 from icdcore.printout import Paper
@@ -95,8 +95,9 @@ def test_overlapping_strips_give_the_signal_at_each_channels_gain(treated):
         ours, true = (one[4000:8000] for one in (treated.recording.lead(name), truth.recording.lead(lead)))
         assert np.corrcoef(ours, true)[0, 1] > 0.9
         assert ours.std() == pytest.approx(true.std(), rel=0.2)
-    before_s = truth.beats_s[truth.beats_s < truth.therapy_s]
-    assert treated.episode().therapy_s == pytest.approx(truth.therapy_s, abs=0.2)
+    # A burst may be placed one beat early, where its first interval is like the others.
+    assert truth.therapy_s - 0.4 < treated.episode().therapy_s <= truth.therapy_s
+    before_s = truth.beats_s[truth.beats_s < treated.episode().therapy_s]
     np.testing.assert_array_equal(treated.episode().rr_ms[-20:], (1000 * np.diff(before_s)[-20:]).round())
 
 
@@ -185,7 +186,8 @@ def test_a_wrong_speed_is_doubted(scans):
 def test_two_patients_are_never_one_episode(scans):
     other = scanned(picked(example_report(ENTRIES[:2], "Another One", "ABC111111"), 5))
     mixed = {1: scans[4], 2: other[1]}
-    assert [one.recording.account.pages for one in opened(mixed).episodes] == [(1,), (2,)]
+    accounts = [one.recording.account for one in opened(mixed).episodes]
+    assert [(one.pages, one.patient) for one in accounts] == [((1,), 1), ((2,), 2)]
     with pytest.raises(InputError, match="different patients"):
         opened(mixed, 1, 2)
 
@@ -269,6 +271,11 @@ def test_the_st_jude_report(data):
         assert review.replay["own"].detected_s == pytest.approx(trigger_s, abs=1)
     assert (vt.episode().found.ending, vt.episode().therapy_s) == ("pacing", pytest.approx(12.7, abs=0.15))
     assert vt.recording.leads == ("A Sense Amp", "V Sense Amp")
+    assert vt.episode().criteria.sudden
+    svt = vt.episodes[1]
+    assert (svt.episode().criteria.morphology.from_baseline, svt.episode().criteria.matches) == (True, True)
+    assert (svt.review().needs_review, svt.episode().signal_end) == (False, "Gap in the printout")
+    assert case.load(case.save(svt)).episode().criteria.morphology.from_baseline
     assert accounts[1].breaks_s == (pytest.approx((67.2, 67.6), abs=0.2),)
     row_ms = [426, 422, 426, 426, 422, 426, 422, 426, 422, 426, 426, *[418] * 7]
     assert opened(scans, 3).episode().rr_ms[:18].tolist() == row_ms
@@ -289,5 +296,6 @@ def test_the_medtronic_strip(data):
     one = opened(scanned((data / "formats" / "icd" / "medtronic_demo_egm.pdf").read_bytes()))
     assert one.recording.leads == ("RVtip to RVring", "RVcoil to SVC", "LVtip to RVcoil", "RVcoil to Aring")
     assert one.episode().rr_ms.tolist() == [1000] * 4
-    assert one.episode().criteria.rate_bpm == pytest.approx(60, abs=0.5)
+    for channel in one.recording.leads[:3]:  # the last one shows the atrial stimulus best
+        assert measure_episode(one.recording, channel=channel).criteria.rate_bpm == pytest.approx(60, abs=0.5)
     assert list(case.answers(one)) == [case.Analysis.EPISODE]

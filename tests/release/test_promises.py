@@ -101,6 +101,9 @@ def test_a_stored_workbook_holds_its_batch(release):
 )
 def test_a_stored_batch_resumes_with_its_rows_whole(release, workplace, command):
     name = command.split()[-1]
+    # A row is kept only for the very file that it was made of, and the simulator has changed since.
+    if (packed := release / "inputs.zip").exists():
+        shutil.unpack_archive(packed)
     lines = (release / name).read_text("utf-8").splitlines(keepends=True)
     Path(name).write_text("".join(lines[:2]), "utf-8")
     answer = pin.answer(command)

@@ -64,7 +64,7 @@ def read(recording: Recording, wanted: Wanted, network: Network) -> Reading:
     for name in (name for name in others if first.roles[name].sees_ventricles):
         other = _read(recording, replace(wanted, sensing=name), network)
         if other.views and other.views[0].live_share > own_share + _MORE_LIVE:
-            text = f"{wanted.sensing} shows no heart’s signal before the therapy, so beats were sensed on {name}."
+            text = f"{wanted.sensing} is off or silent before the therapy, so beats were sensed on {name}."
             return replace(
                 other, warnings=(caution("episode.lead_off", text, [wanted.sensing]), *other.warnings)
             )

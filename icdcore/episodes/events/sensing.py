@@ -1,8 +1,8 @@
 """Sense beats on any channel as a defibrillator does.
 
-After each beat the channel is blanked briefly, and the threshold then decays from that beat's peak to a floor.
-The floor comes from the channel's own noise and earlier beats. A second pass finds the small beats that a tall
-one hid, as in VF.
+After each beat the channel is blanked briefly, and the threshold then decays from that beat's peak to a
+floor. The floor comes from the channel's own noise and earlier beats. A second pass finds the small beats
+that a tall one hid, as in VF.
 """
 
 from math import exp

@@ -1,4 +1,4 @@
-"""What a finding may need of the signal. Without it, the finding is silent, or leaves the verdict to review."""
+"""What a finding may need of the signal. Without it, the finding is silent or asks for review."""
 
 from enum import Enum
 

@@ -36,8 +36,8 @@ def obstacle(episode: Episode) -> Notice | None:
         )
         return doubt(
             "review.no_heart_signal",
-            f"{episode.channel} shows no heart’s electrical signal before {episode.therapy_s:.1f} s. That may be "
-            f"asystole, a lead that is off, or another signal such as a pulse wave. {cure}",
+            f"{episode.channel} shows no heart’s electrical signal before {episode.therapy_s:.1f} s. That "
+            f"may be asystole, a lead that is off, or another signal such as a pulse wave. {cure}",
         )
     if episode.criteria is None or (episode.features is None and len(episode.rr_ms) < MIN_INTERVALS):
         cure = f"Give at least {MIN_INTERVALS} intervals, or 3 s of signal with 4 beats, before the therapy."
@@ -58,7 +58,7 @@ def caveats(episode: Episode, criteria: Criteria) -> Iterator[Caveat]:
         text = f"Nothing was sensed in the last {silence_s:.0f} s: that may be asystole or fine VF."
         yield Caveat(doubt("review.silence", text))
     elif episode.silent_from_s is not None:
-        text = f"No heart’s signal is seen from {episode.silent_from_s:.0f} s on: that may be asystole, or a lead that is off."
+        text = f"Only hiss follows from {episode.silent_from_s:.0f} s: that may be asystole or a lead off."
         yield Caveat(doubt("review.silence", text))
     if silence_s <= _LONGEST_SILENCE_S:
         yield from _of_the_signal(episode)
@@ -66,7 +66,7 @@ def caveats(episode: Episode, criteria: Criteria) -> Iterator[Caveat]:
 
 
 def _of_the_signal(episode: Episode) -> Iterator[Caveat]:
-    """Doubt a verdict if no channel is surely a heart's signal, or if its waves are too small to be sure VF."""
+    """Doubt a verdict if no channel is surely a heart's signal, or its waves are too small for sure VF."""
     if not episode.views:
         return
     if all(view.foreign > _SURELY_A_HEART or view.live_share < _MOSTLY_LIVE for view in episode.views):
@@ -103,8 +103,8 @@ def _of_the_channels(episode: Episode, criteria: Criteria) -> Iterator[Caveat]:
         yield Caveat(doubt("review.intervals_only", text), ANY - _SLOW)
     elif episode.atria is None or episode.flags:
         text = (
-            f"{name} is a near-field or sensing channel, on which every beat is narrow. It cannot tell VT from "
-            "SVT, or VF from lead noise. Add a far-field, surface or atrial channel if there is one."
+            f"{name} is a near-field or sensing channel, on which every beat is narrow. It cannot tell "
+            "VT from SVT, or VF from lead noise. Add a far-field, surface or atrial channel if there is one."
         )
         yield Caveat(doubt("review.near_field_only", text), ANY - _SLOW)
 

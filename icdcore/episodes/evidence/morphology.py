@@ -10,7 +10,7 @@ from icdcore.notice import Notice, doubt
 _SAME, _SAME_MATCH = 6.5, (MATCHING - 0.04, MATCHING + 0.02)
 _CHANGED, _CHANGED_MATCH = 4.0, (0.84, 0.6)
 # On a bipole, four in ten VTs look like the usual beat, and the usual beat itself may change in a day.
-_SAME_ON_A_BIPOLE, _SAME_BIPOLE_MATCH = 1.4, (0.93, 0.98)
+_SAME_ON_A_BIPOLE, _SAME_BIPOLE_MATCH = 1.1, (0.93, 0.98)
 _CHANGED_ON_A_BIPOLE, _CHANGED_BIPOLE_MATCH = 3.0, (0.92, 0.74)
 # Beats of many shapes may be noise, which does not match either.
 _ONE_SHAPE = (0.82, 0.92)
@@ -49,7 +49,7 @@ def clue(episode: Episode, criteria: Criteria) -> Clue:
     return Clue(
         Decider.MORPHOLOGY,
         "unchanged" if criteria.matches else "similar" if criteria.resembles else "changed",
-        f"a {max(found.match, 0):.0%} match with the {'baseline' if found.from_baseline else 'earlier beats'}",
+        f"a {max(found.match, 0):.0%} match with the {found.compared_with}",
         weigh((VENTRICULAR, changed - same)),
         caveats=unless_atria(_UNLIKE, criteria.differs),
     )

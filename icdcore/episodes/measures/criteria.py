@@ -87,8 +87,12 @@ def measure_criteria(
     stability_ms = float(np.median(np.abs(np.diff(rr_ms[-16:]))).round(6))
     morphology, first = compare(views, beats_s, baseline or {}), _first_fast_interval(rr_ms)
     one_shape = alike(views[0], beats_s) if views else None
+    # Slower intervals may also be VF that was undersensed. A regular rhythm of one shape is no VF.
     had_a_template = morphology is not None and not morphology.from_baseline
-    if first is None or not (had_a_template or _was_another_rhythm(views, beats_s[: first + 1])):
+    is_organised = stability_ms <= _STEADY_MS and (one_shape or 0) >= _ONE_SHAPE
+    if first is None or not (
+        had_a_template or is_organised or _was_another_rhythm(views, beats_s[: first + 1])
+    ):
         return Criteria(rate_bpm, stability_ms, morphology=morphology, alike=one_shape)
     onset = _shortening(rr_ms, first)
     if onset >= SUDDEN_ONSET:  # the beats before a short run are no part of its rate
@@ -110,9 +114,10 @@ def _was_another_rhythm(views: Sequence[View], before_s: Floats) -> bool:
 def _first_fast_interval(rr_ms: Floats) -> int | None:
     """Find the steepest shortening after the last run of clearly slower intervals."""
     slow_ms = max(_SLOWER_BEFORE * np.median(rr_ms[-10:]), _FASTEST_BEFORE_MS)
-    # A strip may begin only a beat or two before the onset, so its first interval is continued backwards.
-    padded = np.concatenate([np.full(3, rr_ms[:_FEWEST_BEFORE].min()), rr_ms])
-    slower = scipy.ndimage.median_filter(padded, 7, mode="mirror")[3:] > slow_ms
+    slow = rr_ms > slow_ms
+    if not (slower := scipy.ndimage.median_filter(rr_ms, 7, mode="mirror") > slow_ms).any():
+        # A strip may begin just before the onset, and a VT may pause for only two beats.
+        slower = slow & np.append(False, slow[:-1])
     if not slower.any():
         return None
     last = int(np.flatnonzero(slower)[-1])

@@ -33,6 +33,10 @@ class Morphology:
     rate_bpm: float = 0.0
     from_baseline: bool = False
 
+    @property
+    def compared_with(self) -> str:
+        return "baseline" if self.from_baseline else "earlier beats"
+
 
 def compare(views: Sequence[View], beats_s: Floats, baseline: Mapping[str, Template]) -> Morphology | None:
     """Compare with the `baseline`'s templates and with the earlier beats. None without a usual beat.

@@ -86,7 +86,7 @@ def alike(view: View, beats_s: Floats) -> float | None:
     shapes = Shapes.of(recent, view.near_field)
     scores = shapes.among(shapes.shifted(recent.index(episode_s), SENSED_WITHIN_MS)).max(axis=2)
     best = max(float(np.median(scores, axis=1).max()), 0.0)
-    # Two beats each bring their own noise, which on a bipole is often high. Against a clean one, r is the root.
+    # Both beats bring their noise, which on a bipole is often high. Against a clean one, r is the root.
     return best**0.5 if view.near_field else best
 
 

@@ -17,7 +17,7 @@ _ALIKE, _ALIKE_ON_A_BIPOLE, _SEPARATE_COMPLEXES = 0.8, 0.7, 3.5
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """The usual `beat` as it is compared, and as it is `shown`. `steadiness` is how well its beats match it."""
+    """The usual `beat` as it is compared, and as it is `shown`. `steadiness` is how well its beats fit it."""
 
     beat: Floats
     shown: Floats
@@ -31,7 +31,7 @@ def slow_beats(beats_s: Floats, slow_s: float) -> Floats:
 
 
 def template_of(shapes: Shapes, beats_s: Floats, slow_s: float) -> Template | None:
-    """Build it from beats that are `slow_s` or more apart. None unless most are separate complexes of one shape."""
+    """Build it from beats `slow_s` or more apart. None unless most are separate complexes of one shape."""
     if len(slow := shapes.strip.inside(beats_s)) < FEWEST_BEATS:
         return None
     at = shapes.strip.index(

@@ -21,7 +21,7 @@ _HELP = {
         "or less at high rates."
     ),
     Decider.MORPHOLOGY: (
-        f"The last beats against the patient’s earlier ones, or the baseline’s. {MATCHING:.0%} or more is a match."
+        f"The last beats against earlier ones or the baseline’s. {MATCHING:.0%} or more is a match."
     ),
     Decider.V_TO_A: f"Over the last 10 intervals. The rates differ from {DIFFERENCE_BPM:.0f} bpm.",
 }
