@@ -81,7 +81,7 @@ def with_signal(
     windows = measure_windows(beats_s, rr_ms, strip)
     waveform = waveform_views(views)
     criteria = measure_criteria(true_s, waveform, baseline)
-    marches = marching.find(views, criteria.rate_bpm) if criteria else None
+    marches = marching.find(views, criteria) if criteria else None
     signs[Flag.NOISE] |= _is_noise(views[0], true_s, marches)
     return Episode(
         therapy_s,

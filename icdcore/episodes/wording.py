@@ -165,7 +165,8 @@ def roles_sentence(episode: Episode) -> str:
     used = episode.channel, episode.atrial_channel
     parts = [f"Sensed on {episode.channel} ({kind if episode.channel_kind else 'dead'})"]
     if episode.views and (own := episode.views[0]).alive:
-        parts.append(f"it holds {own.band}, with beats {own.contrast:.0f} times its background")
+        parts += [f"its band is {own.band}, without slow waves"] * (not own.band.has_slow_waves)
+        parts.append(f"its beats are {own.contrast:.0f} times its background")
     if episode.waveform_channel not in (None, episode.channel):
         parts.append(f"waveform judged on {episode.waveform_channel}")
     if episode.atrial_channel:

@@ -42,7 +42,7 @@ def _simulated() -> dict[str, Any]:
     for rhythm, count in SIMULATED.items():
         made = [bipoles.simulate(rhythm, FIRST_SEED + n) for n in range(count)]
         found["alone"][rhythm] = _counts([_review(one.recording) for one in made])
-        if rhythm in (*bipoles.VENTRICULAR, "SVT"):
+        if rhythm != "sinus":
             reviews = [_review(one.recording, baseline=one.baseline) for one in made]
             found["with_baseline"][rhythm] = _counts(reviews)
     return found

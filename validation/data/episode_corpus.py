@@ -1,5 +1,6 @@
 """Labelled stretches and beats of the public recordings, for training the waveform network."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -12,7 +13,7 @@ from icdcore import Recording, io
 from icdcore.ecg import filters
 from icdcore.leads import INDEPENDENT
 from icdcore.recording import Floats
-from validation.data.datasets import folder, twelve_lead
+from validation.data.datasets import Record, folder, holters, twelve_lead
 from validation.data.episode_split import patient_of, table
 from validation.data.retiming import AFTER_S, BEFORE_S, Beat
 
@@ -21,6 +22,8 @@ LONG_DATABASES = ("vfdb", "cudb", "mitdb", "svdb")
 VENTRICULAR = ("(VT", "(VF", "(VFIB", "(VFL", "[")
 # Such a stretch may hide VT or VF, or comes close to it.
 _UNCERTAIN = ("(NOISE", "(HGEA", "(VER", "(IVR")
+# The records of the QT Database that were cut from the MIT-BIH and supraventricular databases.
+_SHARED = re.compile(r"sel[128]\d\d")
 _PULSES = ("PLETH", "ABP")
 _SHORTEST_S, _LABELLED_S, _WIDE_MS = 3.0, 10.0, 120
 
@@ -133,6 +136,13 @@ def _median_beat(patient: str, signals: Floats, times_s: Floats, rr_s: float, wi
     return Beat(patient, np.median(stack, axis=1), RATE_HZ, rr_s, wide)
 
 
+def _usual_beat(patient: str, one: Record, wide: bool) -> Beat:
+    measured = one.measured
+    assert measured.qrs_ms and measured.hr_bpm
+    middles_s = measured.beats.zero_times_s[measured.beats.dominant] + measured.qrs_ms / 2000
+    return _median_beat(patient, _common(one.recording), middles_s, 60 / measured.hr_bpm, wide)
+
+
 @cache
 def resting_beats() -> list[Beat]:
     """The usual beat of each 12-lead ECG that is slow enough to hold a whole one, in leads I, II and V1 to
@@ -143,12 +153,20 @@ def resting_beats() -> list[Beat]:
         for one in twelve_lead(database):
             measured = one.measured
             if measured.hr_bpm and measured.qrs_ms and measured.hr_bpm < 95:
-                middles_s = measured.beats.zero_times_s[measured.beats.dominant] + measured.qrs_ms / 2000
-                wide = one.reference.get("qrs_ms", 0) >= _WIDE_MS and measured.qrs_ms >= _WIDE_MS
-                patient = patient_of(database, one.recording.name)
-                found.append(
-                    _median_beat(patient, _common(one.recording), middles_s, 60 / measured.hr_bpm, wide)
-                )
+                wide = min(one.reference.get("qrs_ms", 0), measured.qrs_ms) >= _WIDE_MS
+                found.append(_usual_beat(patient_of(database, one.recording.name), one, wide))
+    return found
+
+
+@cache
+def holter_beats() -> list[Beat]:
+    """The usual beat of each Holter stretch of the QT Database that is of no other database's patient."""
+    found = []
+    for one in holters():
+        measured, name = one.measured, one.recording.name
+        if measured.hr_bpm and measured.qrs_ms and measured.hr_bpm < 95 and not _SHARED.fullmatch(name):
+            wide = min(one.reference.get("qrs_ms", 0), measured.qrs_ms) >= _WIDE_MS
+            found.append(_usual_beat(f"qtdb/{name}", one, wide))
     return found
 
 

@@ -12,7 +12,14 @@ from icdcore.episodes.channels import network
 from icdcore.episodes.channels.strip import BAND_HZ
 from icdcore.recording import Floats
 from validation.data import bands, bipoles, retiming
-from validation.data.episode_corpus import RATE_HZ, Stretch, resting_beats, stretches, ventricular_beats
+from validation.data.episode_corpus import (
+    RATE_HZ,
+    Stretch,
+    holter_beats,
+    resting_beats,
+    stretches,
+    ventricular_beats,
+)
 from validation.data.noises import Noises
 from validation.data.retiming import Beat
 
@@ -55,7 +62,7 @@ class Maker:
             for kind in ("ventricular", "slow", "fast", "artefact", "asystole", "pulse")
         }
         self.usual = {
-            wide: [b for b in resting_beats() if b.wide == wide and allowed(b.patient)]
+            wide: [b for b in (*resting_beats(), *holter_beats()) if b.wide == wide and allowed(b.patient)]
             for wide in (False, True)
         }
         self.ectopic = _grouped([beat for beat in ventricular_beats() if allowed(beat.patient)])
@@ -137,7 +144,7 @@ class Maker:
 
     def _other(self) -> Window:
         source = self.random.choice(
-            ["slow", "fast", "artefact", "narrow", "wide"], p=[0.42, 0.25, 0.13, 0.15, 0.05]
+            ["slow", "fast", "artefact", "narrow", "wide"], p=[0.42, 0.25, 0.13, 0.12, 0.08]
         )
         if source == "artefact":
             return Window.of(
@@ -162,7 +169,12 @@ class Maker:
     def _add_artefact(self, made: Window, largest: float) -> None:
         """Oscillations stay small enough for the beats to be made out; otherwise nobody could tell."""
         oscillates, size = self._chance(0.35), self._log_uniform(0.15, largest)
-        noise = self.noises.oscillation() if oscillates else self.noises.artefact()
+        if oscillates:
+            noise = self.noises.oscillation()
+        elif self._chance(0.3):  # what set off a false alarm in another patient
+            noise = Window.of(self._real("artefact", 0.6, 1.6), 0).wave
+        else:
+            noise = self.noises.artefact()
         size = min(size, 2.2) if oscillates else size
         envelope = np.ones(_LENGTH) if self._chance(0.5) else self.noises.bursts()
         made.wave = made.wave + size * noise * envelope

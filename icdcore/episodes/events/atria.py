@@ -20,7 +20,7 @@ FIBRILLATION_BPM = 230
 
 _STANDS_OUT = 3.0
 # The ventricles' trace on an atrial channel is sought this near each of the last beats, and is this wide.
-_WITH_QRS_S, _TRACE_HALF_S, _LAST_BEATS = 0.09, 0.14, 16
+_WITH_QRS_S, _CORE_HALF_S, _TRACE_HALF_S, _LAST_BEATS = 0.09, 0.06, 0.14, 16
 _JITTER_S, _OVER_USUAL, _FAINTEST_SHARE = 0.03, 1.5, 0.05
 _SAME_SHAPE, _EVEN_SHARE = 0.85, 0.15
 _TOGETHER_S, _SUDDEN_SHARE = 0.06, 0.8
@@ -133,6 +133,10 @@ def _without_the_ventricles(deflections: Deflections, peaks: Ints, at: Ints) -> 
     last = at[-_LAST_BEATS:]
     delay = int(np.median(filters.windows(size, last, reach, reach), axis=0).argmax()) - reach
     trace = np.median(filters.windows(size, last + delay, half, half), axis=0)
+    # Its ringing dies away farther out. What rises again there is the atria's.
+    core = round(_CORE_HALF_S * RATE_HZ)
+    for tail in (trace[half + core :], trace[half - core :: -1]):
+        np.minimum.accumulate(tail, out=tail)
     left = size.copy()
     cover = _OVER_USUAL * scipy.ndimage.maximum_filter1d(trace, round(_JITTER_S * RATE_HZ))
     for first in at[(at + delay >= half) & (at + delay + half <= len(size))] + delay - half:

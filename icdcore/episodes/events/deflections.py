@@ -31,6 +31,7 @@ class Deflections:
     size: Floats
     envelope: Floats
     start_s: float
+    near_field: bool
 
     @classmethod
     def of(cls, strip: Strip, near_field: bool) -> Self:
@@ -44,7 +45,9 @@ class Deflections:
         else:
             band = filters.band(strip.wave, RATE_HZ, *_FAR_FIELD_HZ, order=1)
         envelope = filters.blur(np.abs(band), _ENVELOPE_S * RATE_HZ)
-        return cls(band, envelope if near_field else _mostly_upright(band), envelope, strip.start_s)
+        return cls(
+            band, envelope if near_field else _mostly_upright(band), envelope, strip.start_s, near_field
+        )
 
     @property
     def rest(self) -> float:
@@ -70,6 +73,13 @@ class Deflections:
         return float(np.median(heights) / (rest + 1e-30)) if len(heights) else 0.0
 
     def times_s(self, peaks: Ints) -> Floats:
+        """Time each deflection. A bipole's is timed at its middle, since either lobe may be the taller."""
+        if self.near_field:
+            half = round(_SHAPE_HALF_S * RATE_HZ)
+            for _ in range(2):
+                power = filters.windows(self.envelope, peaks, half, half + 1) ** 2
+                moves = power @ np.arange(-half, half + 1) / (power.sum(axis=1) + 1e-30)
+                peaks = np.clip(peaks + moves.round().astype(np.intp), 0, len(self.size) - 1)
         return self.start_s + peaks / RATE_HZ
 
     def sharpness(self, peaks: Ints) -> Floats:

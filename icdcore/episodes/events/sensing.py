@@ -20,8 +20,10 @@ _PR_S, _MUCH_TALLER, _SLOW_S = 0.2, 1.8, 0.7
 # Of the usual size: where the threshold starts, where it ends, and the smallest beat of the second pass.
 _START_SHARE, _END_SHARE, _SMALL_SHARE = 0.6, 0.22, 0.08
 _SILENCE = 1e-3  # of the strip's SD
-# Noise peaks at about this many times the envelope's rest. Its floor never passes this share of the beats.
-_OVER_REST, _FLOOR_AT_MOST = 3.4, 0.5
+# Noise peaks at about this many times the envelope's rest.
+_OVER_REST = 3.7
+# Its floor never passes this share of the beats. On a far-field channel, the "rest" may be VF's own waves.
+_FLOOR_AT_MOST, _FAR_FIELD_FLOOR_AT_MOST = 0.62, 0.4
 _EARLIER_S, _EARLIER_SHARE = 20.0, 0.02
 _FAST_S, _NEARBY, _GAP_SHARE = 0.45, 9, 0.62
 _AS_SHARP, _SAME_SHAPE, _MIDWAY, _ALTERNATING_SHARE = 0.75, 0.9, 0.1, 0.2
@@ -47,7 +49,8 @@ def _floor(deflections: Deflections, usual: Floats, looks: Looks | None) -> Floa
     """Give the size under which nothing is a beat, at every `STEP`."""
     width = round(_EARLIER_S * RATE_HZ / STEP) | 1
     earlier = scipy.ndimage.median_filter(usual, width, origin=width // 2, mode="nearest")
-    noise = np.minimum(_OVER_REST * deflections.rest_nearby(), _FLOOR_AT_MOST * np.maximum(usual, earlier))
+    at_most = _FLOOR_AT_MOST if deflections.near_field else _FAR_FIELD_FLOOR_AT_MOST
+    noise = np.minimum(_OVER_REST * deflections.rest_nearby(), at_most * np.maximum(usual, earlier))
     if looks is not None:
         times_s = deflections.start_s + np.arange(len(usual)) * STEP / RATE_HZ
         ventricular, foreign = (

@@ -34,6 +34,7 @@ _WIDE_1_TO_1 = doubt(
     "A 1:1 tachycardia with these complexes may be VT that conducts backwards, or SVT with aberrant "
     "conduction. The onset would show which chamber led.",
 )
+_ATRIA_LED = doubt("review.findings_conflict", "The findings conflict: the atria sped up first, as in SVT.")
 _DUAL = doubt(
     "review.dual_tachycardia",
     "The ventricles beat regularly and apart from the faster atria: VT may run during an atrial arrhythmia.",
@@ -54,15 +55,18 @@ def clue(episode: Episode, criteria: Criteria, waveform: Evidence | None) -> Clu
         return _atria_faster(atria, regular, words)
 
     wide = waveform is not None and waveform.appropriate and not criteria.matches
+    caveats: tuple[Caveat, ...] = ()
+    if atria.leader in (None, Leader.TOGETHER):
+        caveats = (Caveat(_WIDE_1_TO_1, ANY if wide else VENTRICULAR),)
+    elif atria.leader == Leader.ATRIA:
+        caveats = (Caveat(_ATRIA_LED, VENTRICULAR),)
     return Clue(
         Decider.V_TO_A,
         atria.relation,
         f"{words}one atrial beat for each ventricular, {_LED[atria.leader]}",
         weigh((VENTRICULAR, -_ONE_TO_ONE[atria.leader]), (Rhythm.AF, -_NAMES), (Rhythm.VF, -_NAMES)),
         frozenset({Rhythm.AF} if regular else ()),
-        caveats=(Caveat(_WIDE_1_TO_1, ANY if wide else VENTRICULAR),)
-        if atria.leader in (None, Leader.TOGETHER)
-        else (),
+        caveats=caveats,
     )
 
 

@@ -5,7 +5,7 @@ from enum import Enum
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.measures.shapes import ONE_SHAPE
 
-# Above these log-odds of VT or VF, smaller waves may lie unsensed between tall beats or pacing spikes.
+# Above these log-odds of VT or of artefact, small waves may lie unsensed between tall beats or pacing spikes.
 _NOTHING_BETWEEN = -1.5
 
 
@@ -28,4 +28,5 @@ def has(episode: Episode, need: Need) -> bool:
             if not episode.views or episode.from_device:
                 return True  # a device timed them
             own, alike = episode.views[0], episode.criteria.alike if episode.criteria else None
-            return own.clear and (alike or 0) >= ONE_SHAPE and own.ventricular < _NOTHING_BETWEEN
+            nothing_between = max(own.ventricular, own.artefact) < _NOTHING_BETWEEN
+            return own.clear and (alike or 0) >= ONE_SHAPE and nothing_between

@@ -16,7 +16,7 @@ MIN_INTERVALS = 8
 
 _LONGEST_SILENCE_S, _NO_T_WAVE_SHARE, _FAST_RUN_BPM = 3.0, 0.07, 140
 # The log-odds of hiss or a pulse wave under which they are not mentioned.
-_SURELY_A_HEART, _MOSTLY_LIVE = -2.0, 0.75
+_SURELY_A_HEART, _MOSTLY_LIVE = -2.5, 0.75
 _FINE_VF_MV = 0.2
 _SLOW = frozenset({Rhythm.NO_TACHYCARDIA})
 

@@ -9,12 +9,14 @@ import scipy
 from icdcore.ecg import filters
 from icdcore.episodes.channels.strip import RATE_HZ
 from icdcore.episodes.channels.views import JUDGED_S, View
+from icdcore.episodes.measures.criteria import Criteria
 from icdcore.recording import Floats
 
 _NORMAL_BPM, _SLOWER_SHARE = (35, 135), 0.75
 _NOT_VENTRICULAR, _CLEAN = -3.0, 0.5
 # Under this, a slower witness has merely missed the smaller beats of the same rhythm.
 _COUNTED_FROM_BPM = 120
+_ERRATIC_SHARE = 0.12
 _LONGEST_PAUSE_S = 2.2
 # A QRS has fast parts that movement and tremor lack.
 _SHARP_BAND_HZ, _SHARP_HALF_MS = (10.0, 35.0), 60
@@ -34,16 +36,17 @@ class Marching:
         return float(60 / np.median(np.diff(self.beats_s)))
 
 
-def find(views: Sequence[View], counted_bpm: float) -> Marching | None:
+def find(views: Sequence[View], counted: Criteria) -> Marching | None:
     """A near-field channel is no witness: it may be the atrium, or drop the beats of VF."""
-    if counted_bpm < _COUNTED_FROM_BPM:
+    if counted.rate_bpm < _COUNTED_FROM_BPM:
         return None
     far_field = [view for view in views[1:] if not view.near_field]
     found = [_whole_beats(view) for view in sorted(far_field, key=lambda view: view.artefact)]
     # A bipole's tall beats in VT or VF can recur by chance, so it is asked only while it crackles.
-    asked = [view for view in (views[0], *far_field[:1]) if not view.near_field or view.crackles]
+    crackles = views[0].crackles and counted.stability_ms > _ERRATIC_SHARE * counted.cycle_ms
+    asked = [view for view in (views[0], *far_field[:1]) if not view.near_field or crackles]
     found += [_sharp_deflections(view) for view in asked]
-    return next((one for one in found if one and one.rate_bpm < _SLOWER_SHARE * counted_bpm), None)
+    return next((one for one in found if one and one.rate_bpm < _SLOWER_SHARE * counted.rate_bpm), None)
 
 
 def _throughout(view: View, beats_s: Floats) -> bool:

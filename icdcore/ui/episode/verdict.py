@@ -5,6 +5,7 @@ import streamlit as st
 from icdcore.episodes import Review, wording
 from icdcore.episodes.events.atria import DIFFERENCE_BPM
 from icdcore.episodes.evidence.clue import MISCOUNTED, Decider
+from icdcore.episodes.evidence.morphology import BIPOLE_MATCHING
 from icdcore.episodes.measures.criteria import MATCHING, STABLE_MS, SUDDEN_ONSET
 from icdcore.episodes.reviewing import Basis
 from icdcore.plots.episode_evidence import evidence_figure
@@ -21,7 +22,8 @@ _HELP = {
         "or less at high rates."
     ),
     Decider.MORPHOLOGY: (
-        f"The last beats against earlier ones or the baseline’s. {MATCHING:.0%} or more is a match."
+        f"The last beats against earlier ones or the baseline’s. {MATCHING:.0%} or more is a match, "
+        f"or {BIPOLE_MATCHING:.0%} on a near-field channel."
     ),
     Decider.V_TO_A: f"Over the last 10 intervals. The rates differ from {DIFFERENCE_BPM:.0f} bpm.",
 }
