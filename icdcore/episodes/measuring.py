@@ -165,7 +165,7 @@ def _of_recording(
         marked=marked_s is not None,
         treated=account.treated if account else None,
         tachycardias=tachycardias,
-        silent_from_s=silence.at_the_end_s(recording, usable, network) if found else None,
+        silent_from_s=silence.after_s(recording, usable, therapy_s, network) if found else None,
         source=recording.source,
         simulated=recording.simulated,
         warnings=warnings + episode.warnings,

@@ -12,6 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from icdcore.ecg import filters
@@ -118,8 +119,9 @@ class Network:
             reach, length = dilation * (kernel // 2), values.shape[2]
             padded = np.zeros((*values.shape[:2], length + 2 * reach, values.shape[3]), np.float32)
             padded[:, :, reach:-reach] = values
-            taps = [padded[:, :, n * dilation : n * dilation + length : stride] for n in range(kernel)]
-            out = (np.concatenate(taps, axis=-1) @ weights + bias[:, None]).clip(0, np.inf)
+            taps = sliding_window_view(padded, 2 * reach + 1, axis=2)[:, :, ::stride, :, ::dilation]
+            out = taps.swapaxes(3, 4).reshape(*taps.shape[:3], -1) @ weights
+            np.maximum(np.add(out, bias[:, None], out=out), 0, out=out)
             values = values + out if stride == 1 else out
         return np.asarray((values @ self.weights[-1] + self.biases[-1][:, None]).mean(axis=(0, 1)))
 

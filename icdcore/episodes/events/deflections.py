@@ -1,6 +1,7 @@
 """A channel as sensing sees it: in the band where its own beats stand out, and rectified."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -54,8 +55,9 @@ class Deflections:
         """The envelope's height between the recent deflections."""
         return float(np.percentile(self.envelope[-round(_RECENT_S * RATE_HZ) :], _REST_PERCENTILE))
 
+    @cached_property
     def rest_nearby(self) -> Floats:
-        """Give the envelope's height between deflections, at every `STEP`."""
+        """The envelope's height between deflections, at every `STEP`."""
         width = round(2 * _NEARBY_S * RATE_HZ / STEP)
         return scipy.ndimage.percentile_filter(
             self.envelope[:: STEP // 2], _REST_PERCENTILE, width, mode="mirror"

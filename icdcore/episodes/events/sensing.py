@@ -50,7 +50,7 @@ def _floor(deflections: Deflections, usual: Floats, looks: Looks | None) -> Floa
     width = round(_EARLIER_S * RATE_HZ / STEP) | 1
     earlier = scipy.ndimage.median_filter(usual, width, origin=width // 2, mode="nearest")
     at_most = _FLOOR_AT_MOST if deflections.near_field else _FAR_FIELD_FLOOR_AT_MOST
-    noise = np.minimum(_OVER_REST * deflections.rest_nearby(), at_most * np.maximum(usual, earlier))
+    noise = np.minimum(_OVER_REST * deflections.rest_nearby, at_most * np.maximum(usual, earlier))
     if looks is not None:
         times_s = deflections.start_s + np.arange(len(usual)) * STEP / RATE_HZ
         ventricular, foreign = (
@@ -95,7 +95,7 @@ def _with_small_beats(deflections: Deflections, events: Ints, peaks: Ints) -> In
     peaks = peaks[(peaks > events[0]) & (peaks < events[-1])]
     after = np.searchsorted(events, peaks)
     clearance = np.minimum(peaks - events[after - 1], events[after] - peaks)
-    rest = deflections.rest_nearby()[peaks // STEP]
+    rest = deflections.rest_nearby[peaks // STEP]
     free = (clearance >= _AFTER_PEAK_S * RATE_HZ) & (deflections.envelope[peaks] > _OVER_REST * rest)
     peaks, after, clearance = peaks[free], after[free], clearance[free]
 

@@ -13,9 +13,13 @@ from icdcore.recording import Recording
 _SEEN_S, _SILENT_S, _MOST_CHANNELS = 30.0, 3.0, 3
 
 
-def at_the_end_s(recording: Recording, channels: Sequence[str], network: Network) -> float | None:
+def after_s(
+    recording: Recording, channels: Sequence[str], therapy_s: float, network: Network
+) -> float | None:
     """Give the time from which all these channels hold only hiss, if they do so for the last seconds."""
     end_s, silent_from_s = any_live_until_s(recording, channels), []
+    if end_s - therapy_s < _SILENT_S:
+        return None  # those seconds were judged with the episode
     for name in channels[:_MOST_CHANNELS]:
         if strip := prepare(recording, name, end_s, _SEEN_S)[0]:
             looks = looks_of(strip, measure_band(strip), network)
