@@ -162,6 +162,14 @@ def episodes() -> Rows:
             share(found["running_on"]["detected"], found["running_on"]["appropriate"]),
         ),
     ]
+    rows += [
+        (
+            f"VT or VF found behind {band}, a band left out of training",
+            _NONE,
+            share(by["whole"]["detected"], by["whole"]["appropriate"]),
+        )
+        for band, by in results()["episode_channels"]["bands"].items()
+    ]
     return rows + [
         (
             f"{method.upper()}, window {window}: mean error of the two classes",

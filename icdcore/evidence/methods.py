@@ -112,10 +112,10 @@ METHODS = (
             "Only the series of "
             "intervals before VT and VF come from ICDs.",
             "The figures are of models fitted without the held-out patients. The shipped ones use the same "
-            "recipe with those patients too.",
-            "Sensing and the classifier’s lesser features were tuned on data that include those patients.",
-            "V:A, pacing bursts, near-field channels and T-wave oversensing are checked on simulations and "
-            "one demonstration device only.",
+            "recipe with those patients too. Some rules were set with those patients in view.",
+            "No real, labelled electrogram was at hand. Sensing channels are checked on surface ECGs behind "
+            "a device’s filters, on simulated bipoles and on one demonstration device.",
+            "V:A, pacing bursts and T-wave oversensing are checked on simulations and that device only.",
         ),
         figures.episodes,
     ),

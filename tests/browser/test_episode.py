@@ -5,6 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from icdcore import io
+from icdcore.examples import simulate_episode
 from tests.journeys import click_chart, metric, settle, upload
 
 
@@ -66,3 +68,20 @@ def test_an_ep_labs_channels_and_markers_are_on_the_first_screen(data, serve, pa
     expect(plot.locator(".nsewdrag")).to_be_in_viewport(ratio=0.98)
     # The tachycardia's cycle is 375 ms.
     expect(plot.locator(".textpoint").last).to_have_text(re.compile(r"^3[678]\d$"))
+
+
+def test_a_baseline_settles_a_sensing_channel_and_survives_a_reload(serve, page, tmp_path):
+    whole = simulate_episode("vt-sensing", hr_bpm=135).recording
+    for name, span_s in {"episode": (9, 16), "usual": (0, 7)}.items():
+        (tmp_path / f"{name}.csv").write_text(io.to_csv(whole.between(*span_s)), "utf-8")
+    page.goto(f"{serve()}/episode")
+    upload(page, tmp_path / "episode.csv")
+    expect(page.get_by_role("heading", name="VT or SVT: no verdict")).to_be_visible()
+    settle(page)
+    page.get_by_role("button", name="Baseline").click()
+    box = page.get_by_test_id("stPopoverBody").locator("input[type=file]")
+    box.set_input_files(tmp_path / "usual.csv")
+    expect(page.get_by_role("heading", name="Needs review: perhaps VT")).to_be_visible()
+    settle(page)
+    page.reload()
+    expect(page.get_by_text("match with the baseline").first).to_be_visible()

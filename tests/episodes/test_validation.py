@@ -8,10 +8,10 @@ import pytest
 
 from icdcore import io, stored
 from icdcore.episodes import measure_episode, review
-from icdcore.episodes.channels.network import FRAME
+from icdcore.episodes.channels.network import FRAME, OUTPUTS
 from tests.stated import recomputed
 from validation.accuracy.episode_stress import MUST_HOLD
-from validation.data import episode_split
+from validation.data import bipoles, episode_split
 from validation.data.episode_sets import public_episodes
 from validation.training import episode_models
 from validation.training.episode_augment import Maker
@@ -61,7 +61,7 @@ def test_the_locked_patients_are_those_that_were_drawn_and_no_tested_model_saw_t
     tuned = {one.patient for one in public_episodes() if not one.locked}
     assert f"of {len(tuned)} patients" in episode_models.judges(episode_models.TESTED).waveform.limits
     wave, labels = maker.window()
-    assert (len(wave), len(labels)) == (FRAME * labels.shape[1], 2)
+    assert (len(wave), len(labels)) == (FRAME * labels.shape[1], OUTPUTS)
 
 
 @pytest.mark.parametrize("name", FAULTS)
@@ -88,3 +88,16 @@ def test_the_bundled_models_are_up_to_date(data):
                 assert value == [pytest.approx(summary, rel=0.02) for summary in kept[key]]
             else:
                 assert value == kept[key]
+
+
+@pytest.mark.slow
+def test_a_devices_own_channels(data):
+    found = recomputed("episode_channels")
+    for forms in found["bands"].values():
+        for by in forms.values():
+            assert by["detected"] >= 0.75 * by["appropriate"]
+            assert by["missed_unreviewed"] == 0
+    for by in (found["hiss"], found["pulse_waves"]):
+        assert by["surely_appropriate"] + by["surely_inappropriate"] == 0
+    for rhythm, by in found["simulated"]["alone"].items():
+        assert by["surely_inappropriate" if rhythm in bipoles.VENTRICULAR else "surely_appropriate"] == 0

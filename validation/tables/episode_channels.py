@@ -10,40 +10,44 @@ _FOUND_BEHIND = {"9–40 Hz": 0.95, "12–45 Hz": 0.75, "20–85 Hz": 0.75}
 _FIBRILLATION, _SUPRAVENTRICULAR = ("flutter", "VF"), ("SVT", "fast AF", "AF")
 
 
-def total(by_rhythm: dict[str, dict[str, int]], rhythms: tuple[str, ...], key: str) -> tuple[int, int]:
+def _total(by_rhythm: dict[str, dict[str, int]], rhythms: tuple[str, ...], key: str) -> tuple[int, int]:
     """Give a count over these rhythms, and their number of episodes."""
     return sum(by_rhythm[one][key] for one in rhythms), sum(by_rhythm[one]["episodes"] for one in rhythms)
 
 
 def _bipoles(found: dict[str, Any]) -> str:
     alone, compared = found["alone"], found["with_baseline"]
-    denied = total(alone, VENTRICULAR, "surely_inappropriate")
-    treated = total(alone, (*_SUPRAVENTRICULAR, "sinus"), "surely_appropriate")
+    denied = _total(alone, VENTRICULAR, "surely_inappropriate")
+    treated = _total(alone, (*_SUPRAVENTRICULAR, "sinus"), "surely_appropriate")
     rows = [
-        ["VT or VF: appropriate", at_least(*total(alone, VENTRICULAR, "appropriate"), 0.75), "≥75%"],
-        ["VT or VF: called inappropriate", at_most(*total(alone, VENTRICULAR, "inappropriate"), 0.1), "≤10%"],
-        ["VF and flutter: appropriate", at_least(*total(alone, _FIBRILLATION, "appropriate"), 0.94), "≥94%"],
+        ["VT or VF: appropriate", at_least(*_total(alone, VENTRICULAR, "appropriate"), 0.75), "≥75%"],
+        [
+            "VT or VF: called inappropriate",
+            at_most(*_total(alone, VENTRICULAR, "inappropriate"), 0.1),
+            "≤10%",
+        ],
+        ["VF and flutter: appropriate", at_least(*_total(alone, _FIBRILLATION, "appropriate"), 0.94), "≥94%"],
         [
             "Wrong and not marked for review",
             at_most(denied[0] + treated[0], denied[1] + treated[1], 0),
             "None",
         ],
-        ["Sinus rhythm: inappropriate", at_least(*total(alone, ("sinus",), "inappropriate"), 0.95), "≥95%"],
-        ["AF at any rate: inappropriate", at_least(*total(alone, ("AF", "fast AF"), "inappropriate")), "–"],
-        ["Regular SVT: called VT", at_most(*total(alone, ("SVT",), "appropriate")), "–"],
+        ["Sinus rhythm: inappropriate", at_least(*_total(alone, ("sinus",), "inappropriate"), 0.95), "≥95%"],
+        ["AF at any rate: inappropriate", at_least(*_total(alone, ("AF", "fast AF"), "inappropriate")), "–"],
+        ["Regular SVT: called VT", at_most(*_total(alone, ("SVT",), "appropriate")), "–"],
         [
             "With a baseline, VT or VF: appropriate",
-            at_least(*total(compared, VENTRICULAR, "appropriate"), 0.85),
+            at_least(*_total(compared, VENTRICULAR, "appropriate"), 0.85),
             "≥85%",
         ],
         [
             "With a baseline, regular SVT: called VT",
-            at_most(*total(compared, ("SVT",), "appropriate"), 0.25),
+            at_most(*_total(compared, ("SVT",), "appropriate"), 0.25),
             "≤25%",
         ],
         [
             "With a baseline, SVT and AF: called VT",
-            at_most(*total(compared, _SUPRAVENTRICULAR, "appropriate")),
+            at_most(*_total(compared, _SUPRAVENTRICULAR, "appropriate")),
             "–",
         ],
     ]

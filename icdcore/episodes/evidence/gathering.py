@@ -20,10 +20,14 @@ class Judges:
 
 def clues(episode: Episode, criteria: Criteria, looks: Evidence | None, judges: Judges) -> list[Clue]:
     """`looks` is the waveform classifier's word, where there is a far-field signal."""
-    rr_ms = 1000 * np.diff(episode.true_beats_s)
+    beats_s = episode.true_beats_s
+    rr_ms, onset_s = 1000 * np.diff(beats_s), criteria.onset_s if criteria.sudden else None
+    since_onset = int(np.sum(beats_s[1:] > (onset_s or -np.inf)))
     # Their classifier tells VT from AF, so it is asked only if that is the question and there is no waveform.
     may_be_af = episode.atria is None and not rate.in_vf_zone(episode, criteria)
-    by_intervals = judges.intervals.weigh(interval_features(rr_ms)) if may_be_af and not looks else None
+    by_intervals = (
+        judges.intervals.weigh(interval_features(rr_ms, since_onset)) if may_be_af and not looks else None
+    )
     paced = episode.paced and not rate.is_slow(episode, criteria)
     return [
         rate.clue(episode, criteria),

@@ -18,8 +18,9 @@ INTERVAL_FEATURES = {
 }
 
 
-def interval_features(rr_ms: Floats) -> dict[str, float]:
-    recent, earlier = rr_ms[-_RECENT:], rr_ms[_EARLIER]
+def interval_features(rr_ms: Floats, since_onset: int = _RECENT) -> dict[str, float]:
+    """Measure the last intervals. A run shorter than those is measured without the beats before it."""
+    recent, earlier = rr_ms[-min(since_onset, _RECENT) :], rr_ms[_EARLIER]
     cycle_ms = float(np.median(recent))
     shortening = 1 - cycle_ms / np.median(earlier) if len(earlier) >= 4 else _UNKNOWN_SHORTENING
     return {
