@@ -44,6 +44,13 @@ class Noises:
             noise = filters.band(np.interp(places, np.arange(len(part)), part), RATE_HZ, 0.5, None)
         return noise / (filters.band(noise, RATE_HZ, 1, None).std() + 1e-9)
 
+    def muscle(self) -> Floats:
+        """Recorded muscle noise without its slow swings, which looks much like VF behind a sensing band."""
+        recorded = recorded_noise("ma", RATE_HZ)[self.random.integers(2)]
+        part = recorded[self.random.integers(len(recorded) - self.length) :][: self.length]
+        noise = filters.band(part, RATE_HZ, int(self.random.integers(5, 21)), None)
+        return noise / noise.std()
+
     def oscillation(self, low_hz: float = 2, high_hz: float = 8) -> Floats:
         """By default as in tremor, scratching or brushing the teeth."""
         hz = self.log_uniform(low_hz, high_hz) * (1 + self.random.uniform(0.02, 0.25) * self.smooth(0.2, 2))

@@ -91,9 +91,12 @@ class Maker:
         if self._chance(0.08):
             wave = np.clip(wave, *np.quantile(wave, self.random.uniform([0, 0.88], [0.12, 1])))
         if self._chance(_IN_A_DEVICES_BAND):
-            wave = bands.draw(self.random).filtered(wave, RATE_HZ)
-        else:
-            wave = self._recorded(wave)
+            return Window(bands.draw(self.random).filtered(wave, RATE_HZ), made.labels)
+        wave = self._recorded(wave)
+        if self._chance(0.2):  # on any rhythm, so that only the slow waves beneath it decide
+            size = self._log_uniform(0.25, 1.8)
+            wave = wave + size * filters.band(wave, RATE_HZ, 1, None).std() * self.noises.muscle()
+            made.labels[_ARTEFACT, made.labels[_ARTEFACT] == 0] = np.nan
         return Window(wave, made.labels)
 
     def _bipole(self) -> Window:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from icdcore.episodes.channels.names import Role
+from icdcore.episodes.channels.views import View
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.events.atria import Relation
 from icdcore.episodes.events.oversensing import Flag
@@ -15,8 +16,9 @@ from icdcore.notice import Notice, doubt
 MIN_INTERVALS = 8
 
 _LONGEST_SILENCE_S, _NO_T_WAVE_SHARE, _FAST_RUN_BPM = 3.0, 0.07, 140
-# The log-odds of hiss or a pulse wave under which they are not mentioned.
-_SURELY_A_HEART, _MOSTLY_LIVE = -2.5, 0.75
+# The log-odds of hiss or a pulse wave under which they are not mentioned; nor are they if VF, which is as
+# smooth as a pulse wave, is this much likelier.
+_SURELY_A_HEART, _PLAIN_VF, _MOSTLY_LIVE = -2.5, 5.0, 0.75
 _FINE_VF_MV = 0.2
 _SLOW = frozenset({Rhythm.NO_TACHYCARDIA})
 
@@ -69,13 +71,18 @@ def _of_the_signal(episode: Episode) -> Iterator[Caveat]:
     """Doubt a verdict if no channel is surely a heart's signal, or its waves are too small for sure VF."""
     if not episode.views:
         return
-    if all(view.foreign > _SURELY_A_HEART or view.live_share < _MOSTLY_LIVE for view in episode.views):
+    if not any(map(_is_surely_a_heart, episode.views)):
         text = f"{episode.channel} may not be a heart’s signal throughout: it resembles hiss or a pulse wave."
         yield Caveat(doubt("review.no_heart_signal", text))
     sizes_mv = [view.size_mv for view in episode.views if view.band.has_slow_waves]
     if len(sizes_mv) == len(episode.views) and all(size and size < _FINE_VF_MV for size in sizes_mv):
         text = f"The waves are under {_FINE_VF_MV:g} mV, where fine VF cannot be told from asystole or noise."
         yield Caveat(doubt("review.fine_waves", text), VENTRICULAR | MISCOUNTED)
+
+
+def _is_surely_a_heart(view: View) -> bool:
+    is_likely = view.foreign < _SURELY_A_HEART or view.ventricular - view.foreign > _PLAIN_VF
+    return is_likely and view.live_share >= _MOSTLY_LIVE
 
 
 def _of_the_channels(episode: Episode, criteria: Criteria) -> Iterator[Caveat]:

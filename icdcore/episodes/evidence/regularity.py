@@ -39,24 +39,37 @@ def clue(episode: Episode, criteria: Criteria, intervals: Evidence | None) -> Cl
     not_af, only_af = ramp(share, _AF_FROM, _AF_FROM - _EITHER), ramp(share, _AF_FROM, _AF_FROM + _EITHER)
     if only_af and _has_a_pattern(np.diff(episode.true_beats_s[-_RECENT - 1 :])):
         meaning, not_af, only_af = f"{meaning}, in a pattern, as with ectopic beats", 1, 0
-    value = "regular" if regular else "irregular"
     if has(episode, Need.FAR_FIELD) or episode.atria:
-        weights = weigh((Rhythm.AF, -_NAMES * not_af), (CONDUCTED - {Rhythm.AF}, -_NAMES * only_af))
-        if has(episode, Need.FAR_FIELD) and episode.views[0].clear:
-            one_shape = ramp(criteria.alike or 0, *_ONE_SHAPE) * ramp(criteria.rate_bpm, *_AF_UP_TO_BPM)
-            weights[Rhythm.AF] += _WIDE_AF * only_af * one_shape * ramp(share, *_BEYOND_JITTER)
-        return Clue(Decider.REGULARITY, value, meaning, weights)
-    # Irregularity alone must then show AF, and missed or miscounted beats would feign it.
-    # In the sinus range, it only chooses a name.
-    is_timed = has(episode, Need.CLEAR_BEATS) or criteria.rate_bpm < SINUS_RANGE_BPM
-    if intervals is None or not is_timed:
-        meaning += f", but {Need.CLEAR_BEATS.value}" * (not is_timed and not regular)
-        return Clue(Decider.REGULARITY, value, meaning, weigh((Rhythm.AF, -_INTERVALS_AT_MOST)))
-    at_most = _INTERVALS_AT_MOST
-    if not episode.from_device:
-        at_most *= 2 * ramp(share, *_BEYOND_JITTER) * ramp(criteria.rate_bpm, *_AF_UP_TO_BPM) - 1
-    weight = np.clip(-intervals.margin, -_INTERVALS_AT_MOST, at_most)
-    return Clue(Decider.REGULARITY, value, meaning, weigh((Rhythm.AF, weight - _NAMES * not_af)))
+        for_af = only_af * _despite_its_width(episode, criteria) - _NAMES * not_af
+        weights = weigh((Rhythm.AF, for_af), (CONDUCTED - {Rhythm.AF}, -_NAMES * only_af))
+    # Irregularity alone must otherwise show AF, and missed or miscounted beats would feign it. In the sinus
+    # range it only chooses a name.
+    elif not has(episode, Need.CLEAR_BEATS) and criteria.rate_bpm >= SINUS_RANGE_BPM:
+        meaning += "" if regular else f", but {Need.CLEAR_BEATS.value}"
+        weights = weigh((Rhythm.AF, -_INTERVALS_AT_MOST))
+    else:
+        weights = weigh((Rhythm.AF, _by_the_intervals(episode, criteria, intervals) - _NAMES * not_af))
+    return Clue(Decider.REGULARITY, "regular" if regular else "irregular", meaning, weights)
+
+
+def _like_af(criteria: Criteria) -> float:
+    """Say, from 0 to 1, how far sensed beats are too irregular for VT and too slow for VF."""
+    share = criteria.stability_ms / criteria.cycle_ms
+    return ramp(share, *_BEYOND_JITTER) * ramp(criteria.rate_bpm, *_AF_UP_TO_BPM)
+
+
+def _despite_its_width(episode: Episode, criteria: Criteria) -> float:
+    if not (has(episode, Need.FAR_FIELD) and episode.views[0].clear):
+        return 0.0
+    return _WIDE_AF * ramp(criteria.alike or 0, *_ONE_SHAPE) * _like_af(criteria)
+
+
+def _by_the_intervals(episode: Episode, criteria: Criteria, intervals: Evidence | None) -> float:
+    """Weigh AF against VT. The classifier learnt from a device's intervals, which are steadier than ours."""
+    if intervals is None:
+        return -_INTERVALS_AT_MOST
+    at_most = _INTERVALS_AT_MOST * (1 if episode.from_device else 2 * _like_af(criteria) - 1)
+    return float(np.clip(-intervals.margin, -_INTERVALS_AT_MOST, at_most))
 
 
 def _has_a_pattern(rr_s: Floats) -> bool:

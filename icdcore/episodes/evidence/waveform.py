@@ -25,8 +25,8 @@ _AT_MOST = 4.0
 _NAMES, _VF_BPM, _VF_IRREGULAR, _VF_ALIKE = 2.0, (170, 300), (0.01, 0.08), (0.98, 0.84)
 # Complexes of one shape, at a rate that the AV node can conduct, may be a bundle branch block.
 _BLOCKED, _ONE_SHAPE, _CONDUCTED_BPM = 1.25, (0.86, 0.94), (220, 180)
-# On a bipole, a fainter look than this says nothing.
-_BIPOLE_FROM = 0.5
+# On a bipole, a fainter look than this says nothing: in a sensing band, and in one that keeps more.
+_BIPOLE_FROM, _WIDER_BIPOLE_FROM = 0.5, -0.75
 # A high-pass takes the look of VT away more often than it lends it.
 _FILTERED_LEAN, _PLAIN_THOUGH_FILTERED = 1.75, 3.0
 _FILTERED = doubt(
@@ -92,9 +92,9 @@ def clue(episode: Episode, criteria: Criteria, waveform: Evidence | None) -> Clu
 def _on_a_bipole(episode: Episode, names: dict[Rhythm, float]) -> Clue:
     """Let the look speak for VT or VF, and never against: every beat is narrow there."""
     look = pooled_look(episode.views) if episode.features else -np.inf
-    if look <= _BIPOLE_FROM:
+    is_narrow = any(view.band.is_sensing_band for view in episode.views)
+    if (weight := min(look - (_BIPOLE_FROM if is_narrow else _WIDER_BIPOLE_FROM), _AT_MOST)) <= 0:
         return Clue(Decider.WAVEFORM, None, Need.FAR_FIELD.value, names)
-    weight = min(look - _BIPOLE_FROM, _AT_MOST)
     return Clue(
         Decider.WAVEFORM,
         "has the look of VT or VF" if weight >= NEAR_BOUNDARY[1] else "leans towards VT or VF",
