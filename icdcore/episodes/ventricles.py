@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from icdcore.account import IntervalRow
+from icdcore.episodes.channels.network import FOREIGN, FRAME_S
 from icdcore.episodes.channels.views import View
 from icdcore.episodes.episode import Episode
 from icdcore.episodes.events import given_beats, oversensing, printed
@@ -18,7 +19,7 @@ from icdcore.episodes.scores.windows import measure_windows, shortfalls
 from icdcore.notice import Notice, caution, note
 from icdcore.recording import Floats
 
-_OVERCOUNT = 1.35
+_OVERCOUNT, _DEAD_S = 1.35, 1.0
 # So many may be misread, or be paced beats, which are sensed later than their stimulus.
 _FEW_MISFITS, _MISFIT_SHARE = 3, 0.25
 
@@ -78,7 +79,8 @@ def with_signal(
             signs[Flag.UNDERCOUNTING], signs[Flag.DOUBLE_COUNTING] = True, False
         signs[Flag.NOISE] |= oversensing.impossibly_short(device_ms)
 
-    windows = measure_windows(beats_s, rr_ms, strip)
+    first = 0 if device_ms is not None else _after_the_last_silence(views[0], beats_s)
+    windows = measure_windows(beats_s[first:], rr_ms[first:], strip)
     waveform = waveform_views(views)
     criteria = measure_criteria(true_s, waveform, baseline)
     marches = marching.find(views, criteria) if criteria else None
@@ -98,7 +100,7 @@ def with_signal(
         waveform_channel=None if waveform[0].near_field else waveform[0].channel,
         views=tuple(views),
         marching=marches,
-        warnings=shortfalls(windows, len(rr_ms), has_signal=True)
+        warnings=shortfalls(windows, len(rr_ms[first:]), has_signal=True)
         + _about_the_printed(used, misfits, len(rr_ms)),
         printed=used,
     )
@@ -110,6 +112,13 @@ def waveform_views(views: Sequence[View]) -> list[View]:
     if views[0].near_field:
         far_field.sort(key=lambda view: view.artefact)
     return far_field or [views[0]]
+
+
+def _after_the_last_silence(view: View, beats_s: Floats) -> int:
+    """Find the first beat after the last dead stretch. A gap that spans one is no interval to score."""
+    looks = view.whole_looks
+    dead_s = FRAME_S * np.diff(np.searchsorted(looks.times_s[looks.foreign > FOREIGN], beats_s))
+    return int(np.max(np.flatnonzero(dead_s >= _DEAD_S) + 1, initial=0))
 
 
 def _is_noise(view: View, beats_s: Floats, marches: marching.Marching | None) -> bool:

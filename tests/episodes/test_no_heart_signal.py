@@ -99,3 +99,10 @@ def test_real_vf_in_the_second_lead(data):
     found = reviewed(io.read(data / "faults" / "confident" / "first_lead_off.edf"), therapy_s=140)
     assert (found.verdict, found.rhythm, found.episode.channel) == ("appropriate", "VF", "ECG2")
     assert "episode.lead_off" in [one.code for one in found.warnings]
+
+
+def test_no_window_of_the_scores_spans_a_dead_stretch():
+    vt = far_field("vt")[5000:]
+    episode = measure_episode(Recording(np.concatenate([vt, hiss(6), vt[:2000]]), 500, ["II"]), therapy_s=20)
+    assert list(episode.windows) == ["2D"]
+    assert episode.windows["2D"].metrics["mean_rr_ms"] == pytest.approx(300, abs=5)

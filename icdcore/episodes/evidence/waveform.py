@@ -7,6 +7,7 @@ from icdcore.episodes.episode import Episode
 from icdcore.episodes.evidence.classifier import NEAR_BOUNDARY, Evidence
 from icdcore.episodes.evidence.clue import (
     ANY,
+    CONDUCTED,
     TACHYCARDIAS,
     VENTRICULAR,
     Caveat,
@@ -44,6 +45,13 @@ _UNDERSENSED = Caveat(
     ),
     frozenset({Rhythm.NO_TACHYCARDIA}),
 )
+_MAY_BE_SLOW_VT = Caveat(
+    doubt(
+        "review.slow_and_wide",
+        "The complexes may be wide and the rhythm is regular: a slow VT is not excluded. Add a baseline.",
+    ),
+    CONDUCTED,
+)
 _UNFAMILIAR = Caveat(
     doubt("review.unfamiliar", "The waveform is unlike any in the training data."), TACHYCARDIAS
 )
@@ -76,6 +84,7 @@ def clue(episode: Episode, criteria: Criteria, waveform: Evidence | None) -> Clu
     # The atria or a witness do not depend on the look.
     alone = not (episode.atria or (episode.marching and episode.marching.in_witness))
     caveats = [_UNFAMILIAR] * waveform.unfamiliar + [_DISSENTS] * (not appropriate)
+    caveats += [_MAY_BE_SLOW_VT] * (not sure and criteria.steady and not criteria.matches)
     if not has(episode, Need.SLOW_WAVES) and waveform.margin < _PLAIN_THOUGH_FILTERED:
         caveats.append(Caveat(_FILTERED, ANY - {Rhythm.NO_TACHYCARDIA}))
     caveats = caveats if alone else []
